@@ -1,0 +1,1 @@
+"""Exact verification of outcomes, sharing no logic with the mechanisms that it checks."""

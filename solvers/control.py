@@ -1,0 +1,48 @@
+"""Progress, cancellation and the time limit of one piece of work."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+
+Listener = Callable[[str, float | None], None]
+"""Hears what is being done, and the share finished if that is known. Called on the working thread."""
+
+
+class Stopped(Exception):
+    """The work was cancelled or ran out of time."""
+
+
+class Control:
+    """Shared by the thread that works and the one that may cancel it."""
+
+    def __init__(self, time_limit: float | None = None, listener: Listener | None = None) -> None:
+        self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+        self._listener = listener
+        self._cancelled = threading.Event()
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled.is_set()
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
+
+    @property
+    def stopped(self) -> bool:
+        return self.cancelled or time.monotonic() >= self._deadline
+
+    def check(self) -> None:
+        """Raise `Stopped` if the work should end. Cheap enough for inner loops."""
+        if self.stopped:
+            raise Stopped
+
+    def report(self, activity: str, share: float | None = None) -> None:
+        """Tell the listener, then `check`."""
+        if self._listener:
+            self._listener(activity, share)
+        self.check()

@@ -1,0 +1,1 @@
+"""Reading and writing markets and results."""

@@ -1,0 +1,112 @@
+"""Additive values, capped at an optional budget (Dobzinski et al. 2014, section 6)."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Self
+
+from solvers.market.bundle import Bundle
+from solvers.market.languages.base import Demand, Formulation, GoodValues, Prices, Revalue
+from solvers.market.problem import Problem
+from solvers.money import ZERO, common_scale
+from solvers.optimise.program import Program
+from solvers.optimise.solver import Solver
+
+_MOST_SEARCH_NODES = 2000
+
+
+@dataclass(frozen=True)
+class Additive(GoodValues):
+    language = "additive"
+    title = "Value per unit"
+    summary = "A value for each unit of each good, added up and capped at an optional budget."
+
+    budget: Fraction | None = None
+
+    def value(self, bundle: Bundle) -> Fraction:
+        total = sum((value * bundle[good] for good, value in self.values if good in bundle), ZERO)
+        return total if self.budget is None else min(total, self.budget)
+
+    def demand(self, prices: Prices, supply: Bundle) -> Demand:
+        bundle = Bundle((good, supply[good]) for good, value in self.values if value > prices[good])
+        if self.budget is not None and self.value(bundle) == self.budget:
+            found = self._search_knapsack(self.budget, prices, bundle)
+            bundle = self._solve_knapsack(prices, bundle) if found is None else found
+            bundle = self._without_idle_units(bundle, prices)
+        return Demand(bundle, self.value(bundle))
+
+    def _search_knapsack(self, budget: Fraction, prices: Prices, worthwhile: Bundle) -> Bundle | None:
+        """Branch and bound over goods by price per unit of value; None if that takes too long."""
+        values = dict(self.values)
+        goods = sorted(worthwhile, key=lambda good: prices[good] / values[good])
+        best_gain, best = ZERO, Bundle()
+        # Each entry: the next good, the most units of it to try, the budget left, the gain and the units so far.
+        stack: list[tuple[int, int | None, Fraction, Fraction, dict[str, int]]] = [
+            (0, None, budget, ZERO, {})
+        ]
+        for _ in range(_MOST_SEARCH_NODES):
+            if not stack:
+                return best
+            index, most, room, gain, taken = stack.pop()
+            if gain > best_gain:
+                best_gain, best = gain, Bundle(taken)
+            if index == len(goods) or room <= 0:
+                continue
+            good = goods[index]
+            count = min(worthwhile[good], math.ceil(room / values[good])) if most is None else most
+            bound, left = gain, room
+            for other in goods[index:]:
+                used = min(left, values[other] * (count if other == good else worthwhile[other]))
+                bound, left = bound + used * (1 - prices[other] / values[other]), left - used
+            if bound > best_gain:
+                if count:
+                    stack.append((index, count - 1, room, gain, taken))
+                used = min(room, count * values[good])
+                stack.append(
+                    (index + 1, None, room - used, gain + used - count * prices[good], taken | {good: count})
+                )
+        return None
+
+    def _solve_knapsack(self, prices: Prices, worthwhile: Bundle) -> Bundle:
+        program = Program(common_scale([*self.amounts(), *prices.values()]))
+        variables = {
+            good: next(iter(terms)) for good, terms in self.formulate(program, worthwhile).units.items()
+        }
+        for good, variable in variables.items():
+            program.objective[variable] -= program.ticks(prices[good])
+        solution = Solver(program).solve()
+        return Bundle((good, int(solution.values[variable])) for good, variable in variables.items())
+
+    def _without_idle_units(self, bundle: Bundle, prices: Prices) -> Bundle:
+        for good in list(bundle):
+            unit = Bundle.of(good)
+            while good in bundle and self.value(bundle) - self.value(bundle - unit) <= prices[good]:
+                bundle -= unit
+        return bundle
+
+    def formulate(self, program: Program, supply: Bundle) -> Formulation:
+        formulation, spending = Formulation(), {}
+        capped = self.budget is not None and self.value(supply) == self.budget
+        for good, value in self.values:
+            if value and good in supply:
+                most = (
+                    supply[good] if self.budget is None else min(supply[good], math.ceil(self.budget / value))
+                )
+                variable = program.variable(ZERO if capped else value, upper=most)
+                formulation.take(variable, good)
+                spending[variable] = -program.ticks(value if self.budget is None else min(value, self.budget))
+        if capped:
+            program.row(spending | {program.money_variable(self.value(supply)): 1}, upper=0)
+        return formulation
+
+    def problems(self, supplies: Mapping[str, int]) -> Iterator[Problem]:
+        yield from super().problems(supplies)
+        if self.budget is not None and self.budget < 0:
+            yield Problem(("budget",), "budget", "it cannot be negative")
+
+    def amounts(self) -> Iterable[Fraction]:
+        return [*super().amounts(), self.budget or ZERO]
+
+    def revalued(self, change: Revalue) -> Self:
+        return replace(super().revalued(change), budget=None if self.budget is None else change(self.budget))

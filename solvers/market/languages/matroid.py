@@ -1,0 +1,167 @@
+"""Weighted matroid rank valuations (Dobzinski et al. 2014, section 7). Each good counts once."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Self
+
+from solvers.market.bundle import Bundle
+from solvers.market.languages.base import Demand, Formulation, GoodValues, Prices, good_fault
+from solvers.market.problem import Problem
+from solvers.market.record import Record
+from solvers.money import ZERO
+from solvers.optimise.program import Program
+
+
+@dataclass(frozen=True)
+class Uniform(Record):
+    """Any `rank` goods count."""
+
+    rank: int = 1
+
+    def independent(self, goods: Iterable[str]) -> list[str]:
+        """The goods that the greedy algorithm keeps, taking them in the given order."""
+        return list(goods)[: self.rank]
+
+    def constrain(self, program: Program, chosen: Mapping[str, int]) -> None:
+        program.row(dict.fromkeys(chosen.values(), 1), upper=self.rank)
+
+    def problems(self, valued: Iterable[str], supplies: Mapping[str, int]) -> Iterator[Problem]:
+        if self.rank < 0:
+            yield Problem(("matroid", "rank"), "rank", "it cannot be negative")
+
+    def renamed(self, old: str, new: str | None) -> Self:
+        """With the good renamed, or removed if it has no new name."""
+        return self
+
+
+@dataclass(frozen=True)
+class Group(Record):
+    goods: tuple[str, ...] = ()
+    rank: int = 1
+
+
+@dataclass(frozen=True)
+class Partition(Record):
+    """From each group, any `rank` goods count."""
+
+    groups: tuple[Group, ...] = ()
+
+    def independent(self, goods: Iterable[str]) -> list[str]:
+        ordered = list(goods)
+        kept = ([good for good in ordered if good in group.goods][: group.rank] for group in self.groups)
+        return [good for part in kept for good in part]
+
+    def constrain(self, program: Program, chosen: Mapping[str, int]) -> None:
+        for group in self.groups:
+            program.row({chosen[good]: 1 for good in group.goods if good in chosen}, upper=group.rank)
+
+    def problems(self, valued: Iterable[str], supplies: Mapping[str, int]) -> Iterator[Problem]:
+        seen: set[str] = set()
+        for index, group in enumerate(self.groups):
+            path, place = ("matroid", "groups", index), f"group {index + 1}"
+            if group.rank < 0:
+                yield Problem((*path, "rank"), place, "the rank cannot be negative")
+            for good in group.goods:
+                if fault := f"{good} is already in a group" if good in seen else good_fault(good, supplies):
+                    yield Problem((*path, "goods"), place, fault)
+                seen.add(good)
+        for good in valued:
+            if good not in seen:
+                yield Problem(("values", good), f"value of {good}", f"{good} is in no group; put it in one")
+
+    def renamed(self, old: str, new: str | None) -> Self:
+        def rename(group: Group) -> Group:
+            goods = (new if good == old else good for good in group.goods)
+            return replace(group, goods=tuple(good for good in goods if good is not None))
+
+        return replace(self, groups=tuple(map(rename, self.groups)))
+
+
+@dataclass(frozen=True)
+class Graphic(Record):
+    """Each good is an edge (good, end, end) of a graph, and goods count while they close no cycle."""
+
+    edges: tuple[tuple[str, str, str], ...] = ()
+
+    def independent(self, goods: Iterable[str]) -> list[str]:
+        ends = {good: (one, other) for good, one, other in self.edges}
+        component = {vertex: {vertex} for pair in ends.values() for vertex in pair}
+        forest = []
+        for good in goods:
+            one, other = (component[vertex] for vertex in ends[good])
+            if one is not other:
+                forest.append(good)
+                one |= other
+                component.update(dict.fromkeys(other, one))
+        return forest
+
+    def constrain(self, program: Program, chosen: Mapping[str, int]) -> None:
+        """A forest, unlike a cycle, can be oriented towards any root with one edge out of each other vertex."""
+        edges = [edge for edge in self.edges if edge[0] in chosen]
+        vertices = list(dict.fromkeys(vertex for edge in edges for vertex in edge[1:]))
+        for root in vertices:
+            leaving: dict[str, dict[int, int]] = {vertex: {} for vertex in vertices if vertex != root}
+            for good, *ends in edges:
+                oriented = {chosen[good]: -1}
+                for vertex in ends:
+                    if vertex != root:
+                        variable = program.variable(integer=False)
+                        oriented[variable] = leaving[vertex][variable] = 1
+                program.row(oriented, lower=0, upper=0)
+            for terms in leaving.values():
+                program.row(terms, upper=1)
+
+    def problems(self, valued: Iterable[str], supplies: Mapping[str, int]) -> Iterator[Problem]:
+        for good, *_ in self.edges:
+            if fault := good_fault(good, supplies):
+                yield Problem(("matroid", "edges", good), f"edge {good}", fault)
+        drawn = {good for good, *_ in self.edges}
+        for good in valued:
+            if good not in drawn:
+                yield Problem(
+                    ("values", good), f"value of {good}", f"{good} is no edge of the graph; draw it"
+                )
+
+    def renamed(self, old: str, new: str | None) -> Self:
+        edges = ((new if good == old else good, one, other) for good, one, other in self.edges)
+        return replace(
+            self, edges=tuple((good, one, other) for good, one, other in edges if good is not None)
+        )
+
+
+@dataclass(frozen=True)
+class Matroid(GoodValues):
+    language = "matroid"
+    title = "Best of several"
+    summary = "A value for each good, of which only the best allowed set counts (a matroid)."
+
+    matroid: Uniform | Partition | Graphic = field(default_factory=Uniform)
+
+    def _best_set(self, weights: Mapping[str, Fraction]) -> list[str]:
+        worthwhile = (good for good, weight in weights.items() if weight > 0)
+        return self.matroid.independent(sorted(worthwhile, key=weights.__getitem__, reverse=True))
+
+    def value(self, bundle: Bundle) -> Fraction:
+        weights = {good: value for good, value in self.values if good in bundle}
+        return sum((weights[good] for good in self._best_set(weights)), ZERO)
+
+    def demand(self, prices: Prices, supply: Bundle) -> Demand:
+        values = dict(self.values)
+        goods = self._best_set({good: value - prices[good] for good, value in self.values if good in supply})
+        return Demand(Bundle.of(*goods), sum((values[good] for good in goods), ZERO))
+
+    def formulate(self, program: Program, supply: Bundle) -> Formulation:
+        chosen = {good: program.variable(value) for good, value in self.values if value and good in supply}
+        self.matroid.constrain(program, chosen)
+        return Formulation({good: {variable: 1} for good, variable in chosen.items()})
+
+    def problems(self, supplies: Mapping[str, int]) -> Iterator[Problem]:
+        yield from super().problems(supplies)
+        yield from self.matroid.problems((good for good, value in self.values if value), supplies)
+
+    def renamed(self, old: str, new: str) -> Self:
+        return replace(super().renamed(old, new), matroid=self.matroid.renamed(old, new))
+
+    def without(self, good: str) -> Self:
+        return replace(super().without(good), matroid=self.matroid.renamed(good, None))

@@ -1,0 +1,122 @@
+"""Every problem of a market, each with its place."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from solvers.errors import InputError
+from solvers.market.bundle import Bundle
+from solvers.market.costs import Cost
+from solvers.market.languages.base import bundle_fault
+from solvers.market.model import Market
+from solvers.market.problem import Path, Problem
+from solvers.market.seller import Seller
+from solvers.money import show_money
+
+_MOST_LISTED = 20
+
+
+def problems(market: Market) -> list[Problem]:
+    return [*_goods_problems(market), *_graph_problems(market), *_bidder_problems(market)]
+
+
+def require_valid(market: Market) -> list[Problem]:
+    """Raise `InputError` listing what blocks solving; otherwise return the warnings."""
+    found = problems(market)
+    if blocking := [str(problem) for problem in found if problem.blocking]:
+        if len(blocking) > _MOST_LISTED:
+            blocking[_MOST_LISTED:] = [f"… and {len(blocking) - _MOST_LISTED:,} more problems"]
+        raise InputError("\n".join(blocking))
+    return found
+
+
+def arc_fault(market: Market, source: Bundle, target: Bundle) -> str | None:
+    """Why the cost function graph can have no arc between these packages, if it cannot."""
+    if source == target:
+        return "a package cannot be linked to itself"
+    if not target < source:
+        return f"{market.spell(target)} is not a part of {market.spell(source)}"
+    if target.size > 1 and all(node.bundle != target for node in market.packaging):
+        return f"{market.spell(target)} is not in the graph"
+    return None
+
+
+def _name_problems(key: str, kind: str, names: Sequence[str]) -> Iterator[Problem]:
+    seen = set()
+    for index, name in enumerate(names):
+        if not name.strip():
+            yield Problem((key, index, "name"), f"{kind} {index + 1}", "it needs a name")
+        elif name in seen:
+            cause = f"another {kind.lower()} is also named '{name}'"
+            yield Problem((key, index, "name"), f"{kind} {index + 1}", cause)
+        seen.add(name)
+
+
+def _step_problems(cost: Cost, path: Path, place: str) -> Iterator[Problem]:
+    steps = cost.steps or ()
+    for index, step in enumerate(steps):
+        where = f"{place}, cost step {index + 1}"
+        if step.units < 0:
+            yield Problem((*path, "cost", index, "units"), where, "the units cannot be negative")
+        if index and step.cost < steps[index - 1].cost:
+            fall = f"{show_money(steps[index - 1].cost)} to {show_money(step.cost)}"
+            yield Problem(
+                (*path, "cost", index, "cost"), where, f"the cost falls from {fall}; it may only rise"
+            )
+
+
+def _goods_problems(market: Market) -> Iterator[Problem]:
+    if not market.goods:
+        yield Problem(("goods",), "Goods", "there is nothing to sell; add a good")
+    if market.capacity is not None and market.capacity < 0:
+        yield Problem(("capacity",), "Capacity", "it cannot be negative")
+    yield from _name_problems("goods", "Good", market.names)
+    for index, good in enumerate(market.goods):
+        path, place = ("goods", index), f"Good {good.name}"
+        if good.supply < 0:
+            yield Problem((*path, "supply"), place, "the supply cannot be negative")
+        elif good.cost.cap not in (None, good.supply):
+            cause = f"its cost steps cover {good.cost.cap:,} units, but its supply is {good.supply:,}"
+            yield Problem((*path, "cost"), place, cause)
+        if good.cost.first < 0:
+            yield Problem((*path, "cost"), place, "the cost of a good cannot be negative")
+        yield from _step_problems(good.cost, path, place)
+
+
+def _graph_problems(market: Market) -> Iterator[Problem]:
+    seller, seen = Seller(market), set()
+    for index, node in enumerate(market.packaging):
+        path, place = ("packaging", index), f"Package {market.spell(node.bundle)}"
+        if fault := bundle_fault(node.bundle, market.order):
+            yield Problem((*path, "bundle"), place, fault)
+        elif node.bundle.size < 2:
+            yield Problem((*path, "bundle"), place, "a package in the graph needs two or more units")
+        elif node.bundle in seen:
+            yield Problem((*path, "bundle"), place, "it is in the graph twice")
+        elif (cost := seller.stand_alone_cost(node.bundle)) < 0:
+            cause = f"sold alone it would cost {show_money(cost)}; a discount cannot exceed the other costs"
+            yield Problem((*path, "cost"), place, cause)
+        elif not node.bundle <= market.supply:
+            yield Problem((*path, "bundle"), place, "it exceeds the supply, so is never sold", blocking=False)
+        seen.add(node.bundle)
+        yield from _step_problems(node.cost, path, place)
+        for number, link in enumerate(node.links):
+            legal = link in seller.node_costs and link < node.bundle
+            if (
+                fault := None
+                if legal
+                else bundle_fault(link, market.order) or arc_fault(market, node.bundle, link)
+            ):
+                yield Problem((*path, "links", number), f"{place}, link {number + 1}", fault)
+
+
+def _bidder_problems(market: Market) -> Iterator[Problem]:
+    yield from _name_problems("bidders", "Bidder", [bidder.name for bidder in market.bidders])
+    sellers = [index for index, bidder in enumerate(market.bidders) if bidder.seller]
+    for index in sellers[1:]:
+        cause = f"only one bidder can be the seller, and {market.bidders[sellers[0]].name} already is"
+        yield Problem(("bidders", index, "seller"), f"Bidder {market.bidders[index].name}", cause)
+    supplies = {good.name: good.supply for good in market.goods}
+    for index, bidder in enumerate(market.bidders):
+        for problem in bidder.valuation.problems(supplies):
+            place = ", ".join(filter(None, (f"Bidder {bidder.name}", problem.place)))
+            yield replace(problem, path=("bidders", index, *problem.path), place=place)

@@ -1,0 +1,1 @@
+"""The mechanisms. Each module or package here that defines `MECHANISM` is in the registry."""

@@ -1,0 +1,130 @@
+"""What a mechanism declares about itself. The picker, option forms, command line and tests derive from it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal
+
+from solvers.control import Control
+from solvers.errors import InputError
+from solvers.market import Market
+from solvers.money import format_money, parse_money, parse_whole
+from solvers.outcome import Outcome
+
+Options = Mapping[str, Any]
+Family = Literal["Clearing prices", "Sealed bids", "Auctions in rounds"]
+
+_FLAGS = {
+    "true": True,
+    "yes": True,
+    "on": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "off": False,
+    "0": False,
+}
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    title: str
+    help: str
+    kind: Literal["choice", "money", "whole", "flag", "text"] = "choice"
+    choices: tuple[tuple[str, str], ...] = ()
+    """(value, label); the first is the default."""
+    default: Fraction | int | str | None = None
+    """For the other kinds. None means that the mechanism works it out."""
+    positive: bool = False
+    """Whether a number must be above zero. None may be negative."""
+
+    def parse(self, given: object) -> Any:
+        """The typed value of what a user or a program gave; the default for None or empty text."""
+        if given is None or given == "":
+            if self.choices:
+                return self.choices[0][0]
+            return bool(self.default) if self.kind == "flag" else self.default
+        try:
+            return self._typed(spell_option(given).strip())
+        except InputError as error:
+            raise InputError(f"option {self.name}: {error}") from None
+
+    def _typed(self, text: str) -> Any:
+        if self.kind == "text":
+            return text
+        if self.kind == "flag":
+            if text.lower() not in _FLAGS:
+                raise InputError(f"'{text}' is neither yes nor no")
+            return _FLAGS[text.lower()]
+        if self.kind == "choice":
+            if text.lower() not in dict(self.choices):
+                raise InputError(f"'{text}' is not one of {', '.join(dict(self.choices))}")
+            return text.lower()
+        number = parse_money(text) if self.kind == "money" else parse_whole(text)
+        if number < 0 or (self.positive and number == 0):
+            raise InputError("it must be above zero" if self.positive else "it cannot be negative")
+        return number
+
+
+def spell_option(value: object) -> str:
+    """An option's value as the command line takes it."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return format_money(value) if isinstance(value, Fraction) else "" if value is None else str(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mechanism:
+    name: str
+    title: str
+    family: Family
+    rank: int
+    """Its place within the family."""
+    summary: str
+    """What it finds, in one plain sentence."""
+    explanation: str
+    """How it works and when to use it, in a paragraph for a reader who is no economist. Help shows it."""
+    assumes: str = ""
+    """What must hold for its promises to hold, in a sentence; empty if nothing need."""
+    source: str
+    options: tuple[Option, ...] = ()
+    why_not: Callable[[Market], str | None]
+    """Why it cannot run on this market and which mechanism would do, in one sentence; None if it can.
+
+    It is quick, and safe on an unfinished market.
+    """
+    run: Callable[[Market, Options, Control], Outcome]
+    """Solves and checks a valid market that it applies to. Stopped, it gives its best or raises `Stopped`."""
+
+    def read_options(self, given: Mapping[str, object]) -> dict[str, Any]:
+        """Every option, typed, with defaults for those not given."""
+        known = [option.name for option in self.options]
+        for name in given:
+            if name not in known:
+                offer = f"its options are {', '.join(known)}" if known else "it takes none"
+                raise InputError(f"{self.name} has no option '{name}'; {offer}")
+        return {option.name: option.parse(given.get(option.name)) for option in self.options}
+
+
+PRICES = Option(
+    "prices",
+    "Prices",
+    "Of all the prices that clear the market, those that give the seller the least profit or the most.",
+    choices=(("lowest", "Lowest"), ("highest", "Highest")),
+)
+
+
+def not_linear_in_money(market: Market) -> str | None:
+    """The refusal shared by every mechanism that needs welfare to be defined."""
+    for bidder in market.bidders:
+        if not bidder.valuation.quasilinear:
+            return f"{bidder.name} gives two reports and has no values in money; use approximate."
+    return None
+
+
+def needs_package_prices(market: Market) -> str | None:
+    """The refusal shared by every mechanism that prices goods one by one."""
+    if market.packaging:
+        return "One price per good cannot reflect packaging costs; use package-equilibrium."
+    return None

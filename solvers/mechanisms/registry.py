@@ -1,0 +1,39 @@
+"""Every mechanism, found by looking through this package."""
+
+import difflib
+import importlib
+import pkgutil
+from functools import cache
+from pathlib import Path
+from typing import get_args
+
+from solvers.errors import InputError
+from solvers.market import Market
+from solvers.mechanisms.entry import Family, Mechanism
+
+
+@cache
+def mechanisms() -> tuple[Mechanism, ...]:
+    """In the order of the picker. The first call imports them all, which takes a noticeable moment."""
+    names = (module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]))
+    modules = [importlib.import_module(f"{__package__}.{name}") for name in names]
+    found = {module.MECHANISM.name: module.MECHANISM for module in modules if hasattr(module, "MECHANISM")}
+    return tuple(sorted(found.values(), key=lambda entry: (get_args(Family).index(entry.family), entry.rank)))
+
+
+def find(name: str) -> Mechanism:
+    known = {mechanism.name: mechanism for mechanism in mechanisms()}
+    if name not in known:
+        close = difflib.get_close_matches(name.lower(), known, n=1)
+        hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
+        raise InputError(f"there is no mechanism named '{name}'; {hint}")
+    return known[name]
+
+
+def natural_mechanism(market: Market) -> str:
+    """The mechanism that suits the market's bid languages and costs."""
+    if "reports" in market.languages:
+        return "approximate"
+    if market.packaging or market.languages <= {"packages"}:
+        return "package-equilibrium"
+    return "product-mix" if market.languages == {"dots"} else "walrasian"

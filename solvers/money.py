@@ -1,0 +1,88 @@
+"""Exact amounts of money: reading them, spelling them and scaling them to whole numbers."""
+
+import math
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+
+from solvers.errors import InputError
+
+ZERO = Fraction(0)
+MAX_DIGITS = 40
+"""The most digits that a number may have on either side of its decimal point or fraction bar."""
+
+_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,12})?", re.ASCII)
+_RATIO = re.compile(r"([+-]?\d+)\s*/\s*(\d+)", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
+
+
+def parse_money(amount: str | int | float | Decimal | Fraction) -> Fraction:
+    """The exact amount that is spelled: 2.1, "2.1", "1/3", "1e6" or "1,250.5"."""
+    if isinstance(amount, Fraction):
+        return amount
+    text = str(amount).strip().replace("−", "-")
+    shown = text if len(text) <= 24 else text[:20] + "…"
+    if _GROUPED.fullmatch(text):
+        text = text.replace(",", "")
+    if ratio := _RATIO.fullmatch(text):
+        if max(map(len, ratio.groups())) > MAX_DIGITS:
+            raise InputError(f"'{shown}' has more than {MAX_DIGITS} digits")
+        if int(ratio[2]) == 0:
+            raise InputError(f"'{shown}' divides by zero")
+        return Fraction(int(ratio[1]), int(ratio[2]))
+    if len(text) > 4 * MAX_DIGITS:
+        raise InputError(f"'{shown}' is too long for a number of at most {MAX_DIGITS} digits")
+    if not _DECIMAL.fullmatch(text):
+        raise InputError(f"'{shown}' is not a number" if text else "a number is missing")
+    number = Decimal(text)
+    if number.adjusted() >= MAX_DIGITS or int(number.as_tuple().exponent) < -MAX_DIGITS:
+        raise InputError(f"'{shown}' has more than {MAX_DIGITS} digits")
+    return Fraction(number)
+
+
+def parse_whole(amount: str | int | float | Decimal | Fraction) -> int:
+    number = parse_money(amount)
+    if number.denominator != 1:
+        raise InputError(f"{format_money(number)} is not a whole number")
+    return int(number)
+
+
+def decimal_places(amount: Fraction | int) -> int | None:
+    """How many decimal places spell the amount exactly, or None if no number of them does."""
+    rest, twos, fives = amount.denominator, 0, 0
+    while rest % 2 == 0:
+        rest, twos = rest // 2, twos + 1
+    while rest % 5 == 0:
+        rest, fives = rest // 5, fives + 1
+    return max(twos, fives) if rest == 1 else None
+
+
+def format_money(amount: Fraction | int, *, grouped: bool = False) -> str:
+    """The exact spelling, which `parse_money` reads back: "2.1", or "1/3" where no decimal is exact."""
+    places = decimal_places(amount)
+    if places is None:
+        return f"{amount.numerator}/{amount.denominator}"
+    whole, part = divmod(abs(amount.numerator) * 10**places // amount.denominator, 10**places)
+    digits = f"{whole:,}" if grouped else str(whole)
+    return ("-" if amount < 0 else "") + digits + (f".{part:0{places}d}" if places else "")
+
+
+def show_money(amount: Fraction | int) -> str:
+    """The spelling for readers: thousands are grouped, and an unwieldy fraction is rounded and marked."""
+    if decimal_places(amount) is None and (amount.denominator > 12 or abs(amount) > 100):
+        places = 4 if abs(amount) >= 1 else 3 + len(str(int(1 / abs(amount))))
+        return "≈" + show_money(round(Fraction(amount), places))
+    return format_money(amount, grouped=True).replace("-", "−")
+
+
+def common_scale(amounts: Iterable[Fraction | int]) -> int:
+    """The least whole number that makes every amount whole when multiplied by it."""
+    return math.lcm(*{amount.denominator for amount in amounts})
+
+
+def common_step(amounts: Iterable[Fraction | int]) -> Fraction:
+    """The largest step that divides every amount; 1 if all are zero."""
+    distinct = set(amounts)
+    top = math.gcd(*(amount.numerator for amount in distinct))
+    return Fraction(top or 1, common_scale(distinct))

@@ -1,0 +1,58 @@
+"""A mixed-integer maximisation problem as plain, exact data."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+Exact = int | Fraction
+
+
+class Row(NamedTuple):
+    terms: Mapping[int, int]
+    lower: int | None = None
+    upper: int | None = None
+
+
+Separator = Callable[[Sequence[Exact]], list[Row]]
+"""Given the variables' values, returns rows that are part of the program and that the values violate."""
+
+
+@dataclass
+class Program:
+    """Money is held in ticks, `scale` to the unit, so that every coefficient is a whole number.
+
+    Whoever writes a program sees to it that, once its integer variables are fixed, its optimum is a whole
+    number of ticks. That is what lets a floating-point solver prove an exact optimum.
+    """
+
+    scale: int = 1
+    objective: list[int] = field(default_factory=list)
+    lower: list[int] = field(default_factory=list)
+    upper: list[int] = field(default_factory=list)
+    integer: list[bool] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    separators: list[Separator] = field(default_factory=list)
+    """Sources of rows too many to write down."""
+
+    def ticks(self, money: Exact) -> int:
+        ticks, rest = divmod(money.numerator * self.scale, money.denominator)
+        if rest:
+            raise ValueError(f"{money} is not a whole number of ticks at scale {self.scale}")
+        return ticks
+
+    def variable(self, worth: Exact = 0, *, lower: int = 0, upper: int = 1, integer: bool = True) -> int:
+        """Add a variable of which each unit adds `worth` to the objective, and return its index."""
+        self.objective.append(self.ticks(worth))
+        self.lower.append(lower)
+        self.upper.append(upper)
+        self.integer.append(integer)
+        return len(self.objective) - 1
+
+    def money_variable(self, most: Exact) -> int:
+        """Add a variable that is itself a part of the objective, measured in ticks."""
+        return self.variable(Fraction(1, self.scale), upper=self.ticks(most), integer=False)
+
+    def row(self, terms: Mapping[int, int], *, lower: int | None = None, upper: int | None = None) -> int:
+        self.rows.append(Row(terms, lower, upper))
+        return len(self.rows) - 1
