@@ -1,0 +1,1 @@
+"""What the window shows, apart from how: the open market, its result and the selection."""

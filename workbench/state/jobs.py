@@ -1,0 +1,171 @@
+"""Work on background threads. The only code in the application that starts one."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import Any, TypeVar
+
+import shiboken6
+from PySide6.QtCore import QObject, Qt, Signal
+
+from solvers.control import Control, Stopped
+from solvers.errors import InputError
+
+Item = TypeVar("Item")
+Refused = Callable[[str], object]
+
+_PROGRESS_SECONDS = 0.05
+_at_work: dict[threading.Thread, Control] = {}
+
+
+class _Courier(QObject):
+    """Carries calls to the GUI thread. It outlives every runner, so no worker ever signals a dead object."""
+
+    call = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.call.connect(self._make, Qt.ConnectionType.QueuedConnection)
+
+    def _make(self, call: Callable[[], object]) -> None:
+        call()
+
+
+_courier = cache(_Courier)
+
+
+@dataclass
+class _Job:
+    work: Callable[[Control], Any]
+    done: Callable[[Any], object]
+    refused: Refused | None
+    each: Callable[[Any], object] | None = None
+    control: Control = field(default_factory=Control)
+
+
+class JobRunner(QObject):
+    """Runs one job at a time and calls back on the GUI thread. A cancelled job is never heard from again.
+
+    The work must touch no Qt object. `refused` hears the message of an `InputError`; any other exception is
+    raised again on the GUI thread.
+    """
+
+    busy_changed = Signal(bool)
+    progress = Signal(str, object)
+    """What is being done, and the share finished or None."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._job: _Job | None = None
+        self._next: _Job | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    def start(
+        self, work: Callable[[Control], Item], done: Callable[[Item], object], refused: Refused | None = None
+    ) -> None:
+        """Cancel the running job and begin this one."""
+        self._switch(_Job(work, done, refused))
+
+    def follow(
+        self, work: Callable[[Control], Item], done: Callable[[Item], object], refused: Refused | None = None
+    ) -> None:
+        """Begin once the running job has answered, in place of any other that waits.
+
+        For edits that come faster than answers, as in a drag, where `start` would never let one through.
+        """
+        if self.busy:
+            self._next = _Job(work, done, refused)
+        else:
+            self.start(work, done, refused)
+
+    def stream(
+        self,
+        work: Callable[[Control], Iterable[Item]],
+        each: Callable[[Item], object],
+        done: Callable[[], object] = lambda: None,
+        refused: Refused | None = None,
+    ) -> None:
+        """Like `start`, for work whose results arrive one by one."""
+        self._switch(_Job(work, lambda _: done(), refused, each))
+
+    def cancel(self) -> None:
+        """Become idle at once. The worker winds down on its own."""
+        self._switch(None)
+
+    def interrupt(self) -> None:
+        """Ask the running job to stop, but still hear the best that it has."""
+        self._next = None
+        if self._job:
+            self._job.control.cancel()
+
+    def _switch(self, job: _Job | None) -> None:
+        old, self._job, self._next = self._job, job, None
+        if old:
+            old.control.cancel()
+        if job:
+            self._launch(job)
+        if (old is None) != (job is None):
+            self.busy_changed.emit(self.busy)
+
+    def _launch(self, job: _Job) -> None:
+        courier, last_report = _courier(), 0.0
+
+        def send(call: Callable[..., object], *arguments: object) -> None:
+            courier.call.emit(partial(self._deliver, job, call, *arguments))
+
+        def report(activity: str, share: float | None) -> None:
+            nonlocal last_report
+            if time.monotonic() - last_report > _PROGRESS_SECONDS:
+                last_report = time.monotonic()
+                send(lambda: self.progress.emit(activity, share))
+
+        def run() -> None:
+            try:
+                result = job.work(job.control)
+                if job.each:
+                    for item in result:
+                        send(job.each, item)
+                        job.control.check()
+                send(self._finish, partial(job.done, result))
+            except Stopped:
+                send(self._finish, lambda: None)
+            except Exception as error:
+                send(self._finish, partial(_fail, job, error))
+            finally:
+                del _at_work[threading.current_thread()]
+
+        job.control = Control(listener=report)
+        thread = threading.Thread(target=run, name="job", daemon=True)
+        _at_work[thread] = job.control
+        thread.start()
+
+    def _deliver(self, job: _Job, call: Callable[..., object], *arguments: object) -> None:
+        if not shiboken6.isValid(self):
+            job.control.cancel()
+        elif job is self._job:
+            call(*arguments)
+
+    def _finish(self, answer: Callable[[], object]) -> None:
+        self._switch(self._next)
+        answer()
+
+
+def _fail(job: _Job, error: Exception) -> None:
+    if not (job.refused and isinstance(error, InputError)):
+        raise error
+    job.refused(str(error))
+
+
+def wind_down(seconds: float = 10) -> bool:
+    """Cancel every job and wait for its thread. Returns whether all have ended."""
+    deadline, threads = time.monotonic() + seconds, _at_work.copy()
+    for control in threads.values():
+        control.cancel()
+    for thread in threads:
+        thread.join(max(0, deadline - time.monotonic()))
+    return not _at_work

@@ -1,0 +1,212 @@
+"""Keeps the market's problems and its result up to date, in the background."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from solvers.market import Market, Problem
+from solvers.market.problem import Path
+from solvers.market.validation import problems
+from solvers.mechanisms.entry import spell_option
+from solvers.mechanisms.registry import find, natural_mechanism
+from solvers.mechanisms.run import run
+from solvers.outcome import Outcome
+from workbench.state.document import Document
+from workbench.state.jobs import JobRunner
+
+LIVE_SECONDS = 2.0
+"""Live mode pauses after a solve that took longer."""
+_PATIENCE_MS = 200
+"""How long an outdated solve may run on, so that a drag still sees answers."""
+
+
+@dataclass(frozen=True)
+class Question:
+    market: Market
+    mechanism: str
+    options: tuple[tuple[str, str], ...]
+
+    @staticmethod
+    def of(market: Market) -> "Question":
+        """What the market's own settings ask for."""
+        workspace = market.workspace
+        return Question(market, workspace.mechanism or natural_mechanism(market), workspace.options)
+
+    def same_as(self, other: "Question") -> bool:
+        alike = (self.mechanism, dict(self.options)) == (other.mechanism, dict(other.options))
+        return alike and self.market.same_economics(other.market)
+
+
+@dataclass(frozen=True)
+class Result:
+    question: Question
+    outcome: Outcome
+
+    @property
+    def market(self) -> Market:
+        """The market that was solved, which a stale outcome's bidders and goods refer to."""
+        return self.question.market
+
+
+_Found = tuple[tuple[Problem, ...], dict[Path, Problem]]
+
+
+def _check(market: Market) -> _Found:
+    found = tuple(sorted(problems(market), key=lambda problem: not problem.blocking))
+    places = ((one.path[:end], one) for one in reversed(found) for end in range(len(one.path) + 1))
+    return found, dict(places)
+
+
+class Solving(QObject):
+    changed = Signal()
+    """The result, the refusal, the problems or the state of work is different."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document = document
+        self.runner = JobRunner(self)
+        self._checker = JobRunner(self)
+        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._patience.timeout.connect(self._give_up)
+        self.question = Question.of(document.market)
+        self.result: Result | None = None
+        """The latest result, which may be stale."""
+        self.problems: tuple[Problem, ...] = ()
+        """Blocking ones first. As last checked, which just after an edit is for the market before it."""
+        self.problem_index: dict[Path, Problem] = {}
+        """The worst problem at or within each place."""
+        self.refusal = ""
+        """Why the present question has no answer, other than its problems."""
+        self.live = True
+        self.slow = False
+        """Whether solving takes too long for live mode."""
+        self.stopping = False
+        self._wanted = False
+        self._started = 0.0
+        self._checked = False
+        document.opened.connect(self._forget)
+        document.changed.connect(self._market_changed)
+        self.runner.busy_changed.connect(self.changed)
+
+    @property
+    def outcome(self) -> Outcome | None:
+        """The outcome for the market and mechanism as they are now, if there is one."""
+        if self.result and self.result.question.same_as(Question.of(self._document.market)):
+            return self.result.outcome
+        return None
+
+    @property
+    def busy(self) -> bool:
+        """Whether an answer is on its way."""
+        return self._wanted or (self.runner.busy and not self.stopping)
+
+    @property
+    def settled(self) -> bool:
+        return not (self._wanted or self.runner.busy or self._checker.busy)
+
+    @property
+    def blocked(self) -> bool:
+        return bool(self.problems) and self.problems[0].blocking
+
+    def choose(self, mechanism: str, options: Mapping[str, object] | None = None) -> None:
+        """Switch mechanism or options, as an undo step."""
+        market = self._document.market
+        spelled = ((name, spell_option(value)) for name, value in (options or {}).items())
+        kept = tuple(pair for pair in spelled if pair[1])
+        workspace = replace(market.workspace, mechanism=mechanism, options=kept)
+        step = "change options" if mechanism == self.question.mechanism else f"choose {find(mechanism).title}"
+        self._document.edit(step, replace(market, workspace=workspace))
+
+    def show(self, mechanism: str, options: Mapping[str, object], outcome: Outcome | None = None) -> None:
+        """Switch to a mechanism and show its result: the given one for this market, or else a new one."""
+        self.choose(mechanism, options)
+        if outcome:
+            self._wanted = False
+            self.runner.cancel()
+            self._answered(self.question, outcome)
+        elif not self.outcome:
+            self.run()
+
+    def set_live(self, live: bool) -> None:
+        self.live, self.slow = live, False
+        if live and not self.outcome and not self.busy:
+            self.run()
+        self.changed.emit()
+
+    def run(self) -> None:
+        self._wanted, self.refusal = True, ""
+        self.runner.cancel()
+        self._advance()
+
+    def stop(self) -> None:
+        """Free the window at once. The best result so far follows when the worker has wound down."""
+        self._wanted, self.stopping = False, self.runner.busy
+        self.runner.interrupt()
+        self.changed.emit()
+
+    def shut_down(self) -> None:
+        self._wanted = False
+        self._patience.stop()
+        self._checker.cancel()
+        self.runner.cancel()
+
+    def _forget(self) -> None:
+        self.question, self.result, self.problems = Question(Market(), "", ()), None, ()
+        self.problem_index = {}
+        self.slow = self._checked = False
+        self.shut_down()
+
+    def _market_changed(self) -> None:
+        before, self.question = self.question, Question.of(self._document.market)
+        if before.same_as(self.question):
+            return
+        if before.mechanism != self.question.mechanism:
+            self.slow = False
+        elif self.runner.busy and time.monotonic() - self._started > LIVE_SECONDS:
+            self.slow = True
+        self.refusal = ""
+        self._wanted = self.live and not self.slow and not self.outcome
+        if not self._wanted:
+            self.runner.cancel()
+        elif self.runner.busy and not self._patience.isActive():
+            self._patience.start()
+        market = self.question.market
+        if not (self._checked and before.market.same_economics(market)):
+            self._checked = False
+            self._checker.follow(lambda _: _check(market), partial(self._problems_found, market))
+        self._advance()
+
+    def _problems_found(self, market: Market, found: _Found) -> None:
+        if market.same_economics(self.question.market):
+            (self.problems, self.problem_index), self._checked = found, True
+            self._advance()
+
+    def _give_up(self) -> None:
+        self.runner.cancel()
+        self._advance()
+
+    def _advance(self) -> None:
+        if self._wanted and self._checked and not self.runner.busy:
+            self._wanted = self.stopping = False
+            self._patience.stop()
+            if not self.blocked:
+                question, self._started = self.question, time.monotonic()
+                self.runner.start(
+                    partial(run, question.market, question.mechanism, dict(question.options)),
+                    partial(self._answered, question),
+                    partial(self._refused, question),
+                )
+        self.changed.emit()
+
+    def _answered(self, question: Question, outcome: Outcome) -> None:
+        self.result, self.stopping = Result(question, outcome), False
+        self.slow = outcome.seconds > LIVE_SECONDS
+        self._advance()
+
+    def _refused(self, question: Question, reason: str) -> None:
+        if question.same_as(self.question):
+            self.refusal = reason
+        self._advance()

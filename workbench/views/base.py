@@ -1,0 +1,25 @@
+"""What the window and Present mode ask of a centre tab."""
+
+from collections.abc import Mapping
+
+from PySide6.QtGui import QAction
+
+from workbench.widgets.pane import Pane
+
+
+class View(Pane):
+    """Made as `View(bench)` when first shown. Present mode makes its own, on a copy of the bench."""
+
+    def menu_actions(self) -> list[QAction]:
+        """Its commands, which the View menu lists while it is in front."""
+        return []
+
+    def state(self) -> dict[str, str]:
+        """Its settings, such as the axes, for a saved view."""
+        return {}
+
+    def restore(self, state: Mapping[str, str]) -> None:
+        """Return to saved settings, as far as they still fit the market."""
+
+    def present(self) -> None:
+        """Hide editing controls for good. The widget's font is already the large one."""

@@ -1,0 +1,59 @@
+"""Labels, tooltips and buttons in which a user's text stays text. Qt would guess that it is HTML."""
+
+import html
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFont
+from PySide6.QtWidgets import QLabel, QPushButton, QWidget
+
+from workbench.widgets.icons import icon
+
+
+def tip(text: str) -> str:
+    """The text as a tooltip, which wraps."""
+    return f"<qt>{html.escape(text)}</qt>".replace("\n", "<br>") if text else ""
+
+
+def caption(text: str) -> str:
+    """The text for a button, tab or menu, where "&" would mark a shortcut."""
+    return text.replace("&", "&&")
+
+
+def set_role(widget: QWidget, role: str) -> None:
+    """Give the widget one of the looks in the style sheet."""
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def scaled(font: QFont, factor: float, *, bold: bool = False) -> QFont:
+    result = QFont(font)
+    result.setPointSizeF(font.pointSizeF() * factor)
+    if bold:
+        result.setWeight(QFont.Weight.DemiBold)
+    return result
+
+
+class Label(QLabel):
+    """Roles: "heading", "muted", "good", "warning" and "bad"."""
+
+    def __init__(self, text: str = "", role: str = "", *, wrap: bool = False, size: float = 1) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setText(text)
+        self.setWordWrap(wrap)
+        self.setProperty("role", role)
+        if size != 1:
+            self.setFont(scaled(self.font(), size))
+
+
+def button(text: str, act: Callable[[], object], role: str = "", icon_name: str = "") -> QPushButton:
+    """Roles: "primary" and "link"."""
+    made = QPushButton(caption(text))
+    made.setProperty("role", role)
+    if icon_name:
+        made.setIcon(icon(icon_name, {"primary": "on_accent", "link": "accent"}.get(role, "text")))
+    made.clicked.connect(lambda: act())
+    return made

@@ -1,0 +1,130 @@
+"""Colours and the style sheet, light and dark."""
+
+from dataclasses import dataclass
+from functools import cache
+from string import Template
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from workbench.resources import resource
+
+
+@dataclass(frozen=True)
+class Colours:
+    dark: bool
+    window: str
+    surface: str
+    """Behind tables, plots and cards."""
+    stripe: str
+    line: str
+    text: str
+    muted: str
+    accent: str
+    on_accent: str
+    highlight: str
+    """A wash of the accent, behind selected things."""
+    good: str
+    warning: str
+    bad: str
+    series: tuple[str, ...]
+    """Okabe and Ito's colour-blind-safe hues, adjusted for contrast, then two of Paul Tol's."""
+
+    def nth(self, index: int) -> str:
+        """The colour of the bidder at this index in the market, or of the nth line in a plot."""
+        return self.series[index % len(self.series)]
+
+
+LIGHT = Colours(
+    dark=False,
+    window="#f3f5f8",
+    surface="#ffffff",
+    stripe="#f7f9fb",
+    line="#d7dce3",
+    text="#1b2430",
+    muted="#5b6675",
+    accent="#1f5fae",
+    on_accent="#ffffff",
+    highlight="#dce9f9",
+    good="#17744a",
+    warning="#955f00",
+    bad="#b3261e",
+    series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#d99400", "#3fa2dc", "#5a48a8", "#8a8a2b"),
+)
+DARK = Colours(
+    dark=True,
+    window="#1a1e24",
+    surface="#22272f",
+    stripe="#262c35",
+    line="#3a424e",
+    text="#e6eaf0",
+    muted="#9ba6b5",
+    accent="#74aef5",
+    on_accent="#0f1a28",
+    highlight="#2b4263",
+    good="#5fcf98",
+    warning="#edb550",
+    bad="#ff8d85",
+    series=("#4ba3e3", "#f58238", "#2fc79c", "#e39ac3", "#f0c23c", "#9ad6fa", "#a596f0", "#bcbc5a"),
+)
+
+
+class Theme(QObject):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.colours = LIGHT
+        self._choice = "system"
+        QApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
+
+    def use(self, choice: str) -> None:
+        """Apply "light", "dark" or "system" to the whole application."""
+        self._choice = choice
+        system_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        self.colours = DARK if choice == "dark" or (choice == "system" and system_dark) else LIGHT
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        if not application.styleSheet():
+            application.setStyle("Fusion")
+        application.setPalette(_palette(self.colours))
+        sheet = Template(resource("style.qss").read_text(encoding="utf-8"))
+        application.setStyleSheet(sheet.substitute(vars(self.colours)))
+        self.changed.emit()
+
+    def _follow_system(self) -> None:
+        if self._choice == "system":
+            self.use("system")
+
+
+theme = cache(Theme)
+
+
+def colours() -> Colours:
+    return theme().colours
+
+
+def wash(colour: str, opacity: float) -> QColor:
+    washed = QColor(colour)
+    washed.setAlphaF(opacity)
+    return washed
+
+
+def _palette(colours: Colours) -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(colours.surface), QColor(colours.window))
+    for colour, roles in (
+        (colours.surface, (role.Base, role.Button, role.ToolTipBase)),
+        (colours.stripe, (role.AlternateBase,)),
+        (colours.text, (role.Text, role.WindowText, role.ButtonText, role.ToolTipText, role.HighlightedText)),
+        (colours.muted, (role.PlaceholderText,)),
+        (colours.highlight, (role.Highlight,)),
+        (colours.accent, (role.Link, role.Accent)),
+        (colours.line, (role.Mid, role.Midlight)),
+    ):
+        for one in roles:
+            palette.setColor(one, QColor(colour))
+    for one in (role.Text, role.WindowText, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, one, wash(colours.muted, 0.6))
+    return palette
