@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from solvers.errors import InputError
+from solvers.market.languages.base import Valuation
 from solvers.market.model import Good, Market
 
 Item = TypeVar("Item")
@@ -59,3 +60,9 @@ def remove_good(market: Market, index: int) -> Market:
     packaging = tuple(node for node in market.packaging if name not in node.bundle)
     bidders = tuple(replace(bidder, valuation=bidder.valuation.without(name)) for bidder in market.bidders)
     return with_goods(replace(market, packaging=packaging, bidders=bidders), goods)
+
+
+def with_bids(market: Market, index: int, bids: Valuation) -> Market:
+    """The market in which the bidder at this index has these bids."""
+    bidder = replace(market.bidders[index], valuation=bids.on_goods(market.names))
+    return replace(market, bidders=put(market.bidders, index, bidder))

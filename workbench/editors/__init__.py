@@ -1,0 +1,1 @@
+"""Everything with which a designer edits a market."""

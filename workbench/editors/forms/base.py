@@ -1,0 +1,58 @@
+"""The base of the form for one bid language."""
+
+from typing import Generic, TypeVar
+
+from PySide6.QtGui import QAction
+
+from solvers.market import Problem
+from solvers.market.edits import with_bids
+from solvers.market.languages import Valuation
+from solvers.market.problem import Path
+from workbench.state.bench import Bench
+from workbench.widgets.pane import Pane
+
+Bids = TypeVar("Bids", bound=Valuation)
+
+
+class BidderForm(Pane, Generic[Bids]):
+    """Edits the picked bidder. Made once, as `Form(bench)`, and used for every bidder in its language."""
+
+    language: type[Bids]
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.index = 0
+        """The bidder that is shown."""
+        self.bids = self.language()
+        """Its bids as they are shown."""
+
+    def show_bids(self) -> None:
+        """Show `bids`. Also called when the goods, problems, result, selection or theme change."""
+        raise NotImplementedError
+
+    def go_to(self, path: Path) -> None:
+        """Focus the editor nearest to a place within the bidder, such as ("agents", 0, 1, "value")."""
+        raise NotImplementedError
+
+    def menu_actions(self) -> list[QAction]:
+        """Its commands, which the Market menu lists while it is shown."""
+        return []
+
+    def refresh(self) -> None:
+        index = self.bench.selection.picked.bidder
+        if index is not None and isinstance(
+            bids := self.bench.market.bidders[index].valuation, self.language
+        ):
+            self.index, self.bids = index, bids
+            self.show_bids()
+
+    def change(self, step: str, bids: Bids, gesture: object = None) -> None:
+        """Give the bidder these bids, as one undo step named as in "Undo <step>"."""
+        self.bench.document.edit(step, with_bids(self.bench.market, self.index, bids), gesture)
+
+    def place(self, *path: str | int) -> Path:
+        """The market's path to a place within the bidder."""
+        return ("bidders", self.index, *path)
+
+    def problem_at(self, *path: str | int) -> Problem | None:
+        return self.bench.problem_at(self.place(*path))
