@@ -1,11 +1,53 @@
 """What a project remembers besides the market itself. Nothing here changes a price."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from solvers.market.record import Record
+
+if TYPE_CHECKING:
+    from solvers.market.model import Market
+
+Settings = tuple[tuple[str, str], ...]
+"""Names and their values as text."""
+
+
+@dataclass(frozen=True)
+class Scenario(Record):
+    """A named variant of the project's goods, costs and bidders."""
+
+    name: str
+    notes: str = ""
+    market: "Market | None" = None
+    """None for the open scenario, whose goods and bidders are those of the project itself."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SavedView(Record):
+    """One step of a presentation."""
+
+    tab: str
+    caption: str = ""
+    scenario: str | None = None
+    """None for whichever is open."""
+    mechanism: str | None = None
+    """None for the market's natural one."""
+    options: Settings = ()
+    state: Settings = ()
+    """The tab's own settings, such as its axes."""
 
 
 @dataclass(frozen=True)
 class Workspace:
     mechanism: str | None = None
     """The mechanism that the window runs; None for the market's natural one."""
-    options: tuple[tuple[str, str], ...] = ()
+    options: Settings = ()
     """Its options, spelled as on the command line."""
+    scenarios: tuple[Scenario, ...] = ()
+    """None at all, or some with distinct names of which exactly one is open."""
+    views: tuple[SavedView, ...] = ()
+
+    @property
+    def scenario(self) -> str | None:
+        """The name of the open scenario."""
+        return next((scenario.name for scenario in self.scenarios if scenario.market is None), None)

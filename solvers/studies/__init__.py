@@ -1,0 +1,1 @@
+"""Experiments on markets: scenarios, comparisons, sweeps and simulations."""
