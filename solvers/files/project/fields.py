@@ -1,21 +1,27 @@
 """Typed access to parsed JSON, with errors that name the place."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar
 
 from solvers.errors import InputError
-from solvers.files.json_text import Raw, one_line
+from solvers.files.bulk import Ticks, ticks_of
+from solvers.files.json_text import TOO_DEEP, Raw, deeper_than, one_line
+from solvers.files.limits import MAX_NESTING
 from solvers.market import Bundle
 from solvers.market.record import Extra
-from solvers.money import parse_money, parse_whole
+from solvers.money import MAX_DIGITS, parse_money, parse_whole
 
 Number = TypeVar("Number")
 
+NUMBER_TYPES = frozenset({int, Decimal, str})
+_HALF_CHARACTER = re.compile("[\ud800-\udfff]")
 
-@dataclass
+
+@dataclass(slots=True)
 class Field:
     data: Any
     place: str
@@ -42,8 +48,12 @@ class Field:
         data = self._expect((dict,), "an object").get(key)
         return self._child(key, default if data is None else data)
 
+    def items(self) -> list[Any]:
+        items: list[Any] = self._expect((list,), "a list")
+        return items
+
     def __iter__(self) -> Iterator["Field"]:
-        for index, item in enumerate(self._expect((list,), "a list")):
+        for index, item in enumerate(self.items()):
             yield Field(item, f"{self.place}[{index}]", self.warnings)
 
     def pairs(self) -> list[tuple[str, "Field"]]:
@@ -51,12 +61,19 @@ class Field:
 
     def extra(self, *known: str) -> Extra:
         """The other keys of this object, with a warning for each."""
-        unknown = [(key, field) for key, field in self.pairs() if key not in known]
-        self.warnings += [f"{field.place}: unknown key, kept as it is" for _, field in unknown]
+        keys = self._expect((dict,), "an object")
+        unknown = [(key, self[key]) for key in keys if key not in known]
+        for _, field in unknown:
+            if deeper_than(field.data, MAX_NESTING):
+                raise field.error(TOO_DEEP)
+            self.warnings.append(f"{field.place}: unknown key, kept as it is")
         return tuple((key, one_line(field.data)) for key, field in unknown)
 
     def text(self) -> str:
-        return str(self._expect((str,), "text in quotes"))
+        text: str = self._expect((str,), "text in quotes")
+        if not text.isascii() and _HALF_CHARACTER.search(text):
+            raise self.error("the text has a \\u escape that is only half of a character")
+        return text
 
     def flag(self) -> bool:
         return bool(self._expect((bool,), "true or false"))
@@ -72,7 +89,21 @@ class Field:
         return self._number(parse_money)
 
     def whole(self) -> int:
+        if type(self.data) is int and abs(self.data) < 10**MAX_DIGITS:
+            return self.data
         return self._number(parse_whole)
+
+    def ticks(self, values: list[Any], fields: Iterable["Field"]) -> Ticks:
+        """Many amounts from within this field at once. Their `fields` are needed only to place an error."""
+        cause = "expected numbers"
+        try:
+            if set(map(type, values)) <= NUMBER_TYPES:
+                return ticks_of(list(map(str, values)), parse_money)
+        except InputError as error:
+            cause = str(error)
+        for field in fields:
+            field.money()
+        raise self.error(cause)
 
     def bundle(self) -> Bundle:
         return Bundle((good, units.whole()) for good, units in self.pairs())

@@ -1,0 +1,89 @@
+"""What a file leaves open: questions to the user, their answers, and warnings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from solvers.errors import InputError
+
+KEYS = (
+    "case",
+    "counts",
+    "decimal",
+    "empty-bidder",
+    "encoding",
+    "extra-goods",
+    "language",
+    "percent",
+    "sheet",
+    "totals",
+)
+COLUMN = "column:"
+"""Followed by a column's heading or number, the key that gives the column its role."""
+
+_MOST_WARNINGS = 30
+
+
+@dataclass(frozen=True)
+class Question:
+    key: str
+    doubt: str
+    """The place, and what is unclear there."""
+    choices: tuple[tuple[str, str], ...]
+    """(answer, its meaning in words)."""
+    likely: str | None = None
+    """The answer that is taken, with a warning, if none is given. None where no answer is safe."""
+
+
+class Unclear(InputError):
+    """The file cannot be read until the user says more: an answer, a column's role or the supply."""
+
+
+class Doubts:
+    """Collects the questions and warnings of one reading."""
+
+    def __init__(self, assume: Mapping[str, str] | None = None) -> None:
+        self.answers = dict(assume or {})
+        self.questions: dict[str, Question] = {}
+        self._warnings: dict[str, None] = {}
+        for key in self.answers:
+            if key not in KEYS and not key.startswith(COLUMN):
+                raise InputError(
+                    f"--assume has no key '{key}'; its keys are {', '.join(KEYS)} and column:NAME"
+                )
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        found = tuple(self._warnings)
+        more = len(found) - _MOST_WARNINGS
+        return found if more <= 0 else (*found[:_MOST_WARNINGS], f"and {more:,} more warnings")
+
+    def warn(self, warning: str) -> None:
+        self._warnings[warning] = None
+
+    def ask(self, key: str, doubt: str, choices: Mapping[str, str], likely: str | None = None) -> str:
+        """The user's answer; else the likely one, with a warning; else `Unclear` is raised."""
+        self.questions.setdefault(key, Question(key, doubt, tuple(choices.items()), likely))
+        offers = {answer: f"--assume {_quoted(f'{key}={answer}')}" for answer in choices}
+        if (given := self.answers.get(key)) is not None:
+            if given in choices:
+                return given
+            for answer in choices:
+                if answer.casefold() == given.strip().casefold():
+                    return answer
+            raise Unclear(f"--assume {key} is one of {', '.join(choices)}, not '{given}'")
+        if likely is None:
+            ways = "".join(f"\n  {offers[answer]}: {meaning}" for answer, meaning in choices.items())
+            raise Unclear(f"{doubt}. Say which:{ways}")
+        others = " or ".join(offer for answer, offer in offers.items() if answer != likely)
+        self.warn(f"{doubt}: {choices[likely]} (otherwise {others})")
+        return likely
+
+
+def _quoted(word: str) -> str:
+    return word if word.replace("=", "").replace("-", "").replace("_", "").isalnum() else f'"{word}"'
+
+
+def excerpt(text: object) -> str:
+    """A user's text in quotes, cut short and on one line, for a message."""
+    shown = "".join(char if char.isprintable() else " " for char in str(text)[:41])
+    return f"'{shown[:36]}…'" if len(shown) > 40 else f"'{shown}'"
