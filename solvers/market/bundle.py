@@ -1,7 +1,8 @@
 """Bundles of goods, and how people write them."""
 
 import re
-from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Container, ItemsView, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from solvers.errors import InputError
@@ -97,20 +98,25 @@ NOTHING = Bundle()
 def spell_bundle(bundle: Bundle, order: Mapping[str, int]) -> str:
     """The bundle as "A + 2 B", with its goods in the given order; "nothing" if it is empty."""
     goods = sorted(bundle, key=lambda good: order.get(good, len(order)))
-    return " + ".join(_term(good, bundle[good]) for good in goods) or "nothing"
+    return " + ".join(_term(good, bundle[good], order) for good in goods) or "nothing"
 
 
-def _term(good: str, count: int) -> str:
+def _term(good: str, count: int, goods: Container[str]) -> str:
     if count == 1:
         return good
-    return f"{count} × {good}" if good[:1].isdigit() else f"{count} {good}"
+    plain = f"{count} {good}"
+    return f"{count} × {good}" if good[:1].isdigit() or plain in goods else plain
 
 
-_COUNTED = re.compile(r"(\d[\d,]*)\s*(?:[×*]\s*|[xX]\s+)?(.+)")
+_COUNTED = re.compile(r"([0-9]+(?:,[0-9]{3})*)\s*(.+)")
+_TIMES = re.compile(r"^(?:[×*]\s*|[xX]\s+)")
 
 
 def parse_bundle(text: str, goods: Sequence[str]) -> Bundle:
-    """Read "A + 2 B". Letter case is free where that leaves no doubt, and a name may itself hold a "+"."""
+    """Read "A + 2 B", or "ABB" if every good is named by one letter.
+
+    Letter case is free where that leaves no doubt, and a name may itself hold a "+".
+    """
     if not text.strip() or (text.strip() == "nothing" and "nothing" not in goods):
         return NOTHING
     pieces, terms = text.split("+"), []
@@ -124,18 +130,27 @@ def parse_bundle(text: str, goods: Sequence[str]) -> Bundle:
         else:
             if not pieces[0].strip():
                 raise InputError("a good is missing next to '+'")
-            example = f"'{goods[0]} + 2 {goods[-1]}'" if goods else "'A + 2 B', once there are goods"
-            raise InputError(f"'{pieces[0].strip()}' is not a good of this market; write e.g. {example}")
+            raise InputError(f"'{pieces[0].strip()}' is not a good of this market; {_advice(goods)}")
     return Bundle.total(terms)
+
+
+def _advice(goods: Sequence[str]) -> str:
+    if not goods:
+        return "add a good first"
+    example = Bundle.of(goods[0], *[goods[:2][-1]] * 2)
+    return f"write e.g. '{spell_bundle(example, dict.fromkeys(goods, 0))}'"
 
 
 def _parse_term(term: str, goods: Sequence[str]) -> dict[str, int] | None:
     if good := _named(term, goods):
         return {good: 1}
-    if (counted := _COUNTED.fullmatch(term)) and (good := _named(counted[2], goods)):
+    if counted := _COUNTED.fullmatch(term):
+        good = _named(counted[2], goods) or _named(_TIMES.sub("", counted[2]), goods)
         # "12" beside a good named "2" is a typing error, not one unit of it.
-        touching = counted.end(1) == counted.start(2) and good[0].isdigit()
-        return None if touching else {good: parse_whole(counted[1])}
+        touching = counted.end(1) == counted.start(2) and counted[2][0].isdigit()
+        return {good: parse_whole(counted[1])} if good and not touching else None
+    if term.isalpha() and all(len(good) == 1 for good in goods) and set(term) <= set(goods):
+        return Counter(term)
     return None
 
 

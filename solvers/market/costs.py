@@ -1,11 +1,12 @@
 """The seller's cost of one good, or of one node of the cost function graph."""
 
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from solvers.market.record import Record
-from solvers.money import ZERO
+from solvers.money import ZERO, format_money, parse_money, parse_whole
 
 
 @dataclass(frozen=True)
@@ -53,3 +54,34 @@ class Cost:
         """The cost of the first `units` units, those past the cap at the last step's cost."""
         beyond = 0 if self.cap is None else max(0, units - self.cap)
         return sum((count * cost for count, cost in self.runs(units)), beyond * self.marginal(units))
+
+    def fitted(self, supply: int) -> "Cost":
+        """With steps that add up to the supply: those past it are cut, or the last is lengthened."""
+        if self.steps is None or self.cap == supply or supply < 0:
+            return self
+        kept: list[Step] = []
+        for step in self.steps:
+            if kept and not supply:
+                break
+            kept.append(replace(step, units=max(0, min(step.units, supply))))
+            supply -= kept[-1].units
+        last = kept.pop() if kept else Step(0, ZERO)
+        return Cost(steps=(*kept, replace(last, units=last.units + supply)))
+
+
+def spell_cost(cost: Cost) -> str:
+    """ "3" for a flat cost, "1; 2" for steps of one unit each, and otherwise "5 at 1; 3 at 2"."""
+    if cost.steps is None:
+        return format_money(cost.flat)
+    if len(cost.steps) > 1 and all(step.units == 1 for step in cost.steps):
+        return "; ".join(map(format_money, cost.amounts))
+    return "; ".join(f"{step.units} at {format_money(step.cost)}" for step in cost.steps) or "0 at 0"
+
+
+def parse_cost(text: str) -> Cost:
+    """Read what `spell_cost` writes. A comma and a space also part steps, and no text is no cost."""
+    terms = [re.split(r"\bat\b|@", term, maxsplit=1) for term in re.split(r";|,\s", text) if term.strip()]
+    if len(terms) <= 1 and all(len(term) == 1 for term in terms):
+        return Cost(parse_money(terms[0][0])) if terms else Cost()
+    steps = (Step(parse_whole(units[0]) if units else 1, parse_money(amount)) for *units, amount in terms)
+    return Cost(steps=tuple(steps))

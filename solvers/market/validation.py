@@ -100,12 +100,9 @@ def _graph_problems(market: Market) -> Iterator[Problem]:
         seen.add(node.bundle)
         yield from _step_problems(node.cost, path, place)
         for number, link in enumerate(node.links):
-            legal = link in seller.node_costs and link < node.bundle
-            if (
-                fault := None
-                if legal
-                else bundle_fault(link, market.order) or arc_fault(market, node.bundle, link)
-            ):
+            if link in seller.node_costs and link < node.bundle:
+                continue
+            if fault := bundle_fault(link, market.order) or arc_fault(market, node.bundle, link):
                 yield Problem((*path, "links", number), f"{place}, link {number + 1}", fault)
 
 
