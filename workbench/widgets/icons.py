@@ -4,7 +4,7 @@ from functools import cache
 
 import qtawesome
 from PySide6.QtCore import QRect, Qt
-from PySide6.QtGui import QIcon, QPainter
+from PySide6.QtGui import QIcon, QPainter, QPixmap
 
 from workbench.widgets.theme import colours, wash
 
@@ -29,3 +29,18 @@ class _RolePainter:
 def icon(name: str, role: str = "text") -> QIcon:
     """A Material Design icon, such as "play", in the colour of a field of `Colours`."""
     return QIcon(qtawesome.iconic_font.CharIconEngine(None, _RolePainter(name, role), {}))
+
+
+@cache
+def swatch(colour: str) -> QIcon:
+    """A dot of the colour, such as a bidder's."""
+    pixmap = QPixmap(64, 64)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(wash(colour, 1))
+        painter.drawEllipse(12, 12, 40, 40)
+    dot = QIcon(pixmap)
+    dot.addPixmap(pixmap, QIcon.Mode.Selected)
+    return dot

@@ -1,0 +1,142 @@
+"""What a user does with the window, and what she sees."""
+
+import time
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QDialog,
+    QFileDialog,
+    QLabel,
+    QMessageBox,
+    QWidget,
+)
+
+from workbench.state.jobs import JobRunner
+
+
+def wait_until(condition, seconds=120):
+    """Unlike Qt's own waiting, this lets worker threads run at full speed."""
+    deadline = time.monotonic() + seconds
+    while True:
+        QApplication.processEvents()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        if condition():
+            return
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.001)
+
+
+def settle(bench, *widgets):
+    """Wait for the bench's result, and for the background work of these widgets."""
+
+    def idle():
+        runners = (runner for widget in widgets for runner in widget.findChildren(JobRunner))
+        return bench.solving.settled and not any(runner.busy for runner in runners)
+
+    wait_until(idle)
+
+
+def open_solved(bench, market):
+    bench.document.open(market)
+    settle(bench)
+    return bench.outcome
+
+
+def press(*chords):
+    """Keys such as "Ctrl+Z" or "Return", sent to whatever has the focus."""
+    for chord in chords:
+        QTest.keySequence(QApplication.focusWidget() or QApplication.activeWindow(), QKeySequence(chord))
+        QApplication.processEvents()
+
+
+def type_text(text):
+    """Types into whatever has the focus, which may move. A tab or a line feed presses that key."""
+    for character in text:
+        key = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}.get(character, character)
+        QTest.keyClick(QApplication.focusWidget(), key)
+        QApplication.processEvents()
+
+
+def click(widget, position=None):
+    assert widget.isVisible() and widget.isEnabled()
+    QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=position or widget.rect().center())
+    QApplication.processEvents()
+
+
+def click_cell(sheet, row, column):
+    index = sheet.model.index(row, column)
+    sheet.grid.scrollTo(index)
+    click(sheet.grid.viewport(), sheet.grid.visualRect(index).center())
+
+
+def named(parent, name, kind=QWidget):
+    """The visible control with this accessible name, or the button with this text."""
+    for widget in parent.findChildren(kind):
+        text = _plain(widget.text()) if isinstance(widget, QAbstractButton) else None
+        if widget.isVisible() and name in (widget.accessibleName(), text):
+            return widget
+    raise AssertionError(f"nothing named {name!r} can be seen")
+
+
+def choose(window, *titles):
+    """Picks from the menus: `choose(window, "File", "Save")`."""
+    menu = window.menuBar()
+    for title in titles:
+        entries = {_plain(entry.text()): entry for entry in menu.actions() if entry.isVisible()}
+        entry = entries[title]
+        assert entry.isEnabled(), f"{title} is greyed out"
+        if inner := entry.menu():
+            inner.aboutToShow.emit()
+            menu = inner
+    entry.trigger()
+    QApplication.processEvents()
+
+
+def rows(sheet):
+    """The text of each cell, as shown."""
+    model = sheet.model
+    return [[model.text(row, column) for column in range(len(model.heads))] for row in range(model.size)]
+
+
+def words(widget):
+    """The text of every label that can be seen."""
+    return "\n".join(label.text() for label in widget.findChildren(QLabel) if label.isVisible())
+
+
+def _plain(text):
+    return "&".join(part.replace("&", "") for part in text.split("&&")).removesuffix("…")
+
+
+class Answers(list):
+    """Stands in for the event loop of a modal dialog."""
+
+    def __init__(self):
+        super().__init__()
+        self.seen = []
+
+    def answer(self, dialog):
+        asked = dialog.text() if isinstance(dialog, QMessageBox) else dialog.windowTitle()
+        self.seen.append(asked)
+        assert self, f"an unexpected dialog: {asked}"
+        answer = self.pop(0)
+        if isinstance(dialog, QFileDialog):
+            dialog.selectedFiles = lambda: [str(answer)]
+            return QDialog.DialogCode.Accepted if isinstance(answer, Path) else QDialog.DialogCode.Rejected
+        before = QApplication.activeWindow()
+        dialog.show()
+        dialog.activateWindow()
+        QApplication.processEvents()
+        if callable(answer):
+            answer(dialog)
+        else:
+            click(named(dialog, answer, QAbstractButton))
+        assert not dialog.isVisible(), f"the dialog is still open: {asked}"
+        if before:
+            before.activateWindow()
+            QApplication.processEvents()
+        return dialog.result()

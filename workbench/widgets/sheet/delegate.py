@@ -1,0 +1,53 @@
+"""The editor of one cell."""
+
+from PySide6.QtCore import QAbstractItemModel, Qt
+from PySide6.QtWidgets import QComboBox, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from workbench.widgets.sheet.model import Index, SheetModel
+
+
+class CellDelegate(QStyledItemDelegate):
+    def __init__(self, model: SheetModel, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._model = model
+        self.refused = False
+        """Whether the open editor holds text that the model would not take."""
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        self.refused = False
+        head = self._model.heads[index.column()]
+        editor: QComboBox | QLineEdit
+        if head.choices:
+            editor = QComboBox(parent)
+            editor.addItems(head.choices)
+            editor.activated.connect(self._picked)
+        else:
+            editor = (head.editor or QLineEdit)(parent)
+            if head.number:
+                editor.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        editor.setAccessibleName(head.title)
+        return editor
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        # Qt calls this again whenever the table is refreshed, which would wipe out what is being typed.
+        if editor.property("original") is None:
+            text = index.data(Qt.ItemDataRole.EditRole) or ""
+            editor.setProperty("original", text)
+            if isinstance(editor, QComboBox):
+                editor.setCurrentText(text)
+            elif isinstance(editor, QLineEdit):
+                editor.setText(text)
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        assert isinstance(editor, QComboBox | QLineEdit)
+        text = editor.currentText() if isinstance(editor, QComboBox) else editor.text()
+        self.refused = False
+        if text != editor.property("original"):
+            self.refused = not self._model.commit({(index.row(), index.column()): text.strip()})
+            if not self.refused:
+                editor.setProperty("original", text)
+
+    def _picked(self) -> None:
+        editor = self.sender()
+        self.commitData.emit(editor)
+        self.closeEditor.emit(editor, QStyledItemDelegate.EndEditHint.NoHint)

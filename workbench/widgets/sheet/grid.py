@@ -1,0 +1,159 @@
+"""The cells of a sheet: their sizes, and moving among them by keyboard."""
+
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QLineEdit, QTableView, QWidget
+
+from workbench.widgets.sheet.delegate import CellDelegate
+from workbench.widgets.sheet.model import SheetModel
+
+_Hint = QAbstractItemDelegate.EndEditHint
+_SAMPLE = 40
+"""Columns are as wide as this many rows need."""
+_MOST_WRAPPED = 300
+
+
+class Grid(QTableView):
+    edit_ended = Signal(bool)
+    """Whether what was typed was refused."""
+
+    def __init__(self, model: SheetModel, *, wrap: bool, most_rows: int | None) -> None:
+        super().__init__()
+        self._model, self._wrap, self._most_rows = model, wrap, most_rows
+        self._by_hand = self._fitting = False
+        self._delegate = CellDelegate(model, self)
+        self.setModel(model)
+        self.setItemDelegate(self._delegate)
+        trigger = QTableView.EditTrigger
+        self.setEditTriggers(trigger.DoubleClicked | trigger.EditKeyPressed | trigger.AnyKeyPressed)
+        self.setWordWrap(wrap)
+        self.setCornerButtonEnabled(False)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        for header in (self.horizontalHeader(), self.verticalHeader()):
+            # To embolden a title, Qt asks whether each cell under it is selected: seconds, on a long table.
+            header.setHighlightSections(False)
+            header.setMinimumSectionSize(12)
+        self.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
+        self.horizontalHeader().sectionResized.connect(self._column_resized)
+        model.modelReset.connect(self._forget_widths)
+        model.reloaded.connect(self.fit)
+        self.fit()
+
+    @property
+    def editable(self) -> bool:
+        return any(head.editable for head in self._model.heads)
+
+    def fit(self) -> None:
+        """Give each column the room that it needs, and share out what is left."""
+        if self._fitting:
+            return
+        self._fitting = True
+        self.setShowGrid(self.editable)
+        self.setAlternatingRowColors(not self.editable)
+        self.setTabKeyNavigation(self.editable)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
+        if not self._by_hand:
+            for column, width in enumerate(self._widths()):
+                self.setColumnWidth(column, width)
+        if self._wrap and self._model.size <= _MOST_WRAPPED:
+            least = self.verticalHeader().defaultSectionSize()
+            for row in range(self._model.size):
+                self.setRowHeight(row, max(least, self.sizeHintForRow(row) + 6))
+        if self._most_rows:
+            self.setFixedHeight(self._full_height(self._most_rows))
+        self._fitting = False
+
+    def _full_height(self, most_rows: int) -> int:
+        rows = sum(self.rowHeight(row) for row in range(min(most_rows, self._model.rowCount())))
+        wide = self.horizontalHeader().length() > self.viewport().width()
+        bar = self.horizontalScrollBar().sizeHint().height() if wide else 0
+        return rows + bar + self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth()
+
+    def _widths(self) -> list[int]:
+        model, metrics = self._model, self.fontMetrics()
+        rows = range(0, model.size, 1 + model.size // max(4, min(_SAMPLE, 400 // (len(model.heads) or 1))))
+        needs, floors = [], []
+        for column, head in enumerate(model.heads):
+            texts = [model.text(row, column) for row in rows]
+            title = metrics.horizontalAdvance(model.headerData(column, Qt.Orientation.Horizontal)) + 14
+            dot = 22 if not column and rows and model.colour(model.source_row(0)) else 0
+            cells = max(map(metrics.horizontalAdvance, texts), default=0) + 12 + dot
+            needs.append(max(title, cells, 3 * metrics.height() if head.editable else 0))
+            # A number is never cut short. Text may be, or wraps.
+            floors.append(
+                needs[-1] if head.number else min(needs[-1], max(title, 4 * metrics.height() + dot))
+            )
+        return _share(needs, floors, [not head.number for head in model.heads], self.viewport().width())
+
+    def _column_resized(self) -> None:
+        self._by_hand = self._by_hand or (not self._fitting and self.horizontalHeader().underMouse())
+
+    def _forget_widths(self) -> None:
+        self._by_hand = False
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(80, 3 * self.verticalHeader().defaultSectionSize())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self.fit()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange and "_delegate" in vars(self):
+            self.fit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        entering = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        current = self.currentIndex()
+        if entering and self.state() != QTableView.State.EditingState and current.isValid():
+            if self._model.heads[current.column()].editable:
+                self.edit(current)
+            else:
+                self.activated.emit(current)
+        else:
+            super().keyPressEvent(event)
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        """Tab leaves the table from its last cell, where Qt would go round for ever."""
+        at = self.currentIndex().row(), self.currentIndex().column()
+        if at == ((self._model.rowCount() - 1, len(self._model.heads) - 1) if forward else (0, 0)):
+            return QWidget.focusNextPrevChild(self, forward)
+        return super().focusNextPrevChild(forward)
+
+    def closeEditor(self, editor: QWidget, hint: _Hint) -> None:
+        refused = self._delegate.refused and hint != _Hint.RevertModelCache
+        self.edit_ended.emit(refused)
+        if refused and hint != _Hint.NoHint:
+            # Enter or Tab on bad text: it stays, to be corrected.
+            if isinstance(editor, QLineEdit):
+                editor.selectAll()
+            return
+        super().closeEditor(editor, _Hint.NoHint)
+        move = QTableView.CursorAction
+        moves = {
+            _Hint.SubmitModelCache: move.MoveDown,
+            _Hint.EditNextItem: move.MoveNext,
+            _Hint.EditPreviousItem: move.MovePrevious,
+        }
+        for _ in self._model.heads if hint in moves else ():
+            self.setCurrentIndex(self.moveCursor(moves[hint], Qt.KeyboardModifier.NoModifier))
+            if self._model.heads[self.currentIndex().column()].editable:
+                break
+
+
+def _share(needs: list[int], floors: list[int], elastic: list[bool], room: int) -> list[int]:
+    spare = room - sum(needs)
+    if spare >= 0:
+        weights = [3 if stretches else 1 for stretches in elastic]
+    else:
+        weights = [need - floor for need, floor in zip(needs, floors, strict=True)]
+        spare = max(spare, -sum(weights))
+    total = sum(weights) or 1
+    widths = [need + spare * weight // total for need, weight in zip(needs, weights, strict=True)]
+    if widths:
+        widths[-1] += max(0, room - sum(widths))
+    return widths

@@ -1,0 +1,56 @@
+"""A sheet that shows a `Table` as it is."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from solvers.market import Bundle, Market
+from solvers.outcome import Cell, Table
+from workbench.widgets.sheet.model import Column, SheetModel
+from workbench.widgets.sheet.view import Sheet
+
+RowColour = Callable[[int], str | None]
+
+
+class _TableModel(SheetModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.table, self.market = Table("", (), ()), Market()
+        self.row_colour: RowColour | None = None
+        self.tips: Sequence[str] = ()
+
+    def columns(self) -> list[Column]:
+        sample = self.table.rows[:200]
+        return [
+            Column(
+                title,
+                any(isinstance(row[column], int | Fraction) for row in sample),
+                tip=self.tips[column] if self.tips else "",
+            )
+            for column, title in enumerate(self.table.columns)
+        ]
+
+    def count(self) -> int:
+        return len(self.table.rows)
+
+    def cell(self, row: int, column: int) -> Cell:
+        return self.table.rows[row][column]
+
+    def colour(self, row: int) -> str | None:
+        return self.row_colour(row) if self.row_colour else None
+
+    def spell(self, bundle: Bundle) -> str:
+        return self.market.spell(bundle)
+
+
+class TableSheet(Sheet):
+    def __init__(self, name: str, *, wrap: bool = False, most_rows: int | None = None) -> None:
+        self._tabled = _TableModel()
+        super().__init__(self._tabled, name, wrap=wrap, most_rows=most_rows)
+
+    def show_table(
+        self, table: Table, market: Market, colour: RowColour | None = None, tips: Sequence[str] = ()
+    ) -> None:
+        """`market` spells the bundles, `colour` gives a row's leading dot, and `tips` explain the columns."""
+        model = self._tabled
+        model.table, model.market, model.row_colour, model.tips = table, market, colour, tips
+        model.reload()
