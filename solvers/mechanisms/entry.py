@@ -39,6 +39,12 @@ class Option:
     positive: bool = False
     """Whether a number must be above zero. None may be negative."""
 
+    @property
+    def usage(self) -> str:
+        """As the command line takes it: "prices=lowest|highest"."""
+        others = {"money": "AMOUNT", "whole": "N", "flag": "yes|no", "text": "TEXT"}
+        return f"{self.name}={'|'.join(dict(self.choices)) or others[self.kind]}"
+
     def parse(self, given: object) -> Any:
         """The typed value of what a user or a program gave; the default for None or empty text."""
         if given is None or given == "":
@@ -96,6 +102,17 @@ class Mechanism:
     """
     run: Callable[[Market, Options, Control], Outcome]
     """Solves and checks a valid market that it applies to. Stopped, it gives its best or raises `Stopped`."""
+
+    def describe(self, options: Options) -> str:
+        """The title with the given options, in words: "Package equilibrium (prices: lowest)"."""
+        settings = []
+        for option in self.options:
+            if text := spell_option(options.get(option.name)):
+                label = dict(option.choices).get(text, "")
+                # "Lowest" loses its capital within the phrase, but "DC algorithm" keeps its own.
+                label = label[:1].lower() + label[1:] if label[1:2].islower() else label
+                settings.append(f"{option.title.lower()}: {label or text}")
+        return f"{self.title} ({', '.join(settings)})" if settings else self.title
 
     def read_options(self, given: Mapping[str, object]) -> dict[str, Any]:
         """Every option, typed, with defaults for those not given."""

@@ -8,11 +8,10 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
+from solvers.control import Stopped
 from solvers.errors import InputError
 from workbench.cli import commands
-
-BAD_INPUT = 2
-STOPPED = 3
+from workbench.cli.status import BAD_INPUT, DONE, STOPPED
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -26,14 +25,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = _parser([words[0]] if words[0] in names else names).parse_args(words)
         return int(arguments.run(arguments))
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        from workbench.cli.terminal import warn
+
+        warn(str(error), "error")
         return BAD_INPUT
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, Stopped):
         return STOPPED
     except BrokenPipeError:
         # The reader has gone, as `head` does. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return DONE
 
 
 def _parser(names: Sequence[str]) -> argparse.ArgumentParser:

@@ -1,0 +1,102 @@
+"""An outcome as its readers meet it: the same words and rows in the window, the terminal and reports."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from solvers.market import Bundle, Market
+from solvers.mechanisms.wording import counted
+from solvers.money import show_money
+from solvers.outcome import Award, Cell, Check, Outcome, Table
+
+
+class Total(NamedTuple):
+    title: str
+    text: str
+    meaning: str
+
+
+def is_priced(outcome: Outcome) -> bool:
+    """Whether payments were settled. Otherwise there is at most an allocation to show."""
+    return outcome.status == "solved" or bool(outcome.prices or outcome.revenue)
+
+
+def totals(market: Market, outcome: Outcome) -> list[Total]:
+    """Welfare, revenue and units sold, then the seller's cost and profit."""
+    units = market.supply.size if market.capacity is None else min(market.supply.size, market.capacity)
+    revenue, profit = (
+        show_money(sum_) if is_priced(outcome) else "–" for sum_ in (outcome.revenue, outcome.profit)
+    )
+    return [
+        Total("Welfare", show_money(outcome.welfare), "The winners' values, less the seller's cost"),
+        Total("Revenue", revenue, "What the bidders pay in all"),
+        Total("Sold", f"{outcome.sold.size:,} of {units:,}", "Units that go to buyers, of those on offer"),
+        Total("Seller's cost", show_money(outcome.cost), "The cost of the goods sold and of their packaging"),
+        Total("Seller's profit", profit, "Revenue, plus her value for what she keeps, less her cost"),
+    ]
+
+
+def winnings(market: Market, award: Award) -> str:
+    """ "A + B, 2 × C" for one package of A and B, and two of C."""
+    parts = []
+    for bundle, copies in Counter(award.bundles).items():
+        name = market.spell(bundle)
+        parts.append(name if copies == 1 else f"{copies:,} × " + (name if bundle.size == 1 else f"({name})"))
+    return ("keeps " if award.seller else "") + (", ".join(parts) or "nothing")
+
+
+def allocation_table(market: Market, outcome: Outcome) -> Table:
+    """One row a bidder, in the market's order."""
+    width = 5 if is_priced(outcome) else 3
+    rows = (
+        (award.name, winnings(market, award), award.value, award.payment, award.surplus)[:width]
+        for award in outcome.bidders
+    )
+    return Table("Allocation", ("Bidder", "Wins", "Value", "Pays", "Gain")[:width], tuple(rows))
+
+
+def price_table(outcome: Outcome) -> Table:
+    """One row a price, in the outcome's order."""
+    by_item = all(bundle.size == 1 for bundle, _ in outcome.prices)
+    if by_item:
+        sold = Counter({Bundle.of(good): units for good, units in outcome.sold.items()})
+    else:
+        sold = Counter(bundle for award in outcome.bidders if not award.seller for bundle in award.bundles)
+    # Identical lots are listed one by one, and share their sales.
+    listings = Counter(bundle for bundle, _ in outcome.prices)
+    rows: list[tuple[Cell, ...]] = []
+    for bundle, price in outcome.prices:
+        copies = -(-sold[bundle] // listings[bundle])
+        sold[bundle] -= copies
+        listings[bundle] -= 1
+        rows.append((bundle, price, copies))
+    return Table("Prices", ("Good" if by_item else "Package", "Price", "Sold"), tuple(rows))
+
+
+def check_result(check: Check) -> str:
+    return {True: "Passed", False: "Failed", None: "Not checked"}[check.passed]
+
+
+def check_evidence(check: Check) -> str:
+    """Its detail, and how far it can be relied on."""
+    notes = [check.detail[:1].upper() + check.detail[1:].rstrip(".") + "."] if check.detail else []
+    if check.passed and check.by_solver:
+        notes.append("Relies on the solver's proof of optimality.")
+    if check.passed is False and not check.promised:
+        notes.append("The mechanism does not promise this for such a market.")
+    return " ".join(notes)
+
+
+def checks_sentence(outcome: Outcome) -> str:
+    results = Counter(check.passed for check in outcome.checks)
+    total = len(outcome.checks)
+    if not total:
+        return "Nothing was checked."
+    if results[False]:
+        return f"{results[False]} of {counted(total, 'check')} failed."
+    if results[None]:
+        return f"{results[True]} of {counted(total, 'check')} passed; {results[None]} not run."
+    return {1: "Its check passed.", 2: "Both checks passed."}.get(total, f"All {total} checks passed.")
+
+
+def show_duration(seconds: float) -> str:
+    return f"{max(1, round(seconds * 1000))} ms" if seconds < 1 else f"{seconds:,.1f} s"

@@ -1,0 +1,56 @@
+"""run a mechanism on each file and print the result"""
+
+import argparse
+
+from solvers import summary
+from solvers.errors import InputError
+from solvers.files.result_json import json_line
+from solvers.market import Market
+from solvers.mechanisms.registry import find
+from solvers.outcome import Outcome, Table
+from workbench.cli import inputs
+from workbench.cli.status import BAD_INPUT, gravest, status_of
+from workbench.cli.terminal import plain, print_table, say, warn
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a project or any importable file")
+    inputs.add_mechanism_options(parser)
+    parser.add_argument("--json", action="store_true", help="print one object on one line per file")
+    inputs.add_file_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    statuses: list[int] = []
+    for path in arguments.files:
+        try:
+            market = inputs.read_market(path, arguments)
+            outcome = inputs.solve_market(path, market, arguments)
+        except InputError as error:
+            warn(str(error), "error")
+            statuses.append(BAD_INPUT)
+            continue
+        if arguments.json:
+            print(json_line(outcome), flush=True)
+        else:
+            if statuses:
+                say("")
+            _print_outcome(path, market, outcome)
+        statuses.append(status_of(outcome))
+    return gravest(statuses)
+
+
+def _print_outcome(path: str, market: Market, outcome: Outcome) -> None:
+    method = find(outcome.mechanism).describe(outcome.options)
+    say(
+        plain(market.title or path, "bold"),
+        plain(f" · {method} · {summary.show_duration(outcome.seconds)}", "dim"),
+    )
+    say(outcome.verdict)
+    say(" · ".join(f"{total.title} {total.text}" for total in summary.totals(market, outcome)))
+    prices = [summary.price_table(outcome)] if outcome.prices else []
+    for table in (summary.allocation_table(market, outcome), *prices, *outcome.tables):
+        print_table(table, market)
+    if outcome.checks:
+        rows = ((summary.check_result(one), one.name, summary.check_evidence(one)) for one in outcome.checks)
+        print_table(Table(summary.checks_sentence(outcome), ("Result", "Claim", "Evidence"), tuple(rows)))

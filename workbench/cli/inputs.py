@@ -1,0 +1,104 @@
+"""The arguments that several commands share, and the market or result that they ask for."""
+
+import argparse
+import math
+from collections.abc import Iterable
+
+from solvers.errors import InputError
+from solvers.files.load import open_market
+from solvers.market import Market
+from solvers.mechanisms.registry import find, mechanisms
+from solvers.mechanisms.run import run
+from solvers.outcome import Outcome
+from solvers.studies.scenarios import switch_scenario
+from workbench.cli.terminal import progress, warn
+
+
+def add_file_options(parser: argparse.ArgumentParser) -> None:
+    """What `read_market` needs, besides the file's name."""
+    group = parser.add_argument_group("reading the file")
+    supply = group.add_mutually_exclusive_group()
+    supply.add_argument("--supply", metavar="A=2,B=1", help="the units of each good")
+    supply.add_argument("--supply-file", metavar="FILE", help="a table of good, quantity and cost")
+    group.add_argument(
+        "--assume",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="the answer to a question that an ambiguous table raised",
+    )
+    group.add_argument("--scenario", metavar="NAME", help="a scenario of the project other than the open one")
+
+
+def add_mechanism_options(parser: argparse.ArgumentParser) -> None:
+    """What `solve_market` needs."""
+    parser.add_argument("-m", "--mechanism", metavar="NAME", help="by default the market's natural one")
+    parser.add_argument(
+        "-o",
+        "--option",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="an option of the mechanism; the command 'mechanisms' lists them",
+    )
+    add_time_limit(parser)
+
+
+def add_time_limit(
+    parser: argparse.ArgumentParser, help: str = "stop after S seconds with the best so far"
+) -> None:
+    parser.add_argument("--time-limit", type=_seconds, metavar="S", help=help)
+
+
+def pairs(words: Iterable[str], flag: str) -> dict[str, str]:
+    """Repeated KEY=VALUE arguments."""
+    found = {}
+    for word in words:
+        key, equals, value = word.partition("=")
+        if not (equals and key.strip()):
+            raise InputError(f"{flag} {word}: write it as KEY=VALUE")
+        found[key.strip()] = value.strip()
+    return found
+
+
+def read_market(path: str, arguments: argparse.Namespace) -> Market:
+    """Warnings about the file are printed. The market may have problems."""
+    with progress() as control:
+        assumed = pairs(arguments.assume, "--assume")
+        loaded = open_market(path, arguments.supply, arguments.supply_file, control, assumed)
+    for warning in loaded.warnings:
+        warn(warning)
+    try:
+        return switch_scenario(loaded.market, arguments.scenario) if arguments.scenario else loaded.market
+    except InputError as error:
+        raise in_file(path, error) from None
+
+
+def solve_market(path: str, market: Market, arguments: argparse.Namespace) -> Outcome:
+    """Warnings about the result are printed."""
+    options = pairs(arguments.option, "-o")
+    # Loading the mechanisms is not on the clock, and a misspelt name is no fault of the file.
+    find(arguments.mechanism or mechanisms()[0].name)
+    try:
+        with progress(arguments.time_limit) as control:
+            outcome = run(market, arguments.mechanism, options, control)
+    except InputError as error:
+        raise in_file(path, error) from None
+    for warning in outcome.warnings:
+        warn(f"{path}: {warning}")
+    return outcome
+
+
+def in_file(path: str, error: InputError) -> InputError:
+    """The error, with the file's name before each of its lines."""
+    return InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines()))
+
+
+def _seconds(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not seconds >= 0:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a number of seconds")
+    return seconds

@@ -1,0 +1,105 @@
+"""Tables, warnings and progress in a terminal. Users' text is printed as text, never as markup or escapes."""
+
+import re
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from fractions import Fraction
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from solvers.control import Control
+from solvers.market import Bundle, Market
+from solvers.money import show_money
+from solvers.outcome import Cell, Table
+
+_QUIET_SECONDS = 0.5
+"""Work that ends sooner shows no progress bar."""
+_PIPED_WIDTH = 160
+
+
+def plain(text: str, style: str = "") -> Text:
+    return Text(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text), style)
+
+
+def say(*parts: str | Text, style: str = "") -> None:
+    """One line on standard output."""
+    line = Text.assemble(*(plain(part, style) if isinstance(part, str) else part for part in parts))
+    console = _console()
+    console.print(line, soft_wrap=not console.is_terminal)
+
+
+def warn(message: str, kind: str = "warning") -> None:
+    print(f"{kind}: {plain(message).plain}", file=sys.stderr)
+
+
+def print_table(table: Table, market: Market | None = None) -> None:
+    """With a blank line above. `market` spells its bundles."""
+    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, header_style="dim")
+    for column, title in enumerate(table.columns):
+        number = any(isinstance(row[column], int | Fraction) for row in table.rows)
+        drawn.add_column(plain(title), justify="right" if number else "left", overflow="fold")
+    for row in table.rows:
+        drawn.add_row(*(plain(_shown(cell, market or Market())) for cell in row))
+    say("")
+    if table.title:
+        say(table.title, style="bold")
+    _console().print(drawn)
+    if table.note:
+        say(table.note, style="dim")
+
+
+@contextmanager
+def progress(time_limit: float | None = None) -> Iterator[Control]:
+    """A control that shows a bar on standard error for long work, and that the first Ctrl+C cancels."""
+    console = Console(stderr=True)
+    bar = Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
+    )
+    task, due = bar.add_task("Working", total=None), 0.0
+
+    def show(activity: str, share: float | None) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + 0.05
+            bar.tasks[0].total = None if share is None else 1
+            bar.update(task, description=plain(activity).plain, completed=share or 0)
+
+    control = Control(time_limit, show)
+    with ExitStack() as undo:
+        if threading.current_thread() is threading.main_thread():
+
+            def cancel(*_: object) -> None:
+                control.cancel()
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+
+            undo.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, cancel))
+        if console.is_terminal:
+            delay = threading.Timer(_QUIET_SECONDS, bar.start)
+            delay.start()
+            for step in (bar.stop, delay.join, delay.cancel):
+                undo.callback(step)
+        yield control
+
+
+def _console() -> Console:
+    return Console(highlight=False, width=None if sys.stdout.isatty() else _PIPED_WIDTH)
+
+
+def _shown(cell: Cell, market: Market) -> str:
+    if isinstance(cell, Bundle):
+        return market.spell(cell)
+    return show_money(cell) if isinstance(cell, int | Fraction) else cell or ""
