@@ -9,7 +9,6 @@ KEYS = (
     "case",
     "counts",
     "decimal",
-    "empty-bidder",
     "encoding",
     "extra-goods",
     "language",
@@ -18,7 +17,7 @@ KEYS = (
     "totals",
 )
 COLUMN = "column:"
-"""Followed by a column's heading or number, the key that gives the column its role."""
+"""Followed by a column's heading, or by "#" and its number, the key that gives the column its role."""
 
 _MOST_WARNINGS = 30
 
@@ -37,6 +36,11 @@ class Question:
 class Unclear(InputError):
     """The file cannot be read until the user says more: an answer, a column's role or the supply."""
 
+    def __init__(self, cause: str, advice: str = "") -> None:
+        """The advice goes on from the cause, and says how to answer on the command line."""
+        super().__init__(cause + advice)
+        self.cause = cause
+
 
 class Doubts:
     """Collects the questions and warnings of one reading."""
@@ -44,7 +48,10 @@ class Doubts:
     def __init__(self, assume: Mapping[str, str] | None = None) -> None:
         self.answers = dict(assume or {})
         self.questions: dict[str, Question] = {}
-        self._warnings: dict[str, None] = {}
+        self.used: set[str] = set()
+        """The keys of the columns' roles that named a column."""
+        self._warnings: dict[str, bool] = {}
+        """Whether each tells of a likely answer that was taken."""
         for key in self.answers:
             if key not in KEYS and not key.startswith(COLUMN):
                 raise InputError(
@@ -53,12 +60,15 @@ class Doubts:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found = tuple(self._warnings)
-        more = len(found) - _MOST_WARNINGS
-        return found if more <= 0 else (*found[:_MOST_WARNINGS], f"and {more:,} more warnings")
+        return _first(tuple(self._warnings))
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """The warnings that `questions` does not repeat."""
+        return _first(tuple(warning for warning, asked in self._warnings.items() if not asked))
 
     def warn(self, warning: str) -> None:
-        self._warnings[warning] = None
+        self._warnings[warning] = False
 
     def ask(self, key: str, doubt: str, choices: Mapping[str, str], likely: str | None = None) -> str:
         """The user's answer; else the likely one, with a warning; else `Unclear` is raised."""
@@ -73,10 +83,15 @@ class Doubts:
             raise Unclear(f"--assume {key} is one of {', '.join(choices)}, not '{given}'")
         if likely is None:
             ways = "".join(f"\n  {offers[answer]}: {meaning}" for answer, meaning in choices.items())
-            raise Unclear(f"{doubt}. Say which:{ways}")
+            raise Unclear(doubt, f". Say which:{ways}")
         others = " or ".join(offer for answer, offer in offers.items() if answer != likely)
-        self.warn(f"{doubt}: {choices[likely]} (otherwise {others})")
+        self._warnings[f"{doubt}: {choices[likely]} (otherwise {others})"] = True
         return likely
+
+
+def _first(warnings: tuple[str, ...]) -> tuple[str, ...]:
+    more = len(warnings) - _MOST_WARNINGS
+    return warnings if more <= 0 else (*warnings[:_MOST_WARNINGS], f"and {more:,} more warnings")
 
 
 def _quoted(word: str) -> str:

@@ -1,20 +1,24 @@
 """Open any file that holds a market, recognised by its content."""
 
 import os
+import re
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 from solvers.control import Control
 from solvers.errors import InputError
-from solvers.files.cats import is_cats, read_cats
-from solvers.files.decoding import decode
-from solvers.files.doubts import Doubts
-from solvers.files.foreign_json import is_product_mix, is_sats, read_product_mix, read_sats
-from solvers.files.json_text import parse_json
-from solvers.files.project import read_project
-from solvers.market import Market
+from solvers.files.doubts import Doubts, Unclear
+from solvers.files.limits import MAX_FILE_BYTES, within
+from solvers.files.read import read_content, read_supply_content
+from solvers.files.supply import Supply, parse_supply
+from solvers.market import Good, Market
+from solvers.mechanisms.wording import listed
+
+FilePath = str | os.PathLike[str]
+
+_PLACE = re.compile(r"(?:line|row|sheet|column) [^:]*:|[\w.\[\]]+:")
 
 
 @dataclass(frozen=True)
@@ -25,37 +29,76 @@ class Loaded:
     warnings: tuple[str, ...] = ()
 
 
+def load(
+    path: FilePath,
+    *,
+    supply: str | Mapping[str, int] | None = None,
+    supply_file: FilePath | None = None,
+    assume: Mapping[str, str] | None = None,
+) -> Market:
+    """The market in a project file or any importable file. Doubts about the file become Python warnings.
+
+    The keywords are the command line's `--supply`, `--supply-file` and `--assume`. Raises `InputError`.
+    """
+    if isinstance(supply, Mapping):
+        supply = ",".join(f"{good}={units}" for good, units in supply.items())
+    loaded = open_market(path, supply, supply_file, assume=assume)
+    for warning in loaded.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return loaded.market
+
+
 def open_market(
-    path: str | os.PathLike[str],
+    path: FilePath,
     supply: str | None = None,
-    supply_file: str | os.PathLike[str] | None = None,
+    supply_file: FilePath | None = None,
     control: Control | None = None,
     assume: Mapping[str, str] | None = None,
 ) -> Loaded:
     """Raises `InputError` naming the file, the place and the cause. The market may still have problems."""
-    doubts = Doubts(assume)
+    control, doubts = control or Control(), Doubts(assume)
+    given = Supply() if supply is None else parse_supply(supply)
+    notes: tuple[str, ...] = ()
+    if supply_file is not None:
+        goods, notes = open_supply(supply_file, Doubts(assume), control)
+        given = replace(given, goods=goods)
+    with _naming(path):
+        reading = read_content(file_content(path), given, doubts, control)
+        if missing := reading.unsupplied:
+            example = ",".join(f"{name}=10" for name in missing[:3]) + (",…" if missing[3:] else "")
+            raise Unclear(
+                f'there is no supply for {listed(missing)}; give --supply "{example}" or --supply-file'
+            )
+    return Loaded(reading.market, reading.format, notes + tuple(_in(path, note) for note in doubts.warnings))
+
+
+def open_supply(path: FilePath, doubts: Doubts, control: Control) -> tuple[tuple[Good, ...], tuple[str, ...]]:
+    """The goods in a table of supply, and warnings."""
+    with _naming(path):
+        goods = read_supply_content(file_content(path), doubts, control)
+    return goods, tuple(_in(path, note) for note in doubts.warnings)
+
+
+def file_content(path: FilePath) -> bytes:
     try:
-        text = decode(Path(path).read_bytes(), doubts)
-        if text.lstrip()[:1] not in "[{" and is_cats(text):
-            market, kind = read_cats(text, doubts, control or Control()), "cats"
-        elif is_product_mix(data := parse_json(text)):
-            market, kind = read_product_mix(data, doubts), "product-mix"
-        elif is_sats(data):
-            market, kind = read_sats(data, doubts), "sats"
-        else:
-            (market, notes), kind = read_project(data), "project"
-            for note in notes:
-                doubts.warn(note)
+        with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            within(size, MAX_FILE_BYTES, "bytes")
+            # A pipe or a device has no size, and may have no end.
+            content = file.read() if size else file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+        raise InputError(f"cannot be read: {error.strerror}") from error
+    within(len(content), MAX_FILE_BYTES, "bytes")
+    return content
+
+
+def _in(path: FilePath, message: object) -> str:
+    return f"{path}{',' if _PLACE.match(str(message)) else ':'} {message}"
+
+
+@contextmanager
+def _naming(path: FilePath) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
-        raise InputError(f"{path}, {error}") from None
-    return Loaded(market, kind, tuple(f"{path}, {note}" for note in doubts.warnings))
-
-
-def load(path: str | os.PathLike[str]) -> Market:
-    """The market in a project file or any importable file. Doubts about the file become Python warnings."""
-    loaded = open_market(path)
-    for warning in loaded.warnings:
-        warnings.warn(warning, stacklevel=2)
-    return loaded.market
+        raise type(error)(_in(path, error)) from None

@@ -1,0 +1,129 @@
+"""A market from a file's content, whatever its format."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from solvers.control import Control
+from solvers.errors import InputError
+from solvers.files.bulk import no_collection
+from solvers.files.cats import is_cats, read_cats
+from solvers.files.decoding import decode
+from solvers.files.doubts import Doubts
+from solvers.files.foreign_json import is_product_mix, is_sats, read_product_mix, read_sats
+from solvers.files.json_text import parse_json
+from solvers.files.limits import screen
+from solvers.files.project import read_project
+from solvers.files.supply import Supply, matching
+from solvers.files.tables.bids import ANY_GOOD
+from solvers.files.tables.read import find_tables, read_bids, read_supply, supply_tables
+from solvers.files.tables.sheets import Sheet, text_sheet
+from solvers.files.tables.table import Table
+from solvers.files.tables.workbooks import is_workbook, workbook_sheets
+from solvers.market import Good, Market
+from solvers.market.edits import with_goods
+
+_JSON = re.compile(r"\s*(?:(?://[^\n]*|/\*.{0,1000}?\*/)\s*)*(?:\{|\[\s*(?:[\[\]{\"\d]|$))", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Reading:
+    market: Market
+    format: str
+    """ "project", "cats", "sats", "product-mix" or "table"."""
+    unsupplied: tuple[str, ...] = ()
+    """The goods whose supply is needed and not given. They have none in the market."""
+    stated: frozenset[str] = frozenset()
+    """The goods whose supply is given, and not merely one unit by default."""
+
+
+@no_collection()
+def read_content(
+    content: bytes,
+    supply: Supply,
+    doubts: Doubts,
+    control: Control,
+    *,
+    known: Sequence[str] = (),
+    show: Callable[[Table], object] = lambda table: None,
+) -> Reading:
+    """`known` are goods that a table may mean. `show` is given each bid table, even one that then fails."""
+    if is_workbook(content):
+        return _read_sheets(workbook_sheets(content, control), supply, doubts, control, known, show)
+    text = _text(content, doubts)
+    if _JSON.match(text[:10_000]):
+        control.report("Reading the file")
+        market, kind = _read_json(text, doubts)
+    elif is_cats(text):
+        market, kind = read_cats(text, doubts, control), "cats"
+    else:
+        return _read_sheets([text_sheet(text, control)], supply, doubts, control, known, show)
+    if supply != Supply():
+        market = with_goods(market, supply.applied(market.goods, doubts))
+    by_default = kind in ("cats", "sats") and supply == Supply()
+    return Reading(market, kind, stated=frozenset(() if by_default else market.names))
+
+
+def read_supply_content(content: bytes, doubts: Doubts, control: Control) -> tuple[Good, ...]:
+    sheets = (
+        workbook_sheets(content, control)
+        if is_workbook(content)
+        else [text_sheet(_text(content, doubts), control)]
+    )
+    return read_supply(supply_tables(sheets), doubts)
+
+
+def _text(content: bytes, doubts: Doubts) -> str:
+    screen(content)
+    text = decode(content, doubts)
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text
+
+
+def _read_json(text: str, doubts: Doubts) -> tuple[Market, str]:
+    data = parse_json(text)
+    if not (isinstance(data, dict) and "format" in data):
+        if is_product_mix(data):
+            return read_product_mix(data, doubts), "product-mix"
+        if is_sats(data):
+            return read_sats(data, doubts), "sats"
+        if not (isinstance(data, dict) and "goods" in data):
+            raise InputError("this JSON is no project, SATS export or product-mix file")
+    market, warnings = read_project(data)
+    for warning in warnings:
+        doubts.warn(warning)
+    return market, "project"
+
+
+def _read_sheets(
+    sheets: list[Sheet],
+    supply: Supply,
+    doubts: Doubts,
+    control: Control,
+    known: Sequence[str],
+    show: Callable[[Table], object],
+) -> Reading:
+    tables = find_tables(sheets, doubts)
+    if tables.supply and supply.goods:
+        doubts.warn("its own table of supply is left out, since a file of supply is given")
+    elif tables.supply:
+        supply = replace(supply, goods=read_supply(tables.supply, doubts))
+    given = supply.names
+    bidders, names = read_bids(tables, given or known, doubts, control, show)
+    languages = {bidder.valuation.language for bidder in bidders}
+    if "units" in languages:
+        names = list(dict.fromkeys([*names, *(given or known)])) or [ANY_GOOD]
+    stated = set(names) if supply.each is not None else {name for name in names if matching(name, given)}
+    if given and stated.issuperset(names):
+        # Every good is accounted for, so a further name is a good that nobody wants and no typing error.
+        unwanted = tuple(Good(name) for name in given[len(supply.goods) :] if name not in stated)
+        supply = replace(supply, goods=supply.goods + unwanted)
+    default = 1 if languages == {"packages"} else 0
+    goods = supply.applied([Good(name, default) for name in names], doubts)
+    if given and stated.issuperset(names):
+        # The order of the goods breaks ties, and should not hang on that of the columns.
+        order = {name: index for index, name in enumerate(given)}
+        goods = tuple(sorted(goods, key=lambda good: order.get(good.name, 0)))
+    missing = () if default else tuple(name for name in names if name not in stated)
+    return Reading(Market(goods, tuple(bidders)), "table", missing, frozenset([*stated, *given]))

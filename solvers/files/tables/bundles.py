@@ -1,0 +1,110 @@
+"""A column of bundles such as "A + 2 B", whose goods may be named nowhere else."""
+
+import re
+from collections.abc import Sequence
+
+from solvers.files.doubts import Doubts, excerpt
+from solvers.files.limits import MAX_GOODS, within
+from solvers.files.tables.table import Column, Table, tidy
+from solvers.market.bundle import Bundle
+from solvers.money import parse_whole
+
+_COUNTED = re.compile(
+    r"(?P<count>\d{1,18})(?:\s*(?P<times>[×*])\s*|\s*(?P<x>[xX])\s+|(?P<gap>\s*))(?P<good>\S.*)"
+)
+_BRACKETED = re.compile(r"\{(.*)\}|\[(.*)\]|\(([^()]*)\)")
+
+
+def read_bundles(
+    table: Table, column: Column, known: Sequence[str], doubts: Doubts
+) -> tuple[list[Bundle], list[str]]:
+    """Each row's bundle, and the goods that they name, in natural order."""
+    spelled = {name.casefold(): name for name in known} | {name: name for name in known}
+    cells = list(dict.fromkeys(column.cells))
+    joiner = re.compile(r"\+" if any("+" in cell for cell in cells) else r"[,;|]|\s&\s")
+    widest = 1 + max((len(joiner.findall(name)) for name in known), default=0)
+    terms = {cell: _terms(tidy(cell), joiner, widest, spelled) for cell in cells}
+    firsts = {term: cell for cell in reversed(cells) for term in terms[cell]}
+    alone = {term.casefold() for term in firsts}
+    meanings: dict[str, tuple[str, int]] = {}
+    for term in dict.fromkeys(term for cell in cells for term in terms[cell]):
+        if not term:
+            cause = (
+                f"a good is missing from {excerpt(firsts[term])}" if firsts[term] else "the bundle is missing"
+            )
+            raise table.error(column.cells.index(firsts[term]), column, cause)
+        good, count = term, 1
+        if term not in spelled and term.casefold() not in spelled and (counted := _COUNTED.fullmatch(term)):
+            stands = counted["good"].casefold() in spelled or counted["good"].casefold() in alone
+            if counted["good"][0].isdigit() and counted["gap"] == "":
+                pass
+            elif (
+                counted["times"]
+                or counted["x"]
+                or stands
+                or (
+                    counted["gap"]
+                    and _is_count(counted, table.place(column.cells.index(firsts[term]), column), doubts)
+                )
+            ):
+                good, count = counted["good"], parse_whole(counted["count"])
+        meanings[term] = spelled.get(good) or spelled.setdefault(good.casefold(), good), count
+        within(len(spelled) // 2, MAX_GOODS, "goods")
+    goods = sorted({good for good, _ in meanings.values()}, key=_natural)
+    within(len(goods), MAX_GOODS, "goods")
+    _refuse_joined(table, column, goods, known)
+    bundles = {cell: Bundle.total(dict([meanings[term]]) for term in terms[cell]) for cell in cells}
+    return [bundles[cell] for cell in column.cells], goods
+
+
+def _terms(text: str, joiner: re.Pattern[str], widest: int, spelled: dict[str, str]) -> list[str]:
+    """The text cut at each joiner, except within a known good's name."""
+    if text not in spelled and (inner := _BRACKETED.fullmatch(text)):
+        text = re.sub("['\"]", "", inner[1] or inner[2] or inner[3] or "")
+    if widest == 1:
+        return [term.strip() for term in joiner.split(text)]
+    cuts = [(0, 0), *(found.span() for found in joiner.finditer(text)), (len(text), len(text))]
+    terms, start = [], 0
+    while start < len(cuts) - 1:
+        for end in range(min(start + widest, len(cuts) - 1), start, -1):
+            term = text[cuts[start][1] : cuts[end][0]].strip()
+            counted = _COUNTED.fullmatch(term)
+            if term.casefold() in spelled or (counted and counted["good"].casefold() in spelled):
+                break
+        terms.append(term)
+        start = end
+    return terms
+
+
+def _is_count(counted: re.Match[str], place: str, doubts: Doubts) -> bool:
+    """ "2 B" is two units, and "700 MHz" is a name."""
+    if "counts" in doubts.questions and len(counted["count"]) == 1 and "counts" not in doubts.answers:
+        return True
+    choices = {
+        "units": f"it is read as {counted['count']} units of {counted['good']}",
+        "name": "it is read as a good's name",
+    }
+    likely = "units" if len(counted["count"]) == 1 else None
+    return (
+        doubts.ask("counts", f"{place}: {excerpt(counted[0])} begins with a number", choices, likely)
+        == "units"
+    )
+
+
+def _refuse_joined(table: Table, column: Column, goods: list[str], known: Sequence[str]) -> None:
+    """Beside A and B, "AB" or "A B" is more likely their bundle than a third good."""
+    names = set(goods) | set(known)
+    for good in goods:
+        parts = re.split(r"\s*[,;&]\s*|\s+", good)
+        parts = parts if len(parts) > 1 or not good.isalpha() else list(good)
+        if good not in known and len(parts) > 1 and names.issuperset(parts):
+            index = next(
+                index for index, cell in enumerate(column.cells) if good.casefold() in cell.casefold()
+            )
+            advice = f"write '{' + '.join(parts)}', or give it a supply"
+            raise table.error(index, column, f"{excerpt(good)} could be a bundle or a good; {advice}")
+
+
+def _natural(name: str) -> list[str]:
+    """Puts "Lot 2" before "Lot 10"."""
+    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", name.casefold())]

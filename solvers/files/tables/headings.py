@@ -1,0 +1,113 @@
+"""What a column's heading says about its role, and which rows are headings."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+ROLES = {
+    "bidder": "Bidder",
+    "quantity": "Quantity",
+    "value": "Value",
+    "good": "A good",
+    "bundle": "Bundle",
+    "agent": "Agent",
+    "marginal": "Marginal value",
+    "unit": "Unit number",
+    "ignore": "Left out",
+}
+"""Each role of a column in a bid table, and its name for users."""
+
+_WORDS = {
+    "bidder": "bidder, bidder name, buyer, buyer name, name, participant, bank, counterparty, company, firm, "
+    "operator, bidder id, buyer id, bieter, enchérisseur, soumissionnaire, acheteur, postor",
+    "agent": "agent, agent id, xor group",
+    "quantity": "quantity, qty, weight, units, volume, bid quantity, max quantity, maximum quantity, "
+    "number of units, menge, quantité, cantidad",
+    "value": "value, bid, price, valuation, bid value, bid price, bid amount, amount, offer, package value, "
+    "unit price, price per unit, rate, spread, willingness to pay, gebot, wert, preis, valeur, prix, precio",
+    "bundle": "bundle, package, good, item, lot, product, licence, license, combination, paket",
+    "marginal": "marginal, marginal value, marginal valuation, marginal bid, marginal price, mv",
+    "unit": "unit, unit number, unit no",
+    "ignore": "id, no, nr, number, index, row, line, bid id, bid no, bid nr, bid number, bid ref, ref, "
+    "reference, date, time, timestamp, submitted, round, note, comment, remark, description, status, "
+    "currency, email, total, grand total, sum, unnamed 0",
+}
+_SUPPLY_WORDS = {
+    "good": "good, good name, item, product, lot, licence, license, name, gut",
+    "quantity": f"supply, available, stock, {_WORDS['quantity']}, amount",
+    "cost": "cost, unit cost, cost per unit, marginal cost, reserve, reserve price, price, minimum price, "
+    "kosten, coût",
+}
+
+
+def _by_word(words: dict[str, str]) -> dict[str, str]:
+    return {word + plural: role for role in words for word in words[role].split(", ") for plural in ("s", "")}
+
+
+_BID_ROLES = _by_word(_WORDS) | {"units": "quantity"}
+_SUPPLY_ROLES = _by_word(_SUPPLY_WORDS)
+_PER_UNIT = re.compile(r"price|rate|spread|preis|prix|precio")
+_MONEY = r"(?:[$€£¥%]|usd|eur|gbp|chf|jpy|bps?)"
+_REMARK = re.compile(rf"\([^()]*\)|\[[^\[\]]*\]|[ _](?:in )?{_MONEY}\s*$")
+_MONEY_REMARK = re.compile(rf"\s*[(\[](?:in )?{_MONEY}\s?(?:m|k|bn)?[)\]]$", re.IGNORECASE)
+_PRICE_OF = re.compile(r"(?:price|value|bid)[ _:]+(?:(?:of|for|on)[ _]+)?(.+)|(.+?)[ _]+price", re.I | re.S)
+_NTH_UNIT = re.compile(
+    r"(?:marginal value|marginal|mv|m|unit|value|v|value of unit) ?(\d{1,6})"
+    r"|(\d{1,6})(?:st|nd|rd|th)(?: unit)?"
+)
+
+
+@lru_cache(maxsize=4096)
+def plain(heading: str) -> str:
+    """ "Bid_Value (€)" is "bid value"."""
+    words = _REMARK.sub(" ", heading[:200].casefold()).replace("#", " no ")
+    return " ".join(re.sub(r"[\W_]+", " ", words).split())
+
+
+def bid_role(heading: str) -> str | None:
+    """None for a heading that is no known word, as a good's name is not."""
+    return _BID_ROLES.get(plain(heading)) or _BID_ROLES.get(
+        plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
+    )
+
+
+def supply_role(heading: str) -> str | None:
+    return _SUPPLY_ROLES.get(plain(heading))
+
+
+def is_per_unit(heading: str) -> bool:
+    return bool(_PER_UNIT.search(plain(heading)))
+
+
+def unit_number(heading: str) -> int | None:
+    """3 for "Unit 3", "MV3" or "3rd"."""
+    found = _NTH_UNIT.fullmatch(plain(heading))
+    return int(found[1] or found[2]) if found else None
+
+
+def without_currency(heading: str) -> str:
+    return _MONEY_REMARK.sub("", heading) or heading
+
+
+def priced_good(heading: str) -> str | None:
+    """ "A" for "Price of A", "price_A" or "A price"."""
+    found = _PRICE_OF.fullmatch(without_currency(heading)[:300])
+    return found and (found[1] or found[2])
+
+
+def is_supply_header(cells: Sequence[str]) -> bool:
+    roles = {supply_role(cell) for cell in cells[:50]}
+    bidders = [cell for cell in cells[:50] if bid_role(cell) == "bidder"]
+    if not {"good", "quantity"} <= roles or any(plain(cell) != "name" for cell in bidders):
+        return False
+    # "Name, Quantity, A, B" is a table of bids.
+    return not bidders or any(
+        plain(cell) in ("supply", "cost", "reserve", "reserve price") for cell in cells[:50]
+    )
+
+
+def header_score(cells: Sequence[str]) -> tuple[int, int]:
+    """How much the row looks like the headings of bids: its known roles, then its width."""
+    filled = [cell for cell in cells if cell.strip()]
+    roles = {bid_role(cell) for cell in {*filled[:30], *filled[-30:]}} - {None, "ignore"}
+    return (len(roles), len(filled)) if roles and len(filled) > 1 else (0, 0)

@@ -1,0 +1,168 @@
+"""From sheets to bidders and supply."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from solvers.control import Control
+from solvers.errors import InputError
+from solvers.files.doubts import COLUMN, Doubts, Unclear, excerpt
+from solvers.files.limits import MAX_GOODS, within
+from solvers.files.tables import headings
+from solvers.files.tables.bids import BidReader, Bids
+from solvers.files.tables.numbers import Notation
+from solvers.files.tables.roles import assign_roles, choose_language
+from solvers.files.tables.rows import drop_notes, drop_totals, owners
+from solvers.files.tables.sheets import Sheet
+from solvers.files.tables.table import (
+    Block,
+    Table,
+    blocks,
+    looks_numeric,
+    read_block,
+    unknown_block,
+    warn_of_rows_above,
+)
+from solvers.market import Cost, Good, Step
+
+NOT_A_MARKET = (
+    "this is no project, CATS or SATS file, and has no table of bids; a table's headings are Bidder, then "
+    "Quantity and the goods' names, or Value and Bundle, or Marginal value"
+)
+EXPORTED_SHEETS = {"dots": "Product-mix bids", "packages": "Package bids", "units": "Marginal values"}
+
+
+@dataclass(frozen=True)
+class Tables:
+    bids: list[Block]
+    supply: list[Block]
+
+
+def find_tables(sheets: Sequence[Sheet], doubts: Doubts) -> Tables:
+    """The tables to read. Where several sheets hold bids, the user says which."""
+    found = [block for sheet in sheets for block in blocks(sheet)]
+    bids, supply = ([block for block in found if block.supply == wanted] for wanted in (False, True))
+    if not bids and supply:
+        raise InputError("this is a table of supply with no bids; open the bids and give it as --supply-file")
+    bids = bids or [block for sheet in sheets if (block := unknown_block(sheet))]
+    if not bids:
+        raise InputError(NOT_A_MARKET)
+    names = list(dict.fromkeys(block.sheet.name for block in bids))
+    if len(names) > 1 and set(names) - set(EXPORTED_SHEETS.values()):
+        choices = {name: f"sheet {name} is read" for name in names} | {"all": "all of them are read"}
+        sure = {
+            block.sheet.name
+            for block in bids
+            if not block.sheet.hidden and headings.header_score(block.sheet.rows[block.header])[0] > 1
+        }
+        chosen = doubts.ask(
+            "sheet", "several sheets may hold bids", choices, *(sure if len(sure) == 1 else ())
+        )
+        bids = [block for block in bids if block.sheet.name == chosen] or bids
+    elif doubts.answers.get("sheet", "all").casefold() not in (names[0].casefold(), "all"):
+        chosen = doubts.ask(
+            "sheet",
+            "the sheet of bids",
+            {name: f"sheet {name} is read" for name in names if name} | {"all": "all are read"},
+        )
+        bids = [block for block in bids if block.sheet.name == chosen]
+    for sheet in sheets:
+        if all(block.sheet is not sheet for block in found + bids) and any(map(any, sheet.rows)):
+            doubts.warn(f"sheet {sheet.name} has no headings of bids or supply, and is left out")
+    own = [block for block in supply if any(block.sheet is one.sheet for one in bids)]
+    return Tables(bids, own or [block for block in supply if not block.sheet.hidden] or supply)
+
+
+def read_bids(
+    tables: Tables, known: Sequence[str], doubts: Doubts, control: Control, show: Callable[[Table], object]
+) -> Bids:
+    """`show` is given each table as soon as it is found, for a preview even if it cannot be read."""
+    bids = Bids([], [])
+    for block in tables.bids:
+        control.report("Reading bids")
+        if all(
+            one.sheet is not block.sheet or one.header >= block.header for one in tables.bids + tables.supply
+        ):
+            warn_of_rows_above(block, doubts)
+        table = read_block(block, doubts)
+        show(table)
+        goods = list(dict.fromkeys([*known, *bids.goods]))
+        assign_roles(table, goods, doubts)
+        if not headings.header_score(block.sheet.rows[block.header])[0] and not doubts.used:
+            raise Unclear(
+                f"{NOT_A_MARKET}; or give each column its role", f', as in --assume "{COLUMN}#1=bidder"'
+            )
+        language = choose_language(table, goods, doubts)
+        drop_notes(table, table.one("bidder"), doubts)
+        drop_totals(table, table.one("bidder"), doubts)
+        if not table.rows:
+            raise table.error(None, None, "there are headings but no bids")
+        control.check()
+        more = BidReader(table, goods, doubts).read(language)
+        bids = Bids(bids.bidders + more.bidders, list(dict.fromkeys(bids.goods + more.goods)))
+    for key in doubts.answers:
+        if key.startswith(COLUMN) and key not in doubts.used:
+            raise InputError(f"--assume: there is no column {excerpt(key.removeprefix(COLUMN))}")
+    return bids
+
+
+def supply_tables(sheets: Sequence[Sheet]) -> list[Block]:
+    """The tables of a file that was given for its supply. Its headings may be left out."""
+    found = [block for sheet in sheets for block in blocks(sheet) if block.supply]
+    if not found and len(sheets) == 1:
+        first = [cell for cell in next(filter(any, sheets[0].rows), []) if cell]
+        if len(first) in (2, 3) and all(map(looks_numeric, first[1:])):
+            return [Block(sheets[0], -1, len(sheets[0].rows), supply=True)]
+    if not found:
+        raise InputError("there is no table of supply; its headings are Good, Quantity and, if any, Cost")
+    return found
+
+
+def read_supply(found: Sequence[Block], doubts: Doubts) -> tuple[Good, ...]:
+    """One row is a good's supply and reserve price; several are the steps of its supply curve."""
+    steps: dict[str, list[Step]] = {}
+    for block in found:
+        table = read_block(block, doubts)
+        _assign_supply_roles(table, block.header >= 0, doubts)
+        key, quantity, cost = table.having("bidder")[0], table.having("quantity")[0], table.one("cost")
+        drop_notes(table, key, doubts)
+        drop_totals(table, key, doubts)
+        notation = Notation(table, doubts)
+        units = notation.wholes(quantity, required=True)
+        costs = notation.amounts(cost).fractions() if cost else [Cost().flat] * len(units)
+        names = owners(table, key, "good", doubts)
+        if again := steps.keys() & set(names):
+            raise table.error(None, None, f"the supply of {min(again)} is given in another table too")
+        for index, name in enumerate(names):
+            if units[index] < 0:
+                raise table.error(index, quantity, "a supply cannot be negative")
+            steps.setdefault(name, []).append(Step(units[index], costs[index]))
+    within(len(steps), MAX_GOODS, "goods")
+    return tuple(
+        Good(
+            name,
+            sum(step.units for step in rows),
+            Cost(steps=tuple(rows)) if rows[1:] else Cost(rows[0].cost),
+        )
+        for name, rows in steps.items()
+    )
+
+
+def _assign_supply_roles(table: Table, headed: bool, doubts: Doubts) -> None:
+    """The goods' names take the role "bidder": that of the column which says whose a row is."""
+    for index, column in enumerate(table.columns):
+        role = (
+            headings.supply_role(column.heading)
+            if headed
+            else ("good", "quantity", "cost", None)[min(index, 3)]
+        )
+        role = "bidder" if role == "good" else role
+        if role and (twin := table.one(role)):
+            raise table.error(
+                None, None, f"columns {twin.label} and {column.label} mean the same; delete one"
+            )
+        if not role and not column.heading and index and any(map(looks_numeric, column.cells)):
+            row = next(row for row, cell in enumerate(column.cells) if cell)
+            raise table.error(row, column, f"{excerpt(column.cells[row])} has no heading")
+        column.role = role or "ignore"
+        if not role:
+            doubts.warn(f"{table.place(None, column)} is left out of the supply")

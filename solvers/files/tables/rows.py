@@ -1,0 +1,155 @@
+"""Which rows are data and whose they are: notes, totals, and names written once for several rows."""
+
+import re
+
+from solvers.errors import InputError
+from solvers.files.doubts import Doubts, Unclear, excerpt
+from solvers.files.tables.numbers import Notation, is_blank, is_number
+from solvers.files.tables.table import Column, Table, tidy
+
+_TOTAL = re.compile(
+    r"(?:(?:grand|sub|overall)[ -]?)?(?:totals?|sum|summe|gesamt|totaal|totale|σ|∑)"
+    r"(?: (?:of )?(?:all )?(?:bids|supply))? ?[:=]?|averages?:?|mean:?"
+)
+_SUBTOTAL = re.compile(r".+ (?:sub)?total:?|(?:sub)?total (?:for |of )?.+")
+
+
+def drop_notes(table: Table, key: Column | None, doubts: Doubts) -> None:
+    """Leave out each row that has a single cell of text, unless it names the owner of the rows below."""
+    used = [column for column in table.columns if column is key or column.role != "ignore"]
+    notes = set()
+    for index, cells in enumerate(zip(*(column.cells for column in used), strict=True)):
+        filled = len(cells) - cells.count("")
+        if filled > 1:
+            continue
+        text = "".join(cells) or max((column.cells[index] for column in table.columns), key=len)
+        if key and key.cells[index]:
+            if key.cells[index + 1 : index + 2] == [""]:
+                key.cells[index + 1] = text
+                notes.add(index)
+                continue
+        elif filled and (is_number(text) or not (cells[0] or " " in text)):
+            continue
+        doubts.warn(f"{table.place(index)}: {excerpt(text)} stands alone in its row, and is left out")
+        notes.add(index)
+    table.drop(notes)
+
+
+def drop_totals(table: Table, key: Column | None, doubts: Doubts) -> None:
+    """A row is a total if it says so and adds up, or is no whole row. A bidder may be called Total."""
+    labels = [column for column in table.columns if column.role in ("bundle", "ignore") or column is key]
+    marked: dict[int, str] = {}
+    for column in [*labels, *table.columns[:1]]:
+        words = {cell for cell in set(column.cells) if _TOTAL.fullmatch(cell.casefold())}
+        if column is key:
+            names = set(column.cells)
+            words |= {cell for cell in names if _is_subtotal(cell, names)}
+        elif key:
+            words = {*words} if column.role != "ignore" or "" in key.cells else set()
+        if words:
+            marked |= {
+                index: cell
+                for index, cell in enumerate(column.cells)
+                if cell in words and (not key or column is key or not key.cells[index])
+            }
+    last = len(table.rows) - 1
+    if key and last > 1 and not key.cells[last]:
+        marked.setdefault(last, "")
+    if marked:
+        table.drop(_totals(table, dict(sorted(marked.items())), doubts))
+
+
+def _is_subtotal(cell: str, names: set[str]) -> bool:
+    """ "North Total", where North is a bidder."""
+    if "otal" not in cell.casefold() or not _SUBTOTAL.fullmatch(cell.casefold()):
+        return False
+    return re.sub(r"(?i)(?:sub)?total(?: for| of)?:?", "", cell).strip() in names
+
+
+def _totals(table: Table, marked: dict[int, str], doubts: Doubts) -> set[int]:
+    sums = _running_sums(table, marked, doubts)
+    needed = [column for column in table.columns if column.role in ("quantity", "value", "bundle")]
+    goods = table.having("good")
+    totals, start = set(), 0
+    for index, label in marked.items():
+        claims = [(running, own[index]) for running, own in sums if own[index]]
+        adding = [claim in (running[index], running[index] - running[start]) for running, claim in claims]
+        partial = any(is_blank(column.cells[index]) or column.cells[index] == label for column in needed) or (
+            bool(goods) and all(is_blank(column.cells[index]) for column in goods)
+        )
+        place = table.place(index)
+        if not label:
+            total = bool(adding) and all(adding) and (partial or len(adding) > 1)
+        elif partial:
+            total = True
+        else:
+            sure = bool(adding) and (all(adding) or (adding[0] and index == len(table.rows) - 1))
+            doubt = f"{place}: {excerpt(label)} " + (
+                "adds up the rows above" if sure else "is not the sum of the rows above"
+            )
+            choices = {"skip": "it is left out as a total", "keep": "it is read as a name"}
+            if doubts.ask("totals", doubt, choices, "skip" if sure else None) == "skip":
+                totals.add(index)
+                start = index
+            continue
+        if total:
+            doubts.warn(f"{place} is a total, and is left out")
+            totals.add(index)
+            start = index
+    return totals
+
+
+def _running_sums(
+    table: Table, marked: dict[int, str], doubts: Doubts
+) -> list[tuple[dict[int, int], dict[int, int]]]:
+    """For each column of numbers, at each marked row: the sum of the unmarked rows above, and its own."""
+    found = []
+    notation = Notation(table, Doubts(doubts.answers))
+    for column in [one for role in ("quantity", "value", "marginal", "good") for one in table.having(role)]:
+        cells = list(column.cells)
+        for index in marked:
+            cells[index] = cells[index] if is_number(cells[index]) else ""
+        try:
+            ticks = notation.amounts(
+                Column(column.number, column.heading, cells, column.role),
+                ticks=column.role == "good" and bool(table.having("value")),
+            )
+        except Unclear:
+            Notation(table, doubts).amounts(Column(column.number, column.heading, cells, column.role))
+            raise
+        except InputError:
+            continue
+        numbers, running, total, start = ticks.array.tolist(), {0: 0}, 0, 0
+        for index in marked:
+            running[index] = total = total + sum(numbers[start:index])
+            start = index + 1
+        found.append((running, {index: numbers[index] for index in marked}))
+    return found
+
+
+def owners(table: Table, key: Column, kind: str, doubts: Doubts) -> list[str]:
+    """The name in each row. An empty cell repeats the one above, as a merged cell does."""
+    tidied = {cell: tidy(cell) for cell in dict.fromkeys(key.cells)}
+    spellings: dict[str, str] = {}
+    for cell, name in tidied.items():
+        first = spellings.setdefault(" ".join(name.casefold().split()), name)
+        if first != name:
+            if "case" not in doubts.questions:
+                place = table.place(key.cells.index(cell), key)
+                doubt = f"{place}: {excerpt(name)} is much like {excerpt(first)}"
+                choices = {
+                    "same": f"such names are read as one {kind}",
+                    "distinct": f"they are different {kind}s",
+                }
+                doubts.ask("case", doubt, choices, "same")
+            if doubts.answers.get("case", "").casefold() != "distinct":
+                tidied[cell] = first
+    names = [tidied[cell] for cell in key.cells]
+    if "" in tidied.values():
+        empty = names.index("")
+        if empty == 0:
+            raise table.error(0, key, f"the {kind}'s name is missing")
+        doubts.warn(f"{table.place(empty, key)}: a row with no name belongs to the {kind} above it")
+        for index in range(empty, len(names)):
+            names[index] = names[index] or names[index - 1]
+    return names

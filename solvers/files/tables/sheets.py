@@ -1,0 +1,84 @@
+"""A grid of text, and how delimited text becomes one."""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from solvers.control import Control
+from solvers.errors import InputError
+from solvers.files.limits import MAX_CELLS, within
+from solvers.files.tables.headings import header_score, is_supply_header
+
+TOP_ROWS = 200
+"""How far down the headings are looked for."""
+
+_DELIMITERS = "\t;,| "
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n)', re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    """Empty for a text file."""
+    rows: list[list[str]]
+    """From row 1 on. They may differ in length."""
+    delimiter: str = ""
+    written: frozenset[str] | None = None
+    """In a workbook, the cells with a point or comma that are text. Any other number has a decimal point."""
+    hidden: bool = False
+
+
+def text_sheet(text: str, control: Control) -> Sheet:
+    lines = text.count("\n")
+    if declared := _DECLARED.match(text):
+        delimiter, text = declared[1], text[declared.end() :]
+        if delimiter == '"':
+            raise InputError("row 1: a quotation mark cannot part the columns")
+    else:
+        delimiter = _delimiter(text.lstrip("\n")[:200_000])
+    within(text.count(delimiter), MAX_CELLS, "cells")
+    rows: list[list[str]] = []
+    try:
+        for row in _records(text, delimiter):
+            rows.append(row)
+            if len(rows) % 10_000 == 0:
+                control.report("Reading rows", len(rows) / (lines + 1))
+    except csv.Error:
+        cause = "a cell is too long; a quotation mark may not be closed"
+        raise InputError(f"row {len(rows) + 1:,}: {cause}") from None
+    if len(rows) < lines + 1:
+        _refuse_open_quote(rows, delimiter)
+    return Sheet("", rows, delimiter)
+
+
+def _records(text: str, delimiter: str) -> Iterator[list[str]]:
+    lines = (line + "\n" for line in text.split("\n"))
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _delimiter(sample: str) -> str:
+    """The one that shows known headings, or failing that the most rows of several cells."""
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        try:
+            rows = list(islice(_records(sample[:100_000], delimiter), TOP_ROWS))
+        except csv.Error:
+            return 0, 0
+        roles = max((2 if is_supply_header(row) else header_score(row)[0] for row in rows), default=0)
+        return roles, sum(len(row) > 1 for row in rows)
+
+    merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}
+    best = max(_DELIMITERS[:-1], key=merits.__getitem__)
+    # Titles and names have spaces too, so spaces part the columns only if nothing else does.
+    return " " if not merits[best][0] and merits[" "][0] > 1 else best
+
+
+def _refuse_open_quote(rows: list[list[str]], delimiter: str) -> None:
+    """A quotation mark that is never closed swallows the rows after it."""
+    swallowed = re.compile(rf"\n.*{re.escape(delimiter)}\s*[-$€£]?\d.*\n|{re.escape(delimiter)}-?\d.*\n")
+    for number, row in enumerate(rows, 1):
+        for cell in row:
+            if "\n" in cell and swallowed.search(cell[:2000]):
+                raise InputError(f"row {number:,}: a quotation mark is not closed")

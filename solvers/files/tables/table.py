@@ -1,0 +1,182 @@
+"""Finding the tables on a sheet: their headings, and the rows that hold data."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from solvers.errors import InputError
+from solvers.files.doubts import Doubts, excerpt
+from solvers.files.limits import MAX_CELLS, MAX_GOODS, within
+from solvers.files.table_text import restored
+from solvers.files.tables.headings import header_score, is_supply_header
+from solvers.files.tables.sheets import TOP_ROWS, Sheet
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad")) | {0xA0: " ", 0x202F: " "}
+_NUMERIC = re.compile(r"[-+−$€£(]*\d[\d.,]*\)?%?")
+_OTHER_ROW = re.compile(r"[;,\t|] ?-?[\d.]+(?:[;,\t|]|$)")
+_SLICE = 10_000
+
+
+@dataclass(eq=False)
+class Column:
+    number: int
+    """From 1."""
+    heading: str
+    cells: list[str]
+    role: str = "ignore"
+
+    @property
+    def label(self) -> str:
+        return excerpt(self.heading)[1:-1] or str(self.number)
+
+
+@dataclass
+class Table:
+    sheet: Sheet
+    columns: list[Column]
+    rows: list[int]
+    """The number on the sheet of each row of data."""
+    short_row: int | None = None
+    """The first row that ends before the headings do."""
+
+    def having(self, role: str) -> list[Column]:
+        return [column for column in self.columns if column.role == role]
+
+    def one(self, role: str) -> Column | None:
+        return next(iter(self.having(role)), None)
+
+    def place(self, index: int | None = None, column: Column | None = None) -> str:
+        """ "sheet Bids, row 7, column Price"."""
+        row = None if index is None else self.rows[index]
+        return _place(self.sheet, row, column)
+
+    def error(self, index: int | None, column: Column | None, cause: object) -> InputError:
+        return InputError(f"{self.place(index, column)}: {cause}")
+
+    def drop(self, indices: set[int]) -> None:
+        if indices:
+            kept = [index not in indices for index in range(len(self.rows))]
+            self.rows = list(itertools.compress(self.rows, kept))
+            for column in self.columns:
+                column.cells = list(itertools.compress(column.cells, kept))
+
+
+@dataclass(frozen=True)
+class Block:
+    """The rows of a sheet from some headings to the next."""
+
+    sheet: Sheet
+    header: int
+    """An index into the sheet's rows; -1 where there are no headings."""
+    end: int
+    supply: bool = False
+
+
+def _place(sheet: Sheet, row: int | None = None, column: Column | None = None) -> str:
+    parts = (
+        sheet.name and f"sheet {sheet.name}",
+        row and f"row {row:,}",
+        column and f"column {column.label}",
+    )
+    return ", ".join(filter(None, parts)) or "the table"
+
+
+def tidy(cell: str) -> str:
+    """A name without stray or invisible spaces, or the apostrophe that kept it from being a formula."""
+    return restored(cell.strip() if cell.isascii() else cell.translate(_INVISIBLE).strip())
+
+
+def looks_numeric(cell: str) -> bool:
+    return bool(_NUMERIC.fullmatch(cell.strip()))
+
+
+def blocks(sheet: Sheet) -> list[Block]:
+    """The tables with known headings. A second one begins after an empty row or a title."""
+    rows = sheet.rows
+    top = list(itertools.islice((index for index, row in enumerate(rows) if any(row)), TOP_ROWS))
+    after_gap = [index + 1 for index, row in enumerate(rows[:-1]) if len(row) - row.count("") < 2]
+    later = [
+        index for index in after_gap if any(rows[index]) and not any(map(looks_numeric, rows[index][:4]))
+    ]
+    supplies = {index for index in {*top, *later} if is_supply_header(rows[index])}
+    scores = {index: header_score(rows[index]) for index in top if index not in supplies}
+    # The first row with two known headings wins over a later one with more.
+    first = max(
+        scores,
+        key=lambda index: (min(scores[index][0], 2), scores[index][0] < 2 and scores[index][1]),
+        default=None,
+    )
+    starts = sorted(supplies)
+    if first is not None and scores[first][0]:
+        last = first
+        starts.append(first)
+        for index in later:
+            new = index > first and index not in supplies and header_score(rows[index])[0] > 1
+            if new and (rows[index] != rows[last] or any(last < one < index for one in supplies)):
+                starts.append(last := index)
+    bounds = itertools.pairwise([*sorted(starts), len(rows)])
+    return [Block(sheet, start, end, start in supplies) for start, end in bounds]
+
+
+def unknown_block(sheet: Sheet) -> Block | None:
+    """The likeliest table on a sheet with no known headings: the widest row, if numbers follow it."""
+    top = sheet.rows[:TOP_ROWS]
+    widths = [sum(map(bool, row)) for row in top]
+    if max(widths, default=0) < 2 or not any(looks_numeric(cell) for row in top for cell in row):
+        return None
+    return Block(sheet, widths.index(max(widths)), len(sheet.rows))
+
+
+def read_block(block: Block, doubts: Doubts) -> Table:
+    """The block by columns, without empty rows and columns, comments or repeated headings."""
+    sheet = block.sheet
+    headings = [tidy(cell) for cell in sheet.rows[block.header]] if block.header >= 0 else []
+    numbers, body = [], []
+    for number, row in _data_rows(block, doubts):
+        numbers.append(number)
+        body.append(row)
+    width = max(len(headings), max(map(len, body), default=0))
+    within(width - TOP_ROWS, MAX_GOODS, "columns")
+    within(width * len(body), MAX_CELLS, "cells")
+    named = max((index + 1 for index, heading in enumerate(headings) if heading), default=0)
+    short = next((number for number, row in zip(numbers, body, strict=True) if 1 < len(row) < named), None)
+    headings += [""] * (width - len(headings))
+    columns = [Column(index + 1, heading, []) for index, heading in enumerate(headings)]
+    for start in range(0, len(body), _SLICE):
+        turned = itertools.zip_longest(headings, *body[start : start + _SLICE], fillvalue="")
+        for column, cells in zip(columns, turned, strict=True):
+            column.cells += map(str.strip, cells[1:])
+    table = Table(sheet, [one for one in columns if one.heading or any(one.cells)], numbers, short)
+    if table.columns:
+        first = table.columns[0]
+        table.drop({index for index, cell in enumerate(first.cells) if _repeats(table, index, cell)})
+    return table
+
+
+def _repeats(table: Table, index: int, cell: str) -> bool:
+    """Whether the row is the headings again, as at the top of each printed page."""
+    return len(cell) <= len(table.columns[0].heading) + 1 and all(
+        tidy(column.cells[index]).casefold() == column.heading.casefold() for column in table.columns
+    )
+
+
+def _data_rows(block: Block, doubts: Doubts) -> Iterator[tuple[int, list[str]]]:
+    sheet = block.sheet
+    for index in range(block.header + 1, block.end):
+        row = sheet.rows[index]
+        if not row or (not row[0].strip() and not "".join(row).strip()):
+            continue
+        if row[0].startswith(("# ", "//")) and not any(map(looks_numeric, row[1:])):
+            doubts.warn(f"{_place(sheet, index + 1)}: a comment is left out")
+        elif len(row) == 1 and _OTHER_ROW.search(row[0][:500]) and " " not in row[0][:12]:
+            cause = f"{excerpt(row[0])} is one cell; its columns are not parted as the headings are"
+            raise InputError(f"{_place(sheet, index + 1)}: {cause}")
+        else:
+            yield index + 1, row
+
+
+def warn_of_rows_above(block: Block, doubts: Doubts) -> None:
+    for index, row in enumerate(block.sheet.rows[: max(block.header, 0)]):
+        if len(row) > 1 and any(map(looks_numeric, row[1:])):
+            doubts.warn(f"{_place(block.sheet, index + 1)} stands above the headings, and is left out")
