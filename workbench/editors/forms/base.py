@@ -1,5 +1,6 @@
 """The base of the form for one bid language."""
 
+from collections.abc import Sequence
 from typing import Generic, TypeVar
 
 from PySide6.QtGui import QAction
@@ -8,6 +9,7 @@ from solvers.market import Problem
 from solvers.market.edits import with_bids
 from solvers.market.languages import Valuation
 from solvers.market.problem import Path
+from workbench.editors.rows import Row, RowsModel, start_afresh
 from workbench.state.bench import Bench
 from workbench.widgets.pane import Pane
 
@@ -43,12 +45,19 @@ class BidderForm(Pane, Generic[Bids]):
         if index is not None and isinstance(
             bids := self.bench.market.bidders[index].valuation, self.language
         ):
+            if index != self.index:
+                start_afresh(self)
             self.index, self.bids = index, bids
             self.show_bids()
 
     def change(self, step: str, bids: Bids, gesture: object = None) -> None:
         """Give the bidder these bids, as one undo step named as in "Undo <step>"."""
-        self.bench.document.edit(step, with_bids(self.bench.market, self.index, bids), gesture)
+        market = self.bench.market
+        # A field reports its text when it loses the focus, which may be because its bidder has gone.
+        if self.index < len(market.bidders) and isinstance(
+            market.bidders[self.index].valuation, self.language
+        ):
+            self.bench.document.edit(step, with_bids(market, self.index, bids), gesture)
 
     def place(self, *path: str | int) -> Path:
         """The market's path to a place within the bidder."""
@@ -56,3 +65,18 @@ class BidderForm(Pane, Generic[Bids]):
 
     def problem_at(self, *path: str | int) -> Problem | None:
         return self.bench.problem_at(self.place(*path))
+
+
+class FormRows(RowsModel[Row], Generic[Bids, Row]):
+    """A table of one kind of record in a form's bids."""
+
+    def __init__(self, form: BidderForm[Bids]) -> None:
+        super().__init__(form.bench)
+        self.form = form
+
+    def with_rows(self, rows: Sequence[Row]) -> Bids:
+        """The form's bids, with these rows in place of the table's."""
+        raise NotImplementedError
+
+    def store(self, step: str, rows: Sequence[Row]) -> None:
+        self.form.change(step, self.with_rows(rows))

@@ -1,0 +1,108 @@
+"""The table of bidders."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from PySide6.QtCore import Signal
+
+from solvers.errors import InputError
+from solvers.market import Bidder, Market, edits
+from solvers.market.languages import LANGUAGES, Packages, Valuation
+from solvers.market.problem import Path
+from solvers.outcome import Cell
+from workbench.editors.conversion import CONVERSIONS
+from workbench.editors.rows import at_cell, step_name
+from workbench.state.bench import Bench
+from workbench.widgets.sheet import Changes, Column, SheetModel
+from workbench.widgets.theme import colours
+
+_TITLES = {kind.title: kind for kind in LANGUAGES.values()}
+_COLUMNS = (
+    Column("Bidder", editable=True),
+    Column("Bids in", editable=True, tip="The bid language", choices=tuple(_TITLES)),
+    Column("Role", tip="The seller's bids are her values for keeping goods"),
+)
+
+
+def usual_language(market: Market) -> type[Valuation]:
+    """That of the latest bidder, since a market seldom mixes them."""
+    return type(market.bidders[-1].valuation) if market.bidders else Packages
+
+
+class BidderList(SheetModel):
+    conversion_wanted = Signal(int, str)
+    """A bidder who has bids was given another language."""
+    new_row = "New bidder"
+    bench: Bench
+
+    def columns(self) -> Sequence[Column]:
+        return _COLUMNS[: 2 + any(bidder.seller for bidder in self.bench.market.bidders)]
+
+    def count(self) -> int:
+        return len(self.bench.market.bidders)
+
+    def cell(self, row: int, column: int) -> Cell:
+        bidder = self.bench.market.bidders[row]
+        return (bidder.name, bidder.valuation.title, "Seller" if bidder.seller else "")[column]
+
+    def path(self, row: int, column: int) -> Path:
+        return ("bidders", row, *(("name",), (), ("seller",))[column])
+
+    def colour(self, row: int) -> str:
+        return colours().nth(row)
+
+    def hint(self, row: int, column: int) -> str:
+        return self.bench.market.bidders[row].valuation.summary if column == 1 else ""
+
+    def write(self, changes: Changes) -> None:
+        market = self.bench.market
+        bidders, before = list(market.bidders), len(market.bidders)
+        names = Counter(bidder.name for bidder in bidders)
+        for (row, column), text in sorted(changes.items()):
+            while row >= len(bidders):
+                name = edits.unused(edits.numbered("Bidder", len(bidders) + 1), names)
+                bidders.append(Bidder(name, usual_language(market)().on_goods(market.names)))
+                names[name] += 1
+            bidder = bidders[row]
+            try:
+                if column == 0 and (text or row < before):
+                    name = edits.new_name(text, "bidder", ())
+                    names.subtract([bidder.name])
+                    names[name] += 1
+                    bidders[row] = replace(bidder, name=name)
+                elif text and not isinstance(bidder.valuation, kind := _language(text)):
+                    if bidder.valuation == type(bidder.valuation)().on_goods(market.names):
+                        bidders[row] = replace(bidder, valuation=kind().on_goods(market.names))
+                    elif len(changes) == 1 and kind.language in CONVERSIONS:
+                        self.conversion_wanted.emit(row, kind.language)
+                    else:
+                        raise InputError(
+                            f"{bidder.name}'s bids would be lost; "
+                            "clear them first (Market menu), or add another bidder"
+                        )
+            except InputError as error:
+                raise at_cell(self, changes, row, column, error) from None
+        # Checked last, so that a pasted list may hand names from one row to another.
+        for row, column in changes:
+            if column == 0 and names[name := bidders[row].name] > 1:
+                raise at_cell(self, changes, row, 0, InputError(f"there is already a bidder named '{name}'"))
+        touched = {row for row, _ in changes}
+        verb = "add" if min(touched) >= before else "edit" if any(at for _, at in changes) else "rename"
+        self.bench.document.edit(
+            step_name(verb, "bidder", len(touched)), replace(market, bidders=tuple(bidders))
+        )
+        if len(bidders) == before + 1:
+            self.bench.selection.pick(bidder=before)
+
+    def remove(self, rows: Sequence[int]) -> None:
+        market = self.bench.market
+        what = market.bidders[rows[0]].name if len(rows) == 1 else f"{len(rows):,} bidders"
+        self.bench.document.edit(f"remove {what}", replace(market, bidders=edits.drop(market.bidders, rows)))
+
+
+def _language(text: str) -> type[Valuation]:
+    for kind in LANGUAGES.values():
+        if text.casefold() in (kind.language, kind.title.casefold()):
+            return kind
+    raise InputError(f"'{text}' is not a bid language; they are {', '.join(LANGUAGES)}")

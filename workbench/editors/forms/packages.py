@@ -1,0 +1,142 @@
+"""The form for package bids."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QWidget
+
+from solvers.errors import InputError
+from solvers.market import NOTHING
+from solvers.market.bundle import parse_bundle
+from solvers.market.languages.packages import Agent, PackageBid, Packages
+from solvers.market.problem import Path
+from solvers.money import ZERO, parse_whole
+from solvers.outcome import Cell
+from workbench.editors.bundle_entry import BundleEntry
+from workbench.editors.forms.base import BidderForm, FormRows
+from workbench.editors.rows import go_to_place, money
+from workbench.state.bench import Bench
+from workbench.widgets.actions import action, tool_button
+from workbench.widgets.layouts import column, row
+from workbench.widgets.sheet import Column, Sheet
+from workbench.widgets.text import Label
+
+_AGENT_TIP = "Of the bids with the same number, at most one wins (XOR). Different agents add up (OR)."
+
+
+class _Row(NamedTuple):
+    agent: int
+    position: int
+    bid: PackageBid
+
+
+class _Bids(FormRows[Packages, _Row]):
+    noun = "bid"
+    new_row = "New bid, as A + 2 B"
+
+    def columns(self) -> Sequence[Column]:
+        hint = "Type its goods, as in A + 2 B, or tick them"
+        return (
+            Column("Bundle", editable=True, tip=hint, editor=self._entry),
+            Column("Value", True, True, "What the whole bundle is worth"),
+            Column("Agent", True, True, _AGENT_TIP),
+        )
+
+    def _entry(self, parent: QWidget) -> BundleEntry:
+        return BundleEntry(parent, self.form.bench.market.names)
+
+    def cell(self, row: int, column: int) -> Cell:
+        agent, _, bid = self.rows[row]
+        return (bid.bundle or None, bid.value, agent + 1)[column]
+
+    def path(self, row: int, column: int) -> Path | None:
+        agent, position, _ = self.rows[row]
+        return self.form.place("agents", agent, position, ("bundle", "value")[column]) if column < 2 else None
+
+    def faint(self, row: int, column: int) -> bool:
+        return column == 2 and self.rows[row].position > 0
+
+    def blank(self, rows: Sequence[_Row]) -> _Row:
+        return _Row(rows[-1].agent if rows else 0, 0, PackageBid(NOTHING, ZERO))
+
+    def edited(self, record: _Row, column: int, text: str) -> _Row:
+        if column == 0:
+            bundle = parse_bundle(text, self.form.bench.market.names)
+            return record._replace(bid=replace(record.bid, bundle=bundle))
+        if column == 1:
+            return record._replace(bid=replace(record.bid, value=money(text)))
+        if (agent := parse_whole(text or "1")) < 1:
+            raise InputError("agents are numbered from 1")
+        return record._replace(agent=agent - 1)
+
+    def with_rows(self, rows: Sequence[_Row]) -> Packages:
+        agents: dict[int, list[PackageBid]] = {}
+        for agent, _, bid in rows:
+            agents.setdefault(agent, []).append(bid)
+        return Packages(tuple(tuple(agents[agent]) for agent in sorted(agents)))
+
+
+class PackagesForm(BidderForm[Packages]):
+    language = Packages
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self._model, self._listed = _Bids(self), self.bids
+        self.sheet = Sheet(self._model, "Package bids")
+        self.sheet.rows_picked.connect(self._pick)
+        self.meaning = Label(role="muted", wrap=True)
+        self._add_bid = action(self, "Add bid", lambda: self._begin(self._model.size), "plus")
+        self._add_agent = action(self, "Add agent", self._begin_agent, "account-plus-outline")
+        self._add_agent.setToolTip("Begin a list of bids that wins independently of the others")
+        self._join = action(
+            self, "Let at most one bid win (XOR)", lambda: self._regroup("join", [self._all()])
+        )
+        self._part = action(
+            self, "Let every bid win on its own (OR)", lambda: self._regroup("part", zip(self._all()))
+        )
+        self.sheet.extra_actions = [self._join, self._part]
+        tools = (tool_button(command, labelled=True) for command in (self._add_bid, self._add_agent))
+        self.setLayout(column(self.meaning, (self.sheet, 1), row(*tools, None, spacing=2), spacing=4))
+
+    def menu_actions(self) -> list[QAction]:
+        return [self._add_bid, self._add_agent, self._join, self._part]
+
+    def show_bids(self) -> None:
+        agents = self.bids.agents
+        if self.bids is not self._listed:
+            self._listed = self.bids
+            self._model.rows = [
+                _Row(number, position, bid)
+                for number, agent in enumerate(agents)
+                for position, bid in enumerate(agent)
+            ]
+        self._model.reload()
+        self._join.setEnabled(len(agents) > 1)
+        self._part.setEnabled(len(self._model.rows) > len(agents))
+        if len(agents) > 1:
+            self.meaning.setText(f"Each of its {len(agents):,} agents wins at most one bid.")
+        else:
+            self.meaning.setText("It wins at most one of these bids.")
+
+    def go_to(self, path: Path) -> None:
+        if not go_to_place(self.sheet, self.place(*path)):
+            self.sheet.go_to(0)
+
+    def _all(self) -> Agent:
+        return tuple(bid for *_, bid in self._model.rows)
+
+    def _regroup(self, verb: str, agents: Iterable[Agent]) -> None:
+        self.change(f"{verb} bids", Packages(tuple(agents)))
+
+    def _begin_agent(self) -> None:
+        self.change("add agent", Packages((*self.bids.agents, (PackageBid(NOTHING, ZERO),))))
+        self._begin(self._model.size - 1)
+
+    def _begin(self, row: int) -> None:
+        self.sheet.go_to(row, edit=True)
+
+    def _pick(self, rows: tuple[int, ...]) -> None:
+        if len(rows) == 1 and (bundle := self._model.rows[rows[0]].bid.bundle):
+            self.bench.selection.pick(package=bundle)

@@ -1,0 +1,104 @@
+"""Beneath the graph: the selected good or package, with its costs and links."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
+
+from solvers.market import Node
+from solvers.market.bundle import parse_bundle
+from solvers.market.graph import CostGraph, Escape
+from solvers.market.graph_edits import change_package
+from solvers.market.problem import Path
+from solvers.mechanisms.wording import listed
+from solvers.money import show_money
+from workbench.editors.bundle_entry import BundleEntry
+from workbench.editors.cost_editor import CostEditor
+from workbench.editors.fields import Field, show_problem
+from workbench.editors.graph.cards import escape_words
+from workbench.editors.graph.commands import GraphCommands
+from workbench.state.bench import Bench
+from workbench.widgets.layouts import boxed, column, row, scrolling
+from workbench.widgets.text import Label, button, caption, tip
+
+
+class Inspector(QWidget):
+    def __init__(self, bench: Bench, commands: GraphCommands) -> None:
+        super().__init__()
+        self._bench, self._commands = bench, commands
+        self._graph = CostGraph(bench.market)
+        self._place: Path = ()
+        self._escapes: list[Escape] = []
+        self._entry = BundleEntry()
+        self.package = Field(bench, "Package", self._entry, self._change_package)
+        self.heading = Label(role="heading", wrap=True)
+        self.links = QPushButton("Links")
+        self.links.setToolTip(tip("Tick the parts on whose costs this package draws: its arcs"))
+        self.links.setMenu(menu := QMenu(self.links))
+        menu.aboutToShow.connect(self._list_parts)
+        self.summary = Label(role="muted", wrap=True)
+        self.problem = Label(wrap=True)
+        self.escape = Label(role="warning", wrap=True)
+        self.mend = button("Link it", lambda: commands.close_escapes(self._escapes))
+        self.costs = CostEditor(bench, side_by_side=True)
+        words = column(self.problem, self.escape, self.summary, None, spacing=3)
+        left = column(
+            self.heading, self.package, (scrolling(boxed(words)), 1), row(self.links, self.mend, None)
+        )
+        self.setLayout(row((left, 2), (self.costs, 3), spacing=10))
+
+    def show_vertex(self, graph: CostGraph, place: Path, escapes: list[Escape]) -> None:
+        vertex, bundle = graph.vertices[place], graph.bundles[place]
+        self._graph, self._place = graph, place
+        self._escapes = [escape for escape in escapes if escape.package == bundle]
+        self._entry.names = graph.market.names
+        is_package = isinstance(vertex, Node)
+        self.heading.setText(f"Good {graph.name(place)}")
+        self.heading.setVisible(not is_package)
+        self.package.setVisible(is_package)
+        self.package.show_text((*place, "bundle"), graph.name(place))
+        self.links.setVisible(is_package)
+        self.links.setText(f"Links ({len(vertex.links)})" if isinstance(vertex, Node) else "")
+        self.summary.setText(self._summary())
+        problem = self._bench.problem_at(place)
+        show_problem(self.problem, None if problem and problem.path[-1] == "bundle" else problem)
+        self.escape.setText(" ".join(escape_words(graph, escape) for escape in self._escapes))
+        for widget in (self.escape, self.mend):
+            widget.setVisible(bool(self._escapes))
+        self.costs.show_cost(graph, place)
+
+    def go_to(self, path: Path) -> None:
+        if "cost" in path:
+            self.costs.go_to(path)
+        else:
+            (self.links if "links" in path else self.package).setFocus()
+
+    def _summary(self) -> str:
+        graph, place = self._graph, self._place
+        if not isinstance(graph.vertices[place], Node):
+            return "Every unit takes one step, whether it is sold alone or in a package."
+        bundle, cap = graph.bundles[place], graph.limit(place)
+        reached = [graph.name(other) for other in graph.reached(bundle) if other != place]
+        alone = show_money(graph.seller.stand_alone_cost(bundle))
+        limit = "" if cap is None else f" Nothing is sold past step {cap:,}."
+        return f"A copy takes a step here and at {listed(reached, 5)}. Sold alone it costs {alone}.{limit}"
+
+    def _change_package(self, text: str) -> None:
+        market = self._bench.market
+        package = parse_bundle(text, market.names)
+        self._bench.document.edit("change package", change_package(market, int(self._place[1]), package))
+        self._bench.selection.pick(package=package)
+
+    def _list_parts(self) -> None:
+        graph, place, menu = self._graph, self._place, self.links.menu()
+        menu.clear()
+        for number, part in enumerate(graph.market.packaging[int(place[1])].links):
+            entry = menu.addAction(caption(graph.market.spell(part)))
+            entry.setCheckable(True)
+            entry.setChecked(True)
+            entry.triggered.connect(lambda _=False, n=number: self._commands.delete({(*place, "links", n)}))
+        for target in graph.vertices:
+            if not graph.link_fault(place, target):
+                link = partial(self._commands.link, place, target)
+                menu.addAction(caption(graph.name(target)), link).setCheckable(True)
+        if menu.isEmpty():
+            menu.addAction("No other package in the graph is a part of this one").setEnabled(False)

@@ -1,0 +1,243 @@
+"""The Cost graph tab."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu, QStackedWidget, QToolButton
+
+from solvers.market import Bundle, Market
+from solvers.market.edits import add_good
+from solvers.market.graph import CostGraph, Escape
+from solvers.market.model import Position
+from solvers.market.problem import Path
+from workbench.editors.canvas.canvas import Canvas
+from workbench.editors.controls import stacked
+from workbench.editors.graph.cards import draw_graph, guests
+from workbench.editors.graph.commands import GraphCommands
+from workbench.editors.graph.figures import graph_figure
+from workbench.editors.graph.inspector import Inspector
+from workbench.editors.graph.new_package import NewPackage
+from workbench.editors.graph.notices import Notices
+from workbench.state.bench import Bench
+from workbench.state.jobs import JobRunner
+from workbench.views.base import View
+from workbench.widgets.actions import action, tool_button
+from workbench.widgets.empty import OrEmpty
+from workbench.widgets.figure import Figure, export_actions
+from workbench.widgets.icons import icon
+from workbench.widgets.layouts import boxed, column, row
+
+_ZOOM_STEP = 1.25
+
+
+class CostGraphView(View):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self._graph = CostGraph(Market())
+        self._escapes: list[Escape] = []
+        self._examined: Market | None = None
+        self._bundles: dict[Path, Bundle] = {}
+        self._drawn: tuple[object, ...] = ()
+        self._package: Bundle | None = None
+        self.finder = JobRunner(self)
+        self.canvas = Canvas("Cost graph", self._link_fault)
+        self.commands = GraphCommands(bench, self.canvas)
+        self.inspector, self.notices = Inspector(bench, self.commands), Notices(bench, self.commands)
+        self.new_package = NewPackage(bench)
+        self._make_actions()
+        self._lay_out()
+        self.canvas.picked.connect(self._canvas_picked)
+        self.canvas.moved.connect(self.commands.move)
+        self.canvas.joined.connect(self.commands.link)
+        self.canvas.activated.connect(self._activate)
+        self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.canvas.customContextMenuRequested.connect(self._offer_menu)
+        self.new_package.closed.connect(self.canvas.setFocus)
+        bench.place_requested.connect(self.go_to)
+        bench.document.opened.connect(self._forget)
+
+    def _make_actions(self) -> None:
+        canvas, commands = self.canvas, self.commands
+
+        def command(text: str, act: Callable[[], object], icon_name: str, keys: str) -> QAction:
+            made = action(canvas, text, act, icon_name, keys=keys, local=True)
+            made.setToolTip(f"{text} ({made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})")
+            return made
+
+        self.fill_menu = QMenu("Fill in", self)
+        self.fill_menu.setIcon(icon("graph-outline"))
+        for bid_on, scope in ((False, "every combination of goods"), (True, "the packages bid on")):
+            for complete, kind in ((False, "Star"), (True, "Complete")):
+                fill = partial(commands.fill, complete=complete, bid_on=bid_on)
+                self.fill_menu.addAction(action(self, f"{kind} graph of {scope}", fill))
+            self.fill_menu.addSeparator()
+        self._editing = [
+            command("Add package", self._begin_package, "plus", "P"),
+            command("Link selected", commands.link_selected, "arrow-bottom-right", "L"),
+            command("Delete selected", commands.delete_selected, "delete-outline", "Del"),
+            self.fill_menu.menuAction(),
+            command("Tidy", commands.tidy, "sitemap-outline", "T"),
+            command("Select all", lambda: canvas.select(canvas.drawing.cards), "", "Ctrl+A"),
+        ]
+        self._editing[2].setShortcuts([QKeySequence("Del"), QKeySequence("Backspace")])
+        self._viewing = [
+            command("Zoom out", lambda: canvas.zoom_by(1 / _ZOOM_STEP), "magnify-minus-outline", "-"),
+            command("Zoom in", lambda: canvas.zoom_by(_ZOOM_STEP), "magnify-plus-outline", "+"),
+            command("Fit to view", canvas.fit, "fit-to-screen-outline", "0"),
+            *export_actions(self, self._figure),
+        ]
+
+    def _lay_out(self) -> None:
+        add, link, delete, fill, tidy = (
+            tool_button(command, labelled=at in (0, 3, 4)) for at, command in enumerate(self._editing[:5])
+        )
+        fill.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._tools = boxed(
+            row(add, link, delete, fill, tidy, None, *map(tool_button, self._viewing[:3]), spacing=2)
+        )
+        self._beneath = QStackedWidget()
+        self._beneath.addWidget(self.notices)
+        self._beneath.addWidget(self.inspector)
+        splitter = stacked((self.canvas, 390), (self._beneath, 150))
+        self.page = OrEmpty(boxed(column(self._tools, self.new_package, (splitter, 1), margin=6, spacing=4)))
+        self.setLayout(column(self.page))
+
+    def menu_actions(self) -> list[QAction]:
+        return [*self._editing, *self._viewing] if self.canvas.editable else self._viewing
+
+    def present(self) -> None:
+        self.canvas.editable = False
+        for command in self._editing:
+            command.setEnabled(False)
+        for widget in (self._tools, self._beneath):
+            widget.hide()
+
+    def state(self) -> dict[str, str]:
+        return (
+            {"selected": self.bench.market.spell(self._package)}
+            if self.canvas.selected and self._package
+            else {}
+        )
+
+    def restore(self, state: Mapping[str, str]) -> None:
+        graph = CostGraph(self.bench.market)
+        named = (
+            bundle for place, bundle in graph.bundles.items() if graph.name(place) == state.get("selected")
+        )
+        self.bench.selection.pick(package=next(named, None))
+
+    def go_to(self, path: Path) -> None:
+        """Show a place in the graph. Other places are the market panel's."""
+        if path[:1] == ("packaging",) and self.isVisible() and path[:2] in self._graph.vertices:
+            self.canvas.select([path[:2]])
+            self.canvas.reveal(path[:2])
+            self.inspector.go_to(path)
+
+    def refresh(self) -> None:
+        market = self.bench.market
+        if not market.goods and not market.packaging:
+            message = "The graph shows what each good and package costs the seller. It starts from the goods."
+            self.page.show_empty("Nothing to sell yet", message, ("Add a good", self._add_good))
+            return
+        self.page.show_content()
+        if not (self._examined and self._examined.same_economics(market)):
+            self._examined = market
+            self.finder.follow(lambda _: CostGraph(market).escapes(), partial(self._escapes_found, market))
+        self._redraw()
+        package = self.bench.selection.picked.package
+        if package != self._package:
+            self._package = package
+            self.canvas.selected = tuple(at for at, bundle in self._bundles.items() if bundle == package)[:1]
+        self._show_selection()
+
+    def _redraw(self) -> None:
+        bench, old = self.bench, self._graph.market
+        market, outcome = bench.market, bench.outcome
+        drawn = market.goods, market.packaging, outcome, bench.solving.problems, self._escapes
+        if old is not market:
+            self._graph = CostGraph(market)
+        if list(map(id, drawn)) == list(map(id, self._drawn)):
+            return
+        if any(part not in self._graph.places for escape in self._escapes for part in escape.parts):
+            self._escapes = []
+        # Places are numbered, so an edit can leave a selected one standing for something else.
+        before, self._bundles = self._bundles, self._graph.bundles | guests(self._graph, self._escapes)
+        places = {bundle: place for place, bundle in reversed(self._bundles.items())}
+        kept = [
+            at if self._bundles.get(at) == before.get(at) else places.get(before.get(at, Bundle()), ())
+            for at in self.canvas.selected
+            if at in before or old.packaging == market.packaging
+        ]
+        self.canvas.selected, self._drawn = tuple(kept), drawn
+        self.canvas.show_drawing(draw_graph(self._graph, outcome, self._escapes, bench.problem_at))
+
+    def _escapes_found(self, market: Market, escapes: list[Escape]) -> None:
+        if market.same_economics(self.bench.market) and escapes != self._escapes:
+            self._escapes = escapes
+            self.refresh()
+
+    def _show_selection(self) -> None:
+        canvas, graph = self.canvas, self._graph
+        cards = canvas.selected_cards
+        reached = [at for card in cards for at in graph.reached(self._bundles[card])]
+        canvas.lit = frozenset([*cards, *reached] if any(card[0] != "goods" for card in cards) else ())
+        canvas.update()
+        if len(cards) == 1 and cards[0] in graph.vertices:
+            self.inspector.show_vertex(graph, cards[0], self._escapes)
+            self._beneath.setCurrentWidget(self.inspector)
+        else:
+            self.notices.show_escapes(graph, self._escapes, self._package if cards else None)
+            self._beneath.setCurrentWidget(self.notices)
+
+    def _canvas_picked(self) -> None:
+        cards = self.canvas.selected_cards
+        self._package = self._bundles[cards[-1]] if cards else None
+        self.bench.selection.pick(package=self._package)
+        self._show_selection()
+
+    def _link_fault(self, source: Path, target: Path) -> str | None:
+        if outside := [place for place in (source, target) if place not in self._graph.vertices]:
+            return f"{self.bench.market.spell(self._bundles[outside[0]])} is not in the graph; add it first"
+        return self._graph.link_fault(source, target)
+
+    def _activate(self, place: Path | None, position: Position) -> None:
+        if place in self._graph.vertices:
+            self.canvas.select([place])
+            self.inspector.costs.sheet.go_to(0, 1)
+        else:
+            self._begin_package(None if place else position)
+
+    def _begin_package(self, position: Position | None = None) -> None:
+        """Starting from the goods of whatever is selected, if they make a new package."""
+        chosen = [self._bundles[card] for card in self.canvas.selected_cards]
+        union = Bundle({good: max(one[good] for one in chosen) for bundle in chosen for good in bundle})
+        positions = {place: card.centre for place, card in self.canvas.drawing.cards.items()}
+        self.new_package.begin(Bundle() if union in self._graph.places else union, position, positions)
+
+    def _add_good(self) -> None:
+        self.bench.document.edit("add good", add_good(self.bench.market))
+        self.bench.place_requested.emit(("goods", 0, "name"))
+
+    def _figure(self) -> Figure:
+        return graph_figure(self.canvas.drawing, solved=self.bench.outcome is not None)
+
+    def _offer_menu(self, point: QPoint) -> None:
+        menu, cards = QMenu(self), self.canvas.selected_cards
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if self.canvas.editable and len(cards) == 1 and (vertex := self._graph.vertices.get(cards[0])):
+            path = (*cards[0], "cost", 0, "cost") if vertex.cost.steps else (*cards[0], "cost")
+            text = "Sweep its first cost step" if vertex.cost.steps else "Sweep its cost"
+            menu.addAction(text, lambda: self.bench.sweep_requested.emit(path))
+        for group in (self._editing * self.canvas.editable, self._viewing):
+            menu.addSeparator()
+            menu.addActions(group)
+        menu.popup(self.canvas.mapToGlobal(point))
+
+    def _forget(self) -> None:
+        self._escapes, self._package, self.canvas.selected = [], None, ()
+        self._examined = None
+        self.new_package.dismiss()
+        self.canvas.refusal.hide()
+        self.canvas.fit()
