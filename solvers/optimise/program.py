@@ -8,6 +8,14 @@ from typing import NamedTuple
 Exact = int | Fraction
 
 
+def ticks(money: Exact, scale: int) -> int:
+    """The amount in ticks, `scale` to the unit."""
+    whole, rest = divmod(money.numerator * scale, money.denominator)
+    if rest:
+        raise ValueError(f"{money} is not a whole number of ticks at scale {scale}")
+    return whole
+
+
 class Row(NamedTuple):
     terms: Mapping[int, int]
     lower: int | None = None
@@ -36,10 +44,7 @@ class Program:
     """Sources of rows too many to write down."""
 
     def ticks(self, money: Exact) -> int:
-        ticks, rest = divmod(money.numerator * self.scale, money.denominator)
-        if rest:
-            raise ValueError(f"{money} is not a whole number of ticks at scale {self.scale}")
-        return ticks
+        return ticks(money, self.scale)
 
     def variable(self, worth: Exact = 0, *, lower: int = 0, upper: int = 1, integer: bool = True) -> int:
         """Add a variable of which each unit adds `worth` to the objective, and return its index."""
@@ -56,3 +61,17 @@ class Program:
     def row(self, terms: Mapping[int, int], *, lower: int | None = None, upper: int | None = None) -> int:
         self.rows.append(Row(terms, lower, upper))
         return len(self.rows) - 1
+
+    def allows(self, values: Sequence[Exact]) -> bool:
+        """Whether the values keep, exactly, to the bounds and to the rows written down so far."""
+        columns = zip(values, self.lower, self.upper, self.integer, strict=True)
+        if any(
+            not low <= value <= high or (whole and value.denominator > 1)
+            for value, low, high, whole in columns
+        ):
+            return False
+        for terms, lower, upper in self.rows:
+            level = sum([values[column] * entry for column, entry in terms.items()])
+            if (lower is not None and level < lower) or (upper is not None and level > upper):
+                return False
+        return True

@@ -1,0 +1,75 @@
+"""A program's linear relaxation: solved in floating point, with bounds that hold in spite of that.
+
+Any row weights y give the bound y·b + max (c − yA)·x over the variables' box, whether or not they are optimal
+(Neumaier and Shcherbina's safe bound). So HiGHS's tolerances can weaken a bound but never falsify it, and
+only the rounding in that one sum has to be allowed for.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.control import Control
+from solvers.optimise.highs import Floats, Matrix, Model, floats, shrinkage
+from solvers.optimise.program import Program
+
+
+class Estimate(NamedTuple):
+    bound: float
+    """No solution within the box is worth more."""
+    values: Floats | None = None
+    """Roughly optimal, if HiGHS got that far."""
+    slopes: Floats | None = None
+    """Each unit that a variable lies from its better end takes at least |slope| off the bound."""
+
+
+class Relaxation:
+    def __init__(self, program: Program, objective: Sequence[int], control: Control) -> None:
+        self.worths = floats(objective)
+        self.lower, self.upper = floats(program.lower), floats(program.upper)
+        self.matrix = matrix = Matrix(program.rows)
+        self._scale = shrinkage(self.worths)
+        self._model = Model(control)
+        self._model.add_variables(self.lower, self.upper)
+        self._model.add_rows(matrix)
+        self._model.set_objective(self.worths * self._scale)
+        self._box = self.lower, self.upper
+        self._row_of = np.repeat(np.arange(len(program.rows)), matrix.lengths)
+        self._reach = np.maximum(np.abs(self.lower), np.abs(self.upper))
+        sizes = np.abs(matrix.entries) * self._reach[matrix.columns]
+        self._row_sizes = np.bincount(self._row_of, sizes, len(program.rows))
+        # A sum of k floats is off by at most k units in the last place; NumPy's pairwise sums by far fewer.
+        self._rounding = (int(np.bincount(matrix.columns).max(initial=0)) + 64) * 2.0**-52
+
+    def estimate(self, lower: Floats, upper: Floats, needed: float) -> Estimate:
+        """Bound the objective within the box. The work may end once the bound is below what is needed."""
+        changed = np.flatnonzero((lower != self._box[0]) | (upper != self._box[1])).astype(np.int32)
+        self._model.set_bounds(changed, lower[changed], upper[changed])
+        self._box = lower, upper
+        estimate = self._run(lower, upper, (needed - 0.5) * self._scale)
+        if estimate.values is None and estimate.bound >= needed:
+            return self._run(lower, upper, -math.inf)
+        return estimate
+
+    def _run(self, lower: Floats, upper: Floats, cutoff: float) -> Estimate:
+        solved = self._model.relax(cutoff)
+        if not solved and (ray := self._model.conflict()) is not None:
+            empty = self._bound(ray, np.zeros_like(self.worths), lower, upper)[0] < 0
+            return Estimate(-math.inf if empty else math.inf)
+        if (duals := self._model.duals()) is None:
+            return Estimate(math.inf)
+        bound, slopes = self._bound(duals / self._scale, self.worths, lower, upper)
+        return Estimate(bound, self._model.values() if solved else None, slopes)
+
+    def _bound(self, weights: Floats, worths: Floats, lower: Floats, upper: Floats) -> tuple[float, Floats]:
+        matrix = self.matrix
+        limits = np.where(weights > 0, matrix.upper, matrix.lower)
+        missing = np.isinf(limits)
+        weights[missing] = limits[missing] = 0.0
+        slopes = worths - np.bincount(matrix.columns, matrix.entries * weights[self._row_of], len(worths))
+        bound = (weights * limits).sum() + (slopes * np.where(slopes > 0, upper, lower)).sum()
+        size = np.abs(weights) @ (np.abs(limits) + self._row_sizes) + np.abs(worths) @ self._reach
+        total = float(bound + size * self._rounding)
+        return total if math.isfinite(total) else math.inf, slopes

@@ -1,0 +1,150 @@
+"""Branch and bound whose every step is exact or safely rounded, so that its answer is a proof."""
+
+import math
+import operator
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.control import Control
+from solvers.optimise.highs import Floats
+from solvers.optimise.linear import Infeasible, LinearProgram, Optimum
+from solvers.optimise.program import Exact, Program
+from solvers.optimise.relaxation import Estimate, Relaxation
+
+_NEARLY_WHOLE = 1e-6
+
+
+class _Box(NamedTuple):
+    lower: Floats
+    upper: Floats
+    bound: float
+
+
+class Search:
+    """The objective is counted in `unit` ticks, the largest that its optimum is sure to be a multiple of."""
+
+    def __init__(self, program: Program, control: Control) -> None:
+        self._program, self._control = program, control
+        self._integer = np.array(program.integer)
+        continuous = any(
+            worth for worth, whole in zip(program.objective, program.integer, strict=True) if not whole
+        )
+        self.unit = 1 if continuous else math.gcd(*program.objective) or 1
+        self._objective = [worth // self.unit for worth in program.objective]
+        self.best: Sequence[Exact] | None = None
+        self.worth: Exact = 0
+        self.needed: int | float = -math.inf
+        """What a solution must be worth to be of interest."""
+        self._read_rows()
+        self._boxes = [_Box(self.relaxation.lower, self.relaxation.upper, math.inf)]
+
+    def _read_rows(self) -> None:
+        self.relaxation = Relaxation(self._program, self._objective, self._control)
+        self._rows_read = len(self._program.rows)
+        self._exact: LinearProgram | None = None
+
+    @property
+    def bound(self) -> float:
+        """On the solutions not yet ruled out."""
+        return max((box.bound for box in self._boxes), default=-math.inf)
+
+    def run(self, most_boxes: int) -> bool:
+        """Search on, depth first. True if nothing better than `best` remains."""
+        for _ in range(most_boxes):
+            while self._boxes and self._boxes[-1].bound < self.needed:
+                self._boxes.pop()
+            if not self._boxes:
+                break
+            self._control.check()
+            if len(self._program.rows) > self._rows_read:
+                self._read_rows()
+            # The box stays listed until it is dealt with, so that `bound` holds after an interruption.
+            self._boxes[-1:] = self._divide(self._boxes[-1])
+        return all(box.bound < self.needed for box in self._boxes)
+
+    def offer(self, values: Sequence[Exact]) -> bool:
+        """Keep the values if they are a solution and the best so far. Rows that they break may be added."""
+        program = self._program
+        worth = sum(map(operator.mul, values, self._objective))
+        if worth < self.needed or not program.allows(values):
+            return False
+        if cuts := [row for separate in program.separators for row in separate(values)]:
+            program.rows += cuts
+            return False
+        self.best, self.worth, self.needed = values, worth, math.floor(worth) + 1
+        return True
+
+    def offer_rounded(self, values: Floats) -> bool:
+        return self.offer([round(value) for value in values.tolist()])
+
+    def offer_completed(self, values: Floats) -> None:
+        """Round the integer variables, and give the others their best exact values."""
+        lower, upper = self.relaxation.lower, self.relaxation.upper
+        fixed = np.clip(np.rint(values), lower, upper)
+        if optimum := self._solve_exactly(*(np.where(self._integer, fixed, end) for end in (lower, upper))):
+            self.offer(optimum.values)
+
+    def _divide(self, box: _Box) -> list[_Box]:
+        """The parts of the box that may still hold something better, the most promising last."""
+        estimate = self.relaxation.estimate(box.lower, box.upper, float(self.needed))
+        if estimate.bound < self.needed or estimate.bound == -math.inf:
+            return []
+        box = box._replace(bound=min(box.bound, estimate.bound))
+        if (values := estimate.values) is not None:
+            values = np.clip(values, box.lower, box.upper)
+            distances = np.abs(values - np.rint(values)) * self._integer
+            if distances.max() > _NEARLY_WHOLE:
+                stakes = np.where(
+                    distances > _NEARLY_WHOLE, distances * (np.abs(self.relaxation.worths) + 1), 0
+                )
+                column = int(stakes.argmax())
+                return _halves(self._narrowed(box, estimate), column, math.floor(values[column]))
+            self.offer_rounded(values)
+            if box.bound < self.needed:
+                return []
+        return [box] if len(self._program.rows) > self._rows_read else self._divide_exactly(box)
+
+    def _narrowed(self, box: _Box, estimate: Estimate) -> _Box:
+        """Reduced-cost fixing: without the values at which a variable alone would cost too much."""
+        if estimate.slopes is None or not math.isfinite(room := estimate.bound - self.needed):
+            return box
+        slopes = estimate.slopes * self._integer
+        with np.errstate(divide="ignore", over="ignore"):
+            steps = np.floor((room + 0.5) * (1 + 1e-9) / np.abs(slopes))
+        lower = np.where(slopes > 0, np.maximum(box.lower, box.upper - steps), box.lower)
+        upper = np.where(slopes < 0, np.minimum(box.upper, box.lower + steps), box.upper)
+        return _Box(lower, upper, box.bound)
+
+    def _divide_exactly(self, box: _Box) -> list[_Box]:
+        optimum = self._solve_exactly(box.lower, box.upper)
+        if optimum is None or optimum.objective < self.needed:
+            return []
+        for column, value in enumerate(optimum.values):
+            if value.denominator > 1 and self._integer[column]:
+                return _halves(box, column, math.floor(value))
+        self.offer(optimum.values)
+        return [box] if len(self._program.rows) > self._rows_read else []
+
+    def _solve_exactly(self, lower: Floats, upper: Floats) -> Optimum | None:
+        self._exact = self._exact or LinearProgram.relaxing(self._program, self._control)
+        for column in np.flatnonzero(self._integer).tolist():
+            self._exact.bound(column, int(lower[column]), int(upper[column]))
+        try:
+            return self._exact.maximise(
+                {column: worth for column, worth in enumerate(self._objective) if worth}
+            )
+        except Infeasible:
+            return None
+
+    def in_money(self, worth: Exact) -> Fraction:
+        return Fraction(worth * self.unit, self._program.scale)
+
+
+def _halves(box: _Box, column: int, below: int) -> list[_Box]:
+    upper, lower = box.upper.copy(), box.lower.copy()
+    upper[column], lower[column] = min(below, upper[column]), max(below + 1, lower[column])
+    halves = _Box(box.lower, upper, box.bound), _Box(lower, box.upper, box.bound)
+    return [half for half in halves if half.lower[column] <= half.upper[column]]
