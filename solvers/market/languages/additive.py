@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Self
 
 from solvers.market.bundle import Bundle
-from solvers.market.languages.base import Demand, Formulation, GoodValues, Prices, Revalue
+from solvers.market.languages.base import Demand, Exchange, Formulation, GoodValues, Prices, Revalue
 from solvers.market.problem import Problem
 from solvers.money import ZERO, common_scale
 from solvers.optimise.program import Program
@@ -28,6 +28,15 @@ class Additive(GoodValues):
         total = sum((value * bundle[good] for good, value in self.values if good in bundle), ZERO)
         return total if self.budget is None else min(total, self.budget)
 
+    def exchanges(self, held: Bundle, supply: Bundle) -> Iterable[Exchange] | None:
+        if self.value(supply) == self.budget:
+            return None
+        values = dict(self.values)
+        return [
+            *(Exchange(good, None, -values.get(good, ZERO)) for good in held),
+            *(Exchange(None, good, value) for good, value in self.values if held[good] < supply[good]),
+        ]
+
     def demand(self, prices: Prices, supply: Bundle) -> Demand:
         bundle = Bundle((good, supply[good]) for good, value in self.values if value > prices[good])
         if self.budget is not None and self.value(bundle) == self.budget:
@@ -41,7 +50,7 @@ class Additive(GoodValues):
         values = dict(self.values)
         goods = sorted(worthwhile, key=lambda good: prices[good] / values[good])
         best_gain, best = ZERO, Bundle()
-        # Each entry: the next good, the most units of it to try, the budget left, the gain and the units so far.
+        # Entries: the next good, the most units of it to try, the budget left, the gain, the units taken.
         stack: list[tuple[int, int | None, Fraction, Fraction, dict[str, int]]] = [
             (0, None, budget, ZERO, {})
         ]

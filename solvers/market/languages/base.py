@@ -1,14 +1,14 @@
 """What every bid language provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import ClassVar, NamedTuple, Self
 
 from solvers.market.bundle import Bundle
 from solvers.market.problem import Problem
-from solvers.optimise.program import Program
+from solvers.optimise.program import Exact, Program
 
 Prices = Mapping[str, Fraction]
 """One price per good, none negative."""
@@ -19,6 +19,14 @@ Revalue = Callable[[Fraction], Fraction]
 class Demand(NamedTuple):
     bundle: Bundle
     value: Fraction
+
+
+class Exchange(NamedTuple):
+    """One unit given up, one taken, or both, and what that adds to the bidder's value."""
+
+    gives: str | None
+    takes: str | None
+    gain: Fraction
 
 
 @dataclass
@@ -33,6 +41,20 @@ class Formulation:
     def take(self, variable: int, good: str, units: int = 1) -> None:
         self.units.setdefault(good, {})[variable] = units
 
+    def agents(self, values: Sequence[Exact]) -> dict[int, Bundle]:
+        """The package that each winning agent takes."""
+        return dict(won for variable, won in self.packages.items() if values[variable])
+
+    def bundles(self, values: Sequence[Exact]) -> tuple[Bundle, ...]:
+        """One for each winning agent, or one in all for a language without agents."""
+        if self.packages:
+            return tuple(self.agents(values).values())
+        goods = Bundle(
+            (good, int(sum(values[variable] * units for variable, units in terms.items())))
+            for good, terms in self.units.items()
+        )
+        return (goods,) if goods else ()
+
 
 class Valuation(ABC):
     """A bidder's bids: immutable, and possibly invalid. The economics presumes that it has no problems."""
@@ -46,6 +68,17 @@ class Valuation(ABC):
     @abstractmethod
     def value(self, bundle: Bundle) -> Fraction:
         """What the goods are worth together, with free disposal."""
+
+    def value_of(self, packages: Sequence[Bundle]) -> Fraction:
+        """What the packages are worth when none may be split between agents."""
+        return self.value(Bundle.total(packages))
+
+    def exchanges(self, held: Bundle, supply: Bundle) -> Iterable[Exchange] | None:
+        """Exchanges such that, at prices at which none of them pays, no bundle is better than the one held.
+
+        Strong substitutes have such a list (Fichtl 2023, section 2.4). None for a bidder that gives none.
+        """
+        return None
 
     @abstractmethod
     def demand(self, prices: Prices, supply: Bundle) -> Demand:

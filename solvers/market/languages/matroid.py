@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Self
 
 from solvers.market.bundle import Bundle
-from solvers.market.languages.base import Demand, Formulation, GoodValues, Prices, good_fault
+from solvers.market.languages.base import Demand, Exchange, Formulation, GoodValues, Prices, good_fault
 from solvers.market.problem import Problem
 from solvers.market.record import Record
 from solvers.money import ZERO
@@ -97,7 +97,7 @@ class Graphic(Record):
         return forest
 
     def constrain(self, program: Program, chosen: Mapping[str, int]) -> None:
-        """A forest, unlike a cycle, can be oriented towards any root with one edge out of each other vertex."""
+        """Only a forest can be oriented, for any root, with at most one edge out of each other vertex."""
         edges = [edge for edge in self.edges if edge[0] in chosen]
         vertices = list(dict.fromkeys(vertex for edge in edges for vertex in edge[1:]))
         for root in vertices:
@@ -145,6 +145,24 @@ class Matroid(GoodValues):
     def value(self, bundle: Bundle) -> Fraction:
         weights = {good: value for good, value in self.values if good in bundle}
         return sum((weights[good] for good in self._best_set(weights)), ZERO)
+
+    def exchanges(self, held: Bundle, supply: Bundle) -> Iterable[Exchange] | None:
+        values = {good: value for good, value in self.values if value and good in supply}
+        counted = self._best_set({good: value for good, value in values.items() if good in held})
+        if len(counted) < held.size:
+            return None
+        found = [Exchange(good, None, -values[good]) for good in counted]
+        for other, value in values.items():
+            if other in held:
+                continue
+            if len(self.matroid.independent([*counted, other])) > len(counted):
+                found.append(Exchange(None, other, value))
+                continue
+            for good in counted:
+                rest = [other if kept == good else kept for kept in counted]
+                if len(self.matroid.independent(rest)) == len(counted):
+                    found.append(Exchange(good, other, value - values[good]))
+        return found
 
     def demand(self, prices: Prices, supply: Bundle) -> Demand:
         values = dict(self.values)

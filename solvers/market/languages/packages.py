@@ -1,6 +1,7 @@
 """Package bids by unit-demand agents (Finster 2025, Definitions 3 and 4)."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Self
@@ -75,6 +76,23 @@ class Packages(Valuation):
         program = Program(common_scale(self.amounts()))
         for good, terms in self.formulate(program, bundle).units.items():
             program.row(terms, upper=bundle[good])
+        return Solver(program).solve().objective
+
+    def value_of(self, packages: Sequence[Bundle]) -> Fraction:
+        """The best matching of packages to agents."""
+        copies = Counter(packages)
+        values = {package: [agent_value(agent, package) for agent in self.agents] for package in copies}
+        if min(len(packages), len(self.agents)) <= 1:
+            return max((value for column in values.values() for value in column), default=ZERO)
+        program = Program(common_scale(self.amounts()))
+        choices: list[dict[int, int]] = [{} for _ in self.agents]
+        for package, column in values.items():
+            takers = {agent: program.variable(value) for agent, value in enumerate(column) if value}
+            program.row(dict.fromkeys(takers.values(), 1), upper=copies[package])
+            for agent, variable in takers.items():
+                choices[agent][variable] = 1
+        for terms in choices:
+            program.row(terms, upper=1)
         return Solver(program).solve().objective
 
     def demand(self, prices: Prices, supply: Bundle) -> Demand:

@@ -8,7 +8,15 @@ from functools import cached_property
 from typing import Self
 
 from solvers.market.bundle import Bundle
-from solvers.market.languages.base import Demand, Formulation, Prices, Revalue, Valuation, value_fault
+from solvers.market.languages.base import (
+    Demand,
+    Exchange,
+    Formulation,
+    Prices,
+    Revalue,
+    Valuation,
+    value_fault,
+)
 from solvers.market.problem import Problem
 from solvers.money import ZERO
 from solvers.optimise.program import Program
@@ -33,6 +41,20 @@ class Units(Valuation):
 
     def value(self, bundle: Bundle) -> Fraction:
         return self.totals[min(bundle.size, len(self.marginals))]
+
+    def exchanges(self, held: Bundle, supply: Bundle) -> Iterable[Exchange] | None:
+        if not self.diminishing:
+            return None
+        last, following = (
+            self.marginals[unit] if 0 <= unit < len(self.marginals) else ZERO
+            for unit in (held.size - 1, held.size)
+        )
+        free = [good for good, units in supply.items() if held[good] < units]
+        return [
+            *(Exchange(good, None, -last) for good in held),
+            *(Exchange(None, good, following) for good in free),
+            *(Exchange(good, other, ZERO) for good in held for other in free if other != good),
+        ]
 
     def demand(self, prices: Prices, supply: Bundle) -> Demand:
         by_price = sorted(supply, key=prices.__getitem__)

@@ -1,0 +1,93 @@
+"""Whether payments lie in the core, and whether they are the point of it that was promised."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from solvers.checks.efficiency import welfare_of
+from solvers.checks.enumeration import LIMIT, Enumeration, TooLarge
+from solvers.checks.feasibility import verdict
+from solvers.market import Market
+from solvers.money import ZERO, show_money
+from solvers.outcome import Award, Check
+
+_CLAIM = "No group of bidders can offer the seller a better deal"
+
+
+def in_core(market: Market, awards: Sequence[Award], best_offer: Fraction | None = None) -> Check:
+    """A group's offer is the welfare that it can make with the seller, less what its members now gain.
+
+    A market too large to enumerate is held to `best_offer`, the highest according to a solver.
+    """
+    gains = {index: award.surplus for index, award in enumerate(awards) if not award.seller}
+    for index, gain in gains.items():
+        if gain < 0:
+            return verdict(_CLAIM, f"{awards[index].name} pays more than its value, and would walk away.")
+    try:
+        best_offer, by_solver = Enumeration(market, gains.values()).best(gains), False
+    except TooLarge:
+        if best_offer is None:
+            return Check(_CLAIM, None, LIMIT)
+        by_solver = True
+    profit = welfare_of(market, awards) - sum(gains.values())
+    fault = f"The seller makes {show_money(profit)}, and a group could offer her {show_money(best_offer)}."
+    evidence = "The solver found no such group." if by_solver else "Every group was tried."
+    return verdict(_CLAIM, fault if best_offer > profit else None, evidence, by_solver=by_solver)
+
+
+class Floor(NamedTuple):
+    """A condition of the core: these bidders must together pay at least this much."""
+
+    payers: frozenset[int]
+    amount: Fraction
+
+
+Weighted = Sequence[tuple[Floor, Fraction]]
+
+
+def least_revenue(awards: Sequence[Award], floors: Weighted) -> Check:
+    """By duality: conditions that hold with equality, weighted so as to count each payment once.
+
+    A winner who pays its whole value may be counted more than once, since it can pay no more.
+    """
+    fault = _slack_fault(awards, floors) or _balance_fault(
+        awards, floors, dict.fromkeys(_payers(awards), Fraction(1))
+    )
+    return verdict(
+        "No payments in the core raise less", fault, "The binding groups' offers add up to the revenue."
+    )
+
+
+def nearest_to_vickrey(
+    awards: Sequence[Award], vickrey: Mapping[int, Fraction], floors: Weighted, shift: Fraction
+) -> Check:
+    """By the Karush-Kuhn-Tucker conditions: each rise over VCG is the weight of the payer's floors.
+
+    `shift`, the multiplier of the fixed revenue, is the same for all.
+    """
+    rises = {index: awards[index].payment - vickrey[index] - shift for index in _payers(awards)}
+    fault = _slack_fault(awards, floors) or _balance_fault(awards, floors, rises)
+    return verdict(
+        "Of those, none are nearer to the VCG payments", fault, "The optimality conditions hold exactly."
+    )
+
+
+def _payers(awards: Sequence[Award]) -> Iterable[int]:
+    return (index for index, award in enumerate(awards) if award.bundles and not award.seller)
+
+
+def _slack_fault(awards: Sequence[Award], floors: Weighted) -> str | None:
+    for (payers, amount), weight in floors:
+        paid = sum((awards[index].payment for index in payers), ZERO)
+        if weight < 0 or (weight and paid != amount):
+            names = ", ".join(awards[index].name for index in sorted(payers))
+            return f"The proof needs {names} to pay {show_money(amount)} in all, not {show_money(paid)}."
+    return None
+
+
+def _balance_fault(awards: Sequence[Award], floors: Weighted, wanted: Mapping[int, Fraction]) -> str | None:
+    for index, target in wanted.items():
+        weight = sum((weight for floor, weight in floors if index in floor.payers), ZERO)
+        if weight < target or (weight > target and awards[index].surplus):
+            return f"The binding groups do not account for what {awards[index].name} pays."
+    return None

@@ -1,0 +1,50 @@
+"""The proof that no item prices clear a market: shares of bundles beat every allocation."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from solvers.checks.conditions import Buyer
+from solvers.checks.efficiency import welfare_of
+from solvers.checks.feasibility import verdict
+from solvers.market import Market
+from solvers.market.languages import Dots
+from solvers.money import ZERO, show_money
+from solvers.outcome import Award, Check
+
+_CLAIM = "Dividing the goods would give more welfare, which clearing prices rule out"
+
+
+class Share(NamedTuple):
+    """A fraction of the bundle that the buyer `holds`."""
+
+    buyer: Buyer
+    fraction: Fraction
+
+
+def fractions_do_better(market: Market, awards: Sequence[Award], shares: Sequence[Share]) -> Check:
+    """It presumes that the allocation is efficient."""
+    taken: defaultdict[tuple[int, int | None], Fraction] = defaultdict(Fraction)
+    units: defaultdict[str, Fraction] = defaultdict(Fraction)
+    welfare = ZERO
+    for buyer, fraction in shares:
+        bidder = market.bidders[buyer.bidder]
+        taken[buyer[:2]] += fraction
+        fits = buyer.holds <= market.supply or isinstance(bidder.valuation, Dots)
+        if fraction < 0 or taken[buyer[:2]] > 1 or not fits:
+            return verdict(_CLAIM, f"{bidder.name} cannot take the shares given to it.")
+        welfare += fraction * buyer.value(market, buyer.holds)
+        for good, count in buyer.holds.items():
+            units[good] += fraction * count
+    if market.capacity is not None and sum(units.values()) > market.capacity:
+        return verdict(_CLAIM, "The shares exceed the capacity.")
+    for good in market.goods:
+        if units[good.name] > good.supply:
+            return verdict(_CLAIM, f"The shares exceed the supply of {good.name}.")
+        whole = math.floor(units[good.name])
+        welfare -= good.cost.total(whole) + (units[good.name] - whole) * good.cost.marginal(whole + 1)
+    best = welfare_of(market, awards)
+    comparison = f"The shares give {show_money(welfare)}, and whole goods {show_money(best)}."
+    return verdict(_CLAIM, None if welfare > best else comparison, comparison)

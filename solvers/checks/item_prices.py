@@ -1,0 +1,80 @@
+"""Whether one price per good clears the market (Fichtl 2023, Definition 2.3.1, with the seller's costs)."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from solvers.checks.feasibility import verdict
+from solvers.control import Control
+from solvers.market import Bundle, Market
+from solvers.market.languages.base import Prices
+from solvers.market.seller import Seller
+from solvers.money import ZERO, show_money
+from solvers.outcome import Award, Check
+
+BIDDERS_CLAIM = "No bidder would rather buy something else"
+SELLER_CLAIM = "The seller would not rather sell something else"
+
+
+def item_equilibrium(
+    market: Market, awards: Sequence[Award], prices: Prices, control: Control | None = None
+) -> tuple[Check, ...]:
+    """With `feasible`, these also prove the allocation efficient (the first welfare theorem)."""
+    floors = {Bundle.of(good.name): good.cost.first for good in market.goods}
+    posted = {Bundle.of(good): price for good, price in prices.items()}
+    return (
+        prices_paid(market, awards, [award.goods.price(prices) for award in awards], posted, floors),
+        verdict(BIDDERS_CLAIM, _bidders_fault(market, awards, prices, control or Control())),
+        verdict(SELLER_CLAIM, seller_fault(market, Bundle.total(award.goods for award in awards), prices)),
+    )
+
+
+def prices_paid(
+    market: Market,
+    awards: Sequence[Award],
+    bills: Sequence[Fraction],
+    prices: Mapping[Bundle, Fraction],
+    floors: Mapping[Bundle, Fraction],
+) -> Check:
+    faults = [
+        f"{award.name} pays {show_money(award.payment)} for goods priced at {show_money(bill)}."
+        for award, bill in zip(awards, bills, strict=True)
+        if not award.seller and award.payment != bill
+    ]
+    faults += [
+        f"{market.spell(bundle)} is priced at {show_money(prices[bundle])} and costs {show_money(floor)}."
+        for bundle, floor in floors.items()
+        if prices[bundle] < floor
+    ]
+    return verdict("Winners pay the prices, and no price is below cost", faults[0] if faults else None)
+
+
+def regret(market: Market, name: str, gain: Fraction, better: Sequence[Bundle], best: Fraction) -> str:
+    choice = " and ".join(map(market.spell, better)) or "nothing"
+    return f"{name} gains {show_money(gain)}, and would gain {show_money(best)} by buying {choice}."
+
+
+def _bidders_fault(market: Market, awards: Sequence[Award], prices: Prices, control: Control) -> str | None:
+    for bidder, award in zip(market.bidders, awards, strict=True):
+        control.check()
+        bundle, value = bidder.valuation.demand(prices, market.supply)
+        best, gain = value - bundle.price(prices), award.value - award.goods.price(prices)
+        if gain < best:
+            return regret(market, bidder.name, gain, [bundle], best)
+    return None
+
+
+def seller_fault(market: Market, sold: Bundle, prices: Prices) -> str | None:
+    margins = [
+        (prices[good.name] - cost, units)
+        for good in market.goods
+        for units, cost in good.cost.runs(good.supply)
+    ]
+    best, room = ZERO, market.supply.size if market.capacity is None else market.capacity
+    for margin, units in sorted(margins, reverse=True):
+        if margin > 0:
+            best, room = best + margin * min(units, room), max(0, room - units)
+    return shortfall(sold.price(prices) - Seller(market).goods_cost(sold), best)
+
+
+def shortfall(profit: Fraction, best: Fraction) -> str | None:
+    return None if profit >= best else f"She makes {show_money(profit)}, and could make {show_money(best)}."

@@ -1,0 +1,112 @@
+"""Whether one price per package clears the market (Finster 2025, section 2.3)."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+
+from solvers.checks.enumeration import Enumeration, TooLarge
+from solvers.checks.feasibility import sale_of, verdict
+from solvers.checks.item_prices import BIDDERS_CLAIM, SELLER_CLAIM, prices_paid, regret, shortfall
+from solvers.control import Control
+from solvers.market import NOTHING, Bundle, Market
+from solvers.market.languages import Packages
+from solvers.market.seller import Seller
+from solvers.money import ZERO, common_scale
+from solvers.optimise.program import Program
+from solvers.optimise.solver import Infeasible, Solver
+from solvers.outcome import Award, Check
+
+PackagePrices = Mapping[Bundle, Fraction]
+
+
+def package_equilibrium(
+    market: Market, awards: Sequence[Award], prices: PackagePrices, control: Control | None = None
+) -> tuple[Check, ...]:
+    """The packages on offer are those priced. With `feasible`, these also prove the allocation efficient."""
+    control = control or Control()
+    for bundle in sale_of(awards):
+        if bundle not in prices:
+            return (verdict("Everything sold has a price", f"{market.spell(bundle)} has none."),)
+    seller = Seller(market)
+    bills = [sum((prices[bundle] for bundle in award.bundles), ZERO) for award in awards]
+    floors = {package: seller.stand_alone_cost(package) for package in prices}
+    within = {package: price for package, price in prices.items() if package <= market.supply}
+    profit = sum(bills, -seller.cost(sale_of(awards)))
+    return (
+        prices_paid(market, awards, bills, prices, floors),
+        verdict(BIDDERS_CLAIM, _bidders_fault(market, awards, bills, within, control)),
+        _seller_content(market, profit, within, control),
+    )
+
+
+def _bidders_fault(
+    market: Market,
+    awards: Sequence[Award],
+    bills: Sequence[Fraction],
+    prices: PackagePrices,
+    control: Control,
+) -> str | None:
+    by_price = sorted(prices, key=prices.__getitem__)
+
+    @cache
+    def cheapest_holding(bundle: Bundle) -> Bundle | None:
+        return next((package for package in by_price if bundle <= package), None)
+
+    for bidder, award, bill in zip(market.bidders, awards, bills, strict=True):
+        control.check()
+        bids = bidder.valuation
+        menus: list[list[tuple[Bundle | None, Fraction]]]
+        if isinstance(bids, Packages):
+            menus = [[(cheapest_holding(bid.bundle), bid.value) for bid in agent] for agent in bids.agents]
+        else:
+            menus = [[(package, bids.value(package)) for package in prices]]
+        best, better = ZERO, []
+        for menu in menus:
+            gains = [(value - prices[package], package) for package, value in menu if package]
+            gain, package = max([(ZERO, NOTHING), *gains], key=lambda choice: choice[0])
+            best, better = best + gain, [*better, package] if package else better
+        if award.value - bill < best:
+            return regret(market, bidder.name, award.value - bill, better, best)
+    return None
+
+
+def _seller_content(market: Market, profit: Fraction, prices: PackagePrices, control: Control) -> Check:
+    try:
+        best = Enumeration(replace(market, bidders=()), prices.values()).best_profit(prices)
+    except TooLarge:
+        try:
+            best = Solver(_sales_program(market, prices), control).solve(above=profit).objective
+        except Infeasible:
+            best = profit
+        return verdict(
+            SELLER_CLAIM, shortfall(profit, best), "The solver found no better sale.", by_solver=True
+        )
+    return verdict(SELLER_CLAIM, shortfall(profit, best), "Every sale was tried.")
+
+
+def _sales_program(market: Market, prices: PackagePrices) -> Program:
+    """Finster's problem (2), written here afresh so that a fault in the mechanism's own cannot hide."""
+    seller = Seller(market)
+    program = Program(common_scale([*replace(market, bidders=()).amounts(), *prices.values()]))
+    draws: defaultdict[Bundle, dict[int, int]] = defaultdict(dict)
+    sizes = {}
+    for package, price in prices.items():
+        if price > seller.stand_alone_cost(package):
+            copies = program.variable(
+                price, upper=min(market.supply[good] // n for good, n in package.items())
+            )
+            sizes[copies] = package.size
+            for good, units in package.items():
+                draws[Bundle.of(good)][copies] = units
+            for node in seller.reach(package):
+                draws[node][copies] = 1
+    costs = {Bundle.of(good.name): good.cost for good in market.goods} | seller.node_costs
+    for node, terms in draws.items():
+        runs = costs[node].runs(min(market.supply[good] for good in node))
+        steps = {program.variable(-cost, upper=units): -1 for units, cost in runs}
+        program.row(terms | steps, lower=0, upper=0)
+    if market.capacity is not None:
+        program.row(sizes, upper=market.capacity)
+    return program

@@ -1,0 +1,5 @@
+"""Who should win what: the welfare problem for any mix of bid languages, and the questions built on it."""
+
+from solvers.welfare.allocation import Allocation, efficient
+
+__all__ = ["Allocation", "efficient"]
