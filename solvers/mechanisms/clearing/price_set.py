@@ -1,0 +1,168 @@
+"""Exact optimisation over the prices that meet a list of conditions, and further ones found on demand."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+
+from solvers.checks.conditions import Condition, Proof
+from solvers.control import Control
+from solvers.market import Bundle
+from solvers.mechanisms.clearing.pool import Pool, Rule, Terms
+from solvers.optimise.linear import Infeasible, LinearProgram, Optimum
+from solvers.optimise.program import Exact
+
+Oracle = Callable[[Sequence[Exact]], list[Rule]]
+"""Given prices in ticks, returns rules that they break: none only if they break none."""
+Range = tuple[Fraction, Fraction | None]
+
+_FEW_RULES = 12
+
+
+@dataclass(frozen=True)
+class Conditions:
+    bundles: Sequence[Bundle]
+    """What is priced."""
+    scale: int
+    """Ticks to the unit of money."""
+    floors: Sequence[int]
+    """Stand-alone costs."""
+    rules: Iterable[Rule]
+    budgets: Iterable[Rule]
+    """No winner pays more than its value. These keep revenue bounded from the start."""
+    oracle: Oracle | None
+    sellable: Sequence[bool]
+    """Whether the seller could sell it alone. Only then does its price have a ceiling."""
+    substitutes: bool = False
+    """Whether what the oracle enforces could be written as limits on prices and their differences."""
+
+
+class NoPrices(Exception):
+    def __init__(self, conflict: Proof) -> None:
+        self.conflict = conflict
+
+
+class PriceSet:
+    def __init__(self, conditions: Conditions, control: Control) -> None:
+        self._conditions, self._control = conditions, control
+        self._lowest = [
+            Rule(((index, -1),), -floor, partial(Condition, "cost", {}, {bundle: 1}))
+            for index, (bundle, floor) in enumerate(zip(conditions.bundles, conditions.floors, strict=True))
+        ]
+        self._rows = self._tightest(conditions.budgets)
+        listed = self._tightest(conditions.rules)
+        self.lattice = (conditions.substitutes or not conditions.oracle) and all(
+            _is_difference(rule.terms) for rule in listed
+        )
+        """Whether all prices can be at their lowest together, and all at their highest."""
+        self._pool = Pool(listed) if len(listed) > _FEW_RULES else None
+        self._rows += [] if self._pool else listed
+        self._approved: set[tuple[Exact, ...]] = set()
+
+    def _tightest(self, rules: Iterable[Rule]) -> list[Rule]:
+        """One rule for each combination of prices. A plain lower limit becomes a bound on its variable."""
+        tightest: dict[Terms, Rule] = {}
+        for rule in rules:
+            terms = rule.terms
+            if len(terms) == 1 and terms[0][1] == -1:
+                if rule.limit < self._lowest[terms[0][0]].limit:
+                    self._lowest[terms[0][0]] = rule
+            elif terms and (terms not in tightest or rule.limit < tightest[terms].limit):
+                tightest[terms] = rule
+        return list(tightest.values())
+
+    def select(self, sold: Mapping[int, int], *, highest: bool) -> tuple[list[Fraction], Proof]:
+        """The lexicographically lowest prices of least or most revenue, and the proof of that revenue.
+
+        Raises `NoPrices`.
+        """
+        revenue = {index: copies if highest else -copies for index, copies in sold.items()}
+        while True:
+            program = self._program()
+            try:
+                best = self._optimise(program, revenue)
+            except Infeasible as infeasible:
+                raise NoPrices(self._proof(infeasible.conflict)) from None
+            proof = self._proof(best.duals)
+            program.keep_optimal(best)
+            # The oracle is dear, so it is asked only once ties are broken. If it objects, all is redone.
+            prices = self._break_ties(program, best.values)
+            if not self._objections(prices):
+                return self._in_money(prices), proof
+
+    def _break_ties(self, program: LinearProgram, prices: Sequence[Exact]) -> Sequence[Exact]:
+        if self.lattice:
+            return self._optimise(program, dict.fromkeys(range(len(prices)), -1)).values
+        for index, lowest in enumerate(self._lowest):
+            if prices[index] == -lowest.limit:
+                program.bound(index, prices[index], prices[index])
+                continue
+            best = self._optimise(program, {index: -1}, ask=False)
+            program.keep_optimal(best)
+            prices = best.values
+        return prices
+
+    def ranges(self, welfare: Fraction) -> list[Range]:
+        """Each price's least and greatest value, in a set that is not empty."""
+        conditions, program = self._conditions, self._program()
+        indices = range(len(conditions.bundles))
+        capped = [index for index in indices if conditions.sellable[index]]
+        # The seller's profit is at most the welfare, so no price in the set reaches these ceilings.
+        room = int(welfare * conditions.scale) + 1
+        for index in capped:
+            program.bound(index, -self._lowest[index].limit, conditions.floors[index] + room)
+        if self.lattice:
+            lows = list(self._optimise(program, dict.fromkeys(indices, -1)).values)
+            highs = list(self._optimise(program, dict.fromkeys(capped, 1)).values)
+        else:
+            lows, highs = [-rule.limit for rule in self._lowest], [0] * len(indices)
+            for index in indices:
+                self._control.report("Finding the price ranges", index / len(indices))
+                if all(point[index] > lows[index] for point in self._approved):
+                    lows[index] = self._optimise(program, {index: -1}).values[index]
+                if conditions.sellable[index]:
+                    highs[index] = self._optimise(program, {index: 1}).values[index]
+        ends = zip(self._in_money(lows), self._in_money(highs), conditions.sellable, strict=True)
+        return [(low, high if sellable else None) for low, high, sellable in ends]
+
+    def _program(self) -> LinearProgram:
+        program = LinearProgram(self._control)
+        for rule in self._lowest:
+            program.variable(-rule.limit)
+        return program
+
+    def _optimise(self, program: LinearProgram, objective: Mapping[int, int], *, ask: bool = True) -> Optimum:
+        """The best prices that keep every rule; without `ask`, every rule that is listed or was found."""
+        while True:
+            self._control.check()
+            for rule in self._rows[program.rows :]:
+                program.row(dict(rule.terms), upper=rule.limit)
+            best = program.maximise(objective)
+            if self._pool and (broken := self._pool.broken(best.values, len(best.values) + _FEW_RULES)):
+                self._rows += broken
+            elif not ask or not self._objections(best.values):
+                return best
+
+    def _objections(self, prices: Sequence[Exact]) -> bool:
+        point, oracle = tuple(prices), self._conditions.oracle
+        if point in self._approved:
+            return False
+        if oracle and (rules := oracle(prices)):
+            self._rows += rules
+            self._control.report(f"Finding prices: {len(self._rows):,} conditions so far")
+            return True
+        self._approved.add(point)
+        return False
+
+    def _proof(self, weights: Mapping[int, Exact]) -> Proof:
+        rules = (
+            (self._rows[key] if key >= 0 else self._lowest[~key], weights[key]) for key in sorted(weights)
+        )
+        return [(rule.reason(), Fraction(abs(weight))) for rule, weight in rules]
+
+    def _in_money(self, prices: Sequence[Exact]) -> list[Fraction]:
+        return [Fraction(price, self._conditions.scale) for price in prices]
+
+
+def _is_difference(terms: Terms) -> bool:
+    return len(terms) == 1 or (len(terms) == 2 and terms[0][1] == -terms[1][1])
