@@ -34,6 +34,9 @@ class Example(NamedTuple):
     """Something to try."""
     source: str
 
+    def thumbnail(self, *, dark: bool) -> Path:
+        return resource("thumbnails", f"{self.name}-{'dark' if dark else 'light'}.png")
+
 
 def example(name: str) -> Example:
     """An example's notes are three paragraphs: the story, "Try: …" and "Source: …"."""

@@ -12,6 +12,7 @@ from solvers.control import Stopped
 from solvers.errors import InputError
 from workbench.cli import commands
 from workbench.cli.status import BAD_INPUT, DONE, STOPPED
+from workbench.preflight import require_display
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,6 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     try:
         if not words or (len(words) == 1 and words[0] not in names and not words[0].startswith("-")):
+            require_display()
             from workbench.launch import open_window
 
             return open_window(words[0] if words else None)

@@ -21,6 +21,8 @@ class Document(QObject):
         self.undo_stack = QUndoStack(self)
         self.market = Market()
         self.path: Path | None = None
+        self.fingerprint: str | None = None
+        """Of the file at `path`, when it was last read or written here."""
         self._stored: Market | None = self.market
 
     @property
@@ -40,14 +42,22 @@ class Document(QObject):
         if market != self.market:
             self.undo_stack.push(_Edit(self, name, market, gesture))
 
-    def open(self, market: Market, path: Path | None = None, *, modified: bool = False) -> None:
+    def open(
+        self,
+        market: Market,
+        path: Path | None = None,
+        fingerprint: str | None = None,
+        *,
+        modified: bool = False,
+    ) -> None:
         self.undo_stack.clear()
+        self.fingerprint = fingerprint
         self.market, self.path, self._stored = market, path, None if modified else market
         self.opened.emit()
         self.changed.emit()
 
-    def mark_saved(self, market: Market, path: Path) -> None:
-        self.path, self._stored = path, market
+    def mark_saved(self, market: Market, path: Path, fingerprint: str | None = None) -> None:
+        self.path, self.fingerprint, self._stored = path, fingerprint, market
         self.saved.emit()
 
     def _show(self, market: Market) -> None:

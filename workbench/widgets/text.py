@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont
+from PySide6.QtGui import QFont, QShowEvent
 from PySide6.QtWidgets import QLabel, QPushButton, QWidget
 
 from workbench.widgets.icons import icon
@@ -45,8 +45,15 @@ class Label(QLabel):
         self.setText(text)
         self.setWordWrap(wrap)
         self.setProperty("role", role)
+        self._size = size
         if size != 1:
             self.setFont(scaled(self.font(), size))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        # A font that was set no longer follows the parent's, which is larger in a presentation.
+        if self._size != 1 and (parent := self.parentWidget()):
+            self.setFont(scaled(parent.font(), self._size, bold=self.font().bold()))
 
 
 def button(text: str, act: Callable[[], object], role: str = "", icon_name: str = "") -> QPushButton:

@@ -88,6 +88,8 @@ class Theme(QObject):
         assert isinstance(application, QApplication)
         if not application.styleSheet():
             application.setStyle("Fusion")
+            # Otherwise a style sheet stops children from inheriting their parent's font.
+            application.setAttribute(Qt.ApplicationAttribute.AA_UseStyleSheetPropagationInWidgetStyles)
         application.setPalette(_palette(self.colours))
         sheet = Template(resource("style.qss").read_text(encoding="utf-8"))
         application.setStyleSheet(sheet.substitute(vars(self.colours)))

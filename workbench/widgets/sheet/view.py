@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Signal
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QItemSelectionRange, QPoint, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
@@ -70,7 +70,7 @@ class Sheet(QWidget):
         model.refused.connect(self._refuse)
 
     def selected_rows(self) -> tuple[int, ...]:
-        spans = self.grid.selectionModel().selection()
+        spans = self._spans()
         shown = {row for span in spans for row in range(span.top(), min(span.bottom() + 1, self.model.size))}
         return tuple(sorted(map(self.model.source_row, shown)))
 
@@ -183,9 +183,13 @@ class Sheet(QWidget):
     def _command(self, text: str, act: Callable[[], object], keys: str | _Key = "") -> QAction:
         return action(self.grid, text, act, keys=keys, local=True)
 
+    def _spans(self) -> list[QItemSelectionRange]:
+        selection = self.grid.selectionModel().selection()
+        return [selection.at(index) for index in range(selection.count())]
+
     def _selected_block(self, *, blank: bool = False) -> tuple[list[int], list[int]]:
         """The rows and columns on the screen that hold a selected cell."""
-        spans = list(self.grid.selectionModel().selection())
+        spans = self._spans()
         end = self.model.rowCount() if blank else self.model.size
         rows = {row for span in spans for row in range(span.top(), min(span.bottom() + 1, end))}
         return sorted(rows), sorted({at for span in spans for at in range(span.left(), span.right() + 1)})

@@ -1,0 +1,1 @@
+"""Help within the window."""

@@ -1,0 +1,60 @@
+"""Starts the application."""
+
+import gc
+import os
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from workbench.resources import resource
+from workbench.state.jobs import wind_down
+from workbench.widgets.theme import theme
+from workbench.window.faults import report_faults
+from workbench.window.main import MainWindow
+
+_SWITCH_SECONDS = 0.0002
+"""Painting takes Python's lock hundreds of times a frame, and waits this long for a busy worker each time."""
+
+
+def open_window(path: str | None) -> int:
+    application = start_application()
+    report_faults(MainWindow.keep_all_work)
+    # Ctrl+C in the terminal ends the program at once. Unsaved work is then offered for recovery.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window = MainWindow.opened()
+    if path:
+        window.files.open(Path(path))
+    status = application.exec()
+    if not wind_down(3):
+        # Python's shutdown would pull the interpreter from under a solver that has not yet looked up.
+        QSettings().sync()
+        os._exit(status)
+    return status
+
+
+def start_application() -> QApplication:
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    application = QApplication(["auction-workbench"])
+    application.setOrganizationName("auction-workbench")
+    application.setApplicationName("auction-workbench")
+    application.setApplicationDisplayName("Auction Workbench")
+    application.setWindowIcon(QIcon(str(resource("icon.svg"))))
+    theme().use(str(QSettings().value("theme", "system")))
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    # A collection that a worker set off would destroy Qt objects on the worker's thread.
+    gc.disable()
+    collector = QTimer(application, interval=500)
+    collector.timeout.connect(_collect_garbage)
+    collector.start()
+    return application
+
+
+def _collect_garbage() -> None:
+    """The oldest generation that is due, by Python's own thresholds."""
+    due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
+    if due[0]:
+        gc.collect(2 if all(due) else int(due[1]))

@@ -1,0 +1,129 @@
+"""The right-hand pane. A result that no longer matches the market is labelled at once, and dimmed."""
+
+from functools import partial
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QGraphicsOpacityEffect, QSizePolicy, QTabWidget
+
+from solvers import summary
+from solvers.mechanisms.registry import find
+from solvers.outcome import Outcome
+from workbench.results.headline import Headline
+from workbench.results.standing import standing
+from workbench.results.tables import Allocation, Checks, Explanations, Prices
+from workbench.state.bench import Bench
+from workbench.widgets.dialogs import tell
+from workbench.widgets.empty import OrEmpty
+from workbench.widgets.icons import icon
+from workbench.widgets.layouts import boxed, column, row
+from workbench.widgets.notice import Notice, Offer
+from workbench.widgets.pane import Pane
+from workbench.widgets.text import Label, button, tip
+
+_DIM_MS = 150
+"""An answer that comes sooner spares the pane from flickering, as during a drag."""
+_LONGEST_WARNING = 220
+
+
+class ResultsPane(Pane):
+    def __init__(self, bench: Bench, *, brief: bool = False) -> None:
+        """`brief` is for an audience: the headline and the allocation, and nothing that leads elsewhere."""
+        super().__init__(bench)
+        self._brief = brief
+        self.method, self.staleness = Label(role="muted"), Label(role="warning")
+        self.method.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.obstacle, self.warning = Notice(narrow=True), Notice(narrow=True)
+        self.headline = Headline()
+        self.allocation, self.prices = Allocation(bench), Prices(bench)
+        self.checks, self.explanations = Checks(bench), Explanations(bench)
+        self.tabs = QTabWidget()
+        self.tabs.tabBar().setAccessibleName("Parts of the result")
+        pages = {
+            "Allocation": self.allocation,
+            "Prices": self.prices,
+            "Checks": self.checks,
+            "Why": self.explanations,
+        }
+        for title, page in pages.items():
+            page.setContentsMargins(0, 6, 0, 0)
+            self.tabs.addTab(page, title)
+        self._proof = button("", partial(self.tabs.setCurrentWidget, self.checks), "link")
+        diagnose = partial(bench.view_requested.emit, "diagnosis")
+        self._diagnose = button("See what can clear this market", diagnose, "primary")
+        self._body = boxed(
+            column(self.headline, self._diagnose, self.warning, (self.tabs, 1), self._proof, spacing=8)
+        )
+        self._dimmer = QGraphicsOpacityEffect(self._body, opacity=0.4)
+        self._dimmer.setEnabled(False)
+        self._body.setGraphicsEffect(self._dimmer)
+        self._dimming = QTimer(self, singleShot=True, interval=_DIM_MS)
+        self._dimming.timeout.connect(partial(self._dimmer.setEnabled, True))
+        self.content = OrEmpty(
+            boxed(column(row((self.method, 1), self.staleness), self.obstacle, (self._body, 1)))
+        )
+        self.setLayout(column(self.content, margin=10))
+        self.setMinimumWidth(280)
+        self._outcome: Outcome | None = None
+
+    def watched(self) -> tuple[object, ...]:
+        solving = self.bench.solving
+        return (
+            self.bench.market,
+            solving.result,
+            solving.problems,
+            solving.refusal,
+            solving.busy,
+            solving.stopping,
+        )
+
+    def refresh(self) -> None:
+        result, obstacle = self.bench.solving.result, standing(self.bench)
+        if result is None:
+            assert obstacle
+            self.content.show_empty(*obstacle)
+            return
+        if result.outcome is not self._outcome:
+            self._outcome = result.outcome
+            self.headline.show_outcome(result.market, result.outcome)
+            self._show_context(result.outcome)
+        self.content.show_content()
+        self.staleness.setText("Out of date" if obstacle else "")
+        if obstacle is None:
+            self._dimming.stop()
+            self._dimmer.setEnabled(False)
+        elif not (self._dimmer.isEnabled() or self._dimming.isActive()):
+            self._dimming.start()
+        if obstacle and not self.bench.solving.busy:
+            offers = [obstacle.offer] if obstacle.offer and not self._brief else []
+            self.obstacle.say(f"{obstacle.heading}. {obstacle.message}", "warning", offers)
+        elif not obstacle:
+            self.obstacle.hide()
+
+    def _show_context(self, outcome: Outcome) -> None:
+        mechanism = find(outcome.mechanism)
+        self.method.setText(mechanism.title)
+        self.method.setToolTip(tip(mechanism.describe(outcome.options)))
+        self._diagnose.setVisible(outcome.status == "no-equilibrium" and not self._brief)
+        results = {check.passed for check in outcome.checks}
+        self._proof.setText(summary.checks_sentence(outcome))
+        sound = ("shield-check", "good") if results == {True} else ("shield-alert", "warning")
+        self._proof.setIcon(icon("shield-alert", "bad") if outcome.faulty else icon(*sound))
+        self._show_warnings(outcome.warnings)
+
+    def _show_warnings(self, warnings: tuple[str, ...]) -> None:
+        if not warnings:
+            self.warning.hide()
+            return
+        first, offers = warnings[0], list[Offer]()
+        if len(first) > _LONGEST_WARNING:
+            first = first[: first.rfind(" ", 0, _LONGEST_WARNING)] + "…"
+        if warnings != (first,):
+            title = f"Show all {len(warnings):,}" if warnings[1:] else "Read on"
+            heading, whole = "Warnings about this result", "\n\n".join(warnings)
+            offers = [
+                (
+                    title,
+                    partial(tell, self, heading, "\n\n".join(warnings[:6]), whole if warnings[6:] else ""),
+                )
+            ]
+        self.warning.say(first, "warning", offers)

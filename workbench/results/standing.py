@@ -1,0 +1,54 @@
+"""Why the market, as it is now, has no result, and what the user can do about that."""
+
+import re
+from functools import partial
+from typing import NamedTuple
+
+from solvers.mechanisms.registry import mechanisms
+from workbench.state.bench import Bench
+from workbench.widgets.notice import Offer
+
+
+class Standing(NamedTuple):
+    heading: str
+    message: str
+    offer: Offer | None = None
+
+
+def standing(bench: Bench) -> Standing | None:
+    """None if the result is current."""
+    solving = bench.solving
+    if bench.outcome:
+        return None
+    if not (bench.market.goods and bench.market.bidders):
+        return Standing(
+            "No result yet", "Add goods and bidders on the left. Prices and winners will appear here."
+        )
+    if solving.busy:
+        return Standing("Solving…", "You can go on editing meanwhile.")
+    if solving.blocked:
+        problem = solving.problems[0]
+        return Standing(
+            "The market has a problem",
+            str(problem),
+            ("Go to it", partial(bench.place_requested.emit, problem.path)),
+        )
+    if solving.refusal:
+        return _refusal(bench)
+    if solving.stopping:
+        return Standing("Stopped", "The best result so far is on its way.", ("Run again", solving.run))
+    slow = "Solving takes too long for live mode." if solving.live and solving.slow else ""
+    return Standing("Not solved yet", slow or "Run solves the market as it is now.", ("Run", solving.run))
+
+
+def _refusal(bench: Bench) -> Standing:
+    solving = bench.solving
+    name = solving.question.mechanism
+    reason = solving.refusal.removeprefix(f"{name} does not apply. ")
+    # A refusal ends by naming, as the command line spells them, the mechanisms that would do.
+    others = {one.name: one for one in mechanisms() if one.name != name}
+    advice = reason.rpartition(" use ")[2] if " use " in reason else ""
+    advised = [others[word] for word in re.findall(r"[a-z-]+", advice) if word in others]
+    offer = (f"Use {advised[0].title}", partial(solving.choose, advised[0].name)) if advised else None
+    heading = "This cannot be solved" if reason == solving.refusal else "This mechanism does not apply"
+    return Standing(heading, reason[:1].upper() + reason[1:], offer)

@@ -1,0 +1,179 @@
+"""The result in full: who wins what, the prices, the checks and the mechanism's own explanations."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QDialog, QWidget
+
+from solvers import summary
+from solvers.market import Market
+from solvers.outcome import Check, Outcome, Table
+from workbench.state.bench import Bench
+from workbench.state.solving import Result
+from workbench.widgets.actions import action, tool_button
+from workbench.widgets.empty import OrEmpty
+from workbench.widgets.layouts import boxed, clear, column, row, scrolling
+from workbench.widgets.notice import Sign
+from workbench.widgets.pane import Pane
+from workbench.widgets.sheet import TableSheet
+from workbench.widgets.text import Label, button
+from workbench.widgets.theme import colours
+
+_ALLOCATION_TIPS = (
+    "Click a row to see that bidder's bids",
+    "The goods, packages or lots that it gets",
+    "What they are worth to it, by its own bids",
+    "Its payment",
+    "Value less payment (the bidder's surplus)",
+)
+
+
+class ResultPage(Pane):
+    """Shows the latest result, stale or not: the pane around it says which."""
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self._drawn: tuple[Result, bool] | None = None
+
+    def watched(self) -> tuple[object, ...]:
+        return self.bench.solving.result, self.bench.selection.picked, colours()
+
+    def refresh(self) -> None:
+        if result := self.bench.solving.result:
+            if not (self._drawn and self._drawn[0] is result and self._drawn[1] == colours().dark):
+                self._drawn = result, colours().dark
+                self.show_outcome(result.market, result.outcome)
+            self.show_selection(result.outcome)
+
+    def show_outcome(self, market: Market, outcome: Outcome) -> None:
+        raise NotImplementedError
+
+    def show_selection(self, outcome: Outcome) -> None:
+        """Light up what the user has picked elsewhere."""
+
+
+class Allocation(ResultPage):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.sheet = TableSheet("Allocation", wrap=True)
+        self.sheet.rows_picked.connect(self._pick)
+        self.setLayout(column(self.sheet))
+
+    def show_outcome(self, market: Market, outcome: Outcome) -> None:
+        self.sheet.show_table(
+            summary.allocation_table(market, outcome), market, colours().nth, _ALLOCATION_TIPS
+        )
+
+    def show_selection(self, outcome: Outcome) -> None:
+        bidder = self.bench.selection.picked.bidder
+        if bidder not in self.sheet.selected_rows():
+            self.sheet.select_rows([] if bidder is None else [bidder])
+
+    def _pick(self, rows: tuple[int, ...]) -> None:
+        if len(rows) == 1 and self.bench.outcome:
+            self.bench.selection.pick(bidder=rows[0])
+
+
+class Prices(ResultPage):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.sheet = TableSheet("Prices")
+        self.sheet.rows_picked.connect(self._pick)
+        self._content = OrEmpty(self.sheet)
+        self.setLayout(column(self._content))
+
+    def show_outcome(self, market: Market, outcome: Outcome) -> None:
+        self.sheet.show_table(summary.price_table(outcome), market)
+        if outcome.prices:
+            self._content.show_content()
+        elif outcome.status == "solved":
+            message = "This mechanism sets a payment for each winner, shown under Allocation."
+            self._content.show_empty("No price list", message)
+        elif outcome.status == "stopped":
+            self._content.show_empty("No prices yet", "Solving stopped before any were found.")
+        else:
+            self._content.show_empty("No prices clear this market", "The tab Why has the proof.")
+
+    def show_selection(self, outcome: Outcome) -> None:
+        package = self.bench.selection.picked.package
+        rows = [at for at, price in enumerate(outcome.prices) if price.bundle == package]
+        if not set(rows) & set(self.sheet.selected_rows()):
+            self.sheet.select_rows(rows)
+
+    def _pick(self, rows: tuple[int, ...]) -> None:
+        if len(rows) == 1 and (outcome := self.bench.outcome) and rows[0] < len(outcome.prices):
+            self.bench.selection.pick(package=outcome.prices[rows[0]].bundle)
+
+
+class Checks(ResultPage):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self._list = column(spacing=10)
+        area = scrolling(boxed(column(self._list, None, margin=4)))
+        area.setAccessibleName("Checks")
+        self.setLayout(column(area))
+
+    def show_outcome(self, market: Market, outcome: Outcome) -> None:
+        clear(self._list)
+        self._list.addWidget(Label(summary.checks_sentence(outcome), "heading", wrap=True))
+        for check in sorted(outcome.checks, key=lambda check: (False, None, True).index(check.passed)):
+            self._list.addWidget(_entry(check))
+
+
+def _entry(check: Check) -> QWidget:
+    sign, result = Sign(), summary.check_result(check)
+    failed = ("close-circle", "bad" if check.promised else "warning")
+    sign.show_icon(
+        *{True: ("check-circle", "good"), False: failed, None: ("minus-circle", "muted")}[check.passed],
+        result,
+    )
+    texts = column(Label(check.name if check.passed else f"{result}: {check.name}", wrap=True), spacing=1)
+    if evidence := summary.check_evidence(check):
+        texts.addWidget(Label(evidence, "muted", wrap=True))
+    return boxed(row(column(sign, None), (texts, 1), spacing=8))
+
+
+class Explanations(ResultPage):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self._market, self._tables = Market(), tuple[Table, ...]()
+        self.choice = QComboBox(
+            sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.choice.setAccessibleName("Explanation")
+        self.choice.activated.connect(self._show_table)
+        self.sheet, self._note = TableSheet("Explanation table", wrap=True), Label(role="muted", wrap=True)
+        enlarge = tool_button(action(self, "Open in a larger window", self._enlarge, "arrow-expand"))
+        self._content = OrEmpty(boxed(column(row((self.choice, 1), enlarge), (self.sheet, 1), self._note)))
+        self.setLayout(column(self._content))
+
+    def show_outcome(self, market: Market, outcome: Outcome) -> None:
+        self._market, self._tables, chosen = market, outcome.tables, self.choice.currentText()
+        self.choice.clear()
+        self.choice.addItems([table.title for table in outcome.tables])
+        self.choice.setCurrentText(chosen)
+        if outcome.tables:
+            self._show_table()
+            self._content.show_content()
+        else:
+            self._content.show_empty("Nothing further", "Help, under This mechanism, explains its rule.")
+
+    def _show_table(self) -> None:
+        table = self._tables[self.choice.currentIndex()]
+        self.sheet.show_table(table, self._market)
+        self._note.setText(table.note)
+        self._note.setVisible(bool(table.note))
+
+    def _enlarge(self) -> None:
+        table, dialog = self._tables[self.choice.currentIndex()], QDialog(self)
+        dialog.setWindowTitle(table.title)
+        sheet = TableSheet(table.title, wrap=True)
+        sheet.show_table(table, self._market)
+        heading, note = (
+            Label(table.title, "heading", wrap=True, size=1.2),
+            Label(table.note, "muted", wrap=True),
+        )
+        dialog.setLayout(
+            column(heading, (sheet, 1), note, row(None, button("Close", dialog.accept)), margin=14)
+        )
+        dialog.resize(860, 520)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.exec()

@@ -1,0 +1,72 @@
+"""Undo, Run, Stop and Live: commands whose state follows the bench, and the tool bar that shows them."""
+
+from PySide6.QtCore import QObject, QSettings, QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QSizePolicy, QToolBar, QWidget
+
+from workbench.state.bench import Bench
+from workbench.widgets.actions import action, tool_button
+from workbench.widgets.icons import icon
+from workbench.widgets.text import Label, tip
+from workbench.window.options import OptionsBar
+from workbench.window.picker import MechanismPicker
+
+
+class Controls(QObject):
+    def __init__(self, bench: Bench, window: QWidget) -> None:
+        super().__init__(window)
+        self._solving, stack = bench.solving, bench.document.undo_stack
+        self.undo, self.redo = (
+            stack.createUndoAction(window, "&Undo"),
+            stack.createRedoAction(window, "&Redo"),
+        )
+        self.undo.setShortcuts(QKeySequence.StandardKey.Undo)
+        self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+        for command, name in ((self.undo, "undo"), (self.redo, "redo")):
+            command.setIcon(icon(name))
+            command.setIconText(name.title())
+            # A step's name may hold a user's text, and a tooltip would take that for markup.
+            command.setToolTip(f"{name.title()} ({command.shortcut().toString()})")
+        self.run = action(window, "&Run", bench.solving.run, "play", keys="Ctrl+R")
+        self.stop = action(window, "&Stop", bench.solving.stop, "stop", keys="Ctrl+.")
+        self.live = action(window, "&Live", self._switch_live, "flash", keys="Ctrl+L")
+        self.live.setCheckable(True)
+        self.run.setToolTip(tip("Solve the market with the chosen mechanism (Ctrl+R)"))
+        self.stop.setToolTip(tip("Stop solving, and show the best result so far (Ctrl+.)"))
+        self.live.setToolTip(tip("Solve again after every edit, while solving is quick (Ctrl+L)"))
+        bench.solving.live = QSettings().value("live", True, bool) is True
+        bench.solving.changed.connect(self._follow)
+        self._follow()
+
+    def _switch_live(self) -> None:
+        QSettings().setValue("live", self.live.isChecked())
+        self._solving.set_live(self.live.isChecked())
+
+    def _follow(self) -> None:
+        self.stop.setEnabled(self._solving.busy)
+        self.live.setChecked(self._solving.live)
+
+
+class ToolBar(QToolBar):
+    def __init__(self, bench: Bench, controls: Controls, gallery: QAction, present: QAction) -> None:
+        super().__init__("Tool bar")
+        self.setMovable(False)
+        self.setIconSize(QSize(18, 18))
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        self.picker, self.options = MechanismPicker(bench), OptionsBar(bench)
+        for command in (gallery, controls.undo, controls.redo):
+            self._add(command, labelled=False)
+        self.addSeparator()
+        gap = QWidget()
+        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        for widget in (Label("Mechanism", "muted"), self.picker, self.options, gap):
+            self.addWidget(widget)
+        for command in (controls.run, controls.stop, controls.live):
+            self._add(command)
+        self.addSeparator()
+        self._add(present)
+
+    def _add(self, command: QAction, *, labelled: bool = True) -> None:
+        made = tool_button(command, labelled=labelled)
+        made.setIconSize(self.iconSize())
+        self.addWidget(made)

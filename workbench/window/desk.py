@@ -1,0 +1,56 @@
+"""The three panes in which an open market is edited, pictured and read."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QSplitter, QWidget
+
+from solvers.market.workspace import SavedView
+from solvers.studies.scenarios import viewed
+from workbench.editors.panel import MarketPanel
+from workbench.present.saved_views import SavedViews, ask_to_save_view
+from workbench.results.pane import ResultsPane
+from workbench.state.bench import Bench
+from workbench.window.tabs import Tabs
+
+
+class Desk(QSplitter):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench = bench
+        self.panel, self.tabs, self.results = MarketPanel(bench), Tabs(bench), ResultsPane(bench)
+        self._panes: tuple[QWidget, ...] = (self.panel, self.tabs, self.results)
+        self.setHandleWidth(1)
+        self.setChildrenCollapsible(False)
+        for index, (pane, stretch) in enumerate(zip(self._panes, (1, 5, 1), strict=True)):
+            self.addWidget(pane)
+            self.setStretchFactor(index, stretch)
+        self.setSizes([320, 618, 340])
+
+    def show_first_view(self) -> None:
+        """For a market just opened: its first saved view that shows it as it is, or else its prices."""
+        market = self._bench.market
+        fitting = (
+            view for view in market.workspace.views if viewed(market, view).workspace == market.workspace
+        )
+        view = next(fitting, SavedView(tab="prices"))
+        self.tabs.bring_up(view.tab).restore(dict(view.state))
+
+    def save_view(self) -> None:
+        ask_to_save_view(self, self._bench, self.tabs.name, self.tabs.view.state())
+
+    def arrange_views(self) -> None:
+        dialog = SavedViews(self, self._bench, self._go_to)
+        dialog.exec()
+        dialog.deleteLater()
+
+    def _go_to(self, view: SavedView) -> None:
+        self._bench.document.edit("go to a saved view", viewed(self._bench.market, view))
+        self.tabs.bring_up(view.tab).restore(dict(view.state))
+
+    def focus_next_pane(self) -> None:
+        focus = QApplication.focusWidget()
+        now = next((at for at, pane in enumerate(self._panes) if focus and pane.isAncestorOf(focus)), -1)
+        pane = self._panes[(now + 1) % len(self._panes)]
+        for widget in (pane, *pane.findChildren(QWidget)):
+            if widget.isVisible() and widget.isEnabled() and widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+                widget.setFocus(Qt.FocusReason.TabFocusReason)
+                return

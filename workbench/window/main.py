@@ -1,0 +1,175 @@
+"""The main window. It only wires its parts together."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+from PySide6.QtCore import QByteArray, QMimeData, QSettings, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QStackedWidget
+
+from solvers.mechanisms.registry import mechanisms
+from workbench.gallery.page import Gallery
+from workbench.state.bench import Bench
+from workbench.state.jobs import JobRunner
+from workbench.widgets.actions import action
+from workbench.widgets.layouts import boxed, column
+from workbench.window.controls import Controls, ToolBar
+from workbench.window.files import Files
+from workbench.window.menus import Menus
+from workbench.window.notices import Notices
+from workbench.window.status import StatusBar
+
+if TYPE_CHECKING:
+    from workbench.importing.actions import ImportActions
+    from workbench.present.stage import Stage
+    from workbench.reports.actions import ReportActions
+    from workbench.window.desk import Desk
+
+
+class MainWindow(QMainWindow):
+    """What only an open market needs is imported with the first one, which keeps the start quick."""
+
+    _all: ClassVar[list["MainWindow"]] = []
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.bench = bench = Bench(self)
+        self.files = Files(bench, self)
+        self.controls = Controls(bench, self)
+        self.notices = Notices(bench, self.files)
+        self.status = StatusBar(bench, self.files.runner)
+        self.gallery = Gallery(self.files)
+        self.show_gallery = action(self, "&Examples", self._turn_page, "view-grid-outline", keys="Ctrl+E")
+        self.show_gallery.setToolTip("Examples and recent files (Ctrl+E)")
+        self.present = action(self, "&Present", self._present, "presentation-play", keys="F5")
+        self.present.setToolTip("Full screen, for an audience (F5)")
+        self.stage: Stage | None = None
+        self._begun = False
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.gallery)
+        self.setCentralWidget(boxed(column(self.notices, (self._pages, 1), spacing=0)))
+        self.setStatusBar(self.status)
+        self.menus = Menus(self)
+        self.setAcceptDrops(True)
+
+        bench.document.opened.connect(self._market_opened)
+        bench.document.changed.connect(self._retitle)
+        bench.document.saved.connect(self._retitle)
+        self.gallery.left.connect(self._turn_page)
+        self.files.import_needed.connect(lambda path: self.importing.import_file(path, opening=True))
+        JobRunner(self).start(lambda _: mechanisms(), lambda _: None)
+
+    @classmethod
+    def opened(cls) -> "MainWindow":
+        """A new window on the screen, as large as the last one."""
+        window = cls()
+        cls._all.append(window)
+        window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        geometry = QSettings().value("geometry")
+        if not (isinstance(geometry, QByteArray) and window.restoreGeometry(geometry)):
+            room = window.screen().availableSize()
+            window.resize(min(1440, room.width()), min(860, room.height()))
+        window.show()
+        return window
+
+    @classmethod
+    def keep_all_work(cls) -> None:
+        for window in cls._all:
+            window.files.autosave.write_now()
+
+    @property
+    def at_desk(self) -> bool:
+        """Whether a market is shown, and not the gallery."""
+        return self._pages.currentIndex() == 1
+
+    @cached_property
+    def desk(self) -> "Desk":
+        from workbench.window.desk import Desk
+
+        desk = Desk(self.bench)
+        self._pages.addWidget(desk)
+        return desk
+
+    @cached_property
+    def toolbar(self) -> ToolBar:
+        toolbar = ToolBar(self.bench, self.controls, self.show_gallery, self.present)
+        self.addToolBar(toolbar)
+        return toolbar
+
+    @cached_property
+    def importing(self) -> "ImportActions":
+        from workbench.importing.actions import ImportActions
+
+        importing = ImportActions(self.bench, self)
+        importing.imported.connect(lambda: self._show_desk(True))
+        return importing
+
+    @cached_property
+    def reporting(self) -> "ReportActions":
+        from workbench.reports.actions import ReportActions
+
+        return ReportActions(self.bench, self)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if (self.stage and not self.stage.close()) or not self.files.may_close():
+            event.ignore()
+            return
+        QSettings().setValue("geometry", self.saveGeometry())
+        self.bench.solving.shut_down()
+        for runner in self.findChildren(JobRunner):
+            runner.cancel()
+        self.files.autosave.discard()
+        self.notices.release_drafts()
+        if self in self._all:
+            self._all.remove(self)
+        event.accept()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_file(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := _dropped_file(event.mimeData()):
+            event.acceptProposedAction()
+            self.files.open(path)
+
+    def _market_opened(self) -> None:
+        self._show_desk(True)
+        self.desk.show_first_view()
+
+    def _turn_page(self) -> None:
+        self._show_desk(self._begun and not self.at_desk)
+
+    def _show_desk(self, shown: bool) -> None:
+        if shown or self._begun:
+            self._begun = True
+            self.toolbar.setVisible(shown)
+            self.notices.remark.setVisible(shown and self.notices.remark.isVisible())
+            self.gallery.offer_return(self.bench.document.name)
+            self._pages.setCurrentWidget(self.desk if shown else self.gallery)
+            self.menus.follow()
+
+    def _retitle(self) -> None:
+        document = self.bench.document
+        name = document.path.name if document.path else document.name
+        # Qt shows "[*]" as the mark of unsaved work, and a doubled one as text.
+        self.setWindowTitle(name.replace("[*]", "[*][*]") + " [*]")
+        self.setWindowModified(document.modified)
+
+    def _present(self) -> None:
+        from workbench.present.stage import Stage
+
+        if self.at_desk and not self.stage:
+            self.stage = Stage(self.bench, self.desk.tabs.name, self.desk.tabs.view.state(), self)
+            self.stage.ended.connect(self._presented)
+            self.stage.showFullScreen()
+            self.stage.activateWindow()
+
+    def _presented(self) -> None:
+        self.stage = None
+        self.activateWindow()
+
+
+def _dropped_file(data: QMimeData) -> Path | None:
+    return next((Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()), None)

@@ -1,0 +1,198 @@
+"""The menu bar. A menu is filled as it opens, from the parts whose commands it lists."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QSettings
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QPlainTextEdit, QWidget
+
+from workbench.help.browser import open_help, tell_about
+from workbench.views.catalogue import TABS
+from workbench.widgets.actions import action
+from workbench.widgets.sheet import Sheet
+from workbench.widgets.text import caption
+from workbench.widgets.theme import theme
+from workbench.window import recent
+from workbench.window.picker import fill_mechanism_menu
+
+if TYPE_CHECKING:
+    from workbench.window.main import MainWindow
+
+Groups = Sequence[Sequence[QAction]]
+"""A menu's entries, with a line between groups."""
+
+_Key = QKeySequence.StandardKey
+_THEMES = {"system": "As the &system", "light": "&Light", "dark": "&Dark"}
+_TABLE_COMMANDS = (
+    {"cut": "Cu&t", "copy": "&Copy", "paste": "&Paste", "delete": "&Delete", "delete rows": "Delete ro&ws"},
+    {"sweep": "&Sweep this number", "copy table": "Copy w&hole table", "export": "Save table as CS&V…"},
+)
+
+
+class Menus(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+        self._need_market: list[QAction] = [window.present, window.controls.run, window.controls.live]
+        for title, groups in (
+            ("&File", self._file()),
+            ("&Edit", self._edit()),
+            ("&Market", self._market()),
+            ("&Run", self._run()),
+            ("&View", self._view()),
+            ("&Help", self._help()),
+        ):
+            menu = window.menuBar().addMenu(title)
+            menu.aboutToShow.connect(lambda menu=menu, groups=groups: _fill(menu, groups()))
+            # macOS hides a menu that is empty.
+            menu.addSeparator()
+        self.follow()
+
+    def follow(self) -> None:
+        """Grey out, on the gallery, what only an open market gives a meaning."""
+        window = self._window
+        for command in self._need_market:
+            command.setEnabled(window.at_desk)
+        if window.at_desk:
+            window.addActions([window.controls.undo, window.controls.redo])
+            window.addActions([*window.importing.menu_actions(), *window.reporting.menu_actions()])
+
+    def _command(self, text: str, act: Callable[[], object], keys: str | _Key = "") -> QAction:
+        return action(self._window, text, act, keys=keys)
+
+    def _on_market(self, text: str, act: Callable[[], object], keys: str | _Key = "") -> QAction:
+        self._need_market.append(self._command(text, act, keys))
+        return self._need_market[-1]
+
+    def _submenu(self, title: str, fill: Callable[[QMenu], object]) -> QAction:
+        menu = QMenu(title, self._window)
+        menu.aboutToShow.connect(lambda: fill(menu))
+        return menu.menuAction()
+
+    def _file(self) -> Callable[[], Groups]:
+        window, files = self._window, self._window.files
+        opening = [
+            self._command("&New market", files.new, _Key.New),
+            self._command("&Open…", files.choose_and_open, _Key.Open),
+            self._submenu("Open &recent", self._fill_recent),
+            window.show_gallery,
+        ]
+        saving = [
+            self._on_market("&Save", files.save, _Key.Save),
+            self._on_market("Save &as…", files.save_as, "Ctrl+Shift+S"),
+        ]
+        closing = [
+            self._command("New &window", window.opened, "Ctrl+Shift+N"),
+            self._command("&Close window", window.close, "Ctrl+W"),
+            self._command("&Quit", QApplication.closeAllWindows, "Ctrl+Q"),
+        ]
+
+        def groups() -> Groups:
+            reports = window.reporting.menu_actions() if window.at_desk else []
+            return opening, saving, window.importing.menu_actions(), reports, closing
+
+        return groups
+
+    def _fill_recent(self, menu: QMenu) -> None:
+        menu.clear()
+        for path in recent.recent_files():
+            menu.addAction(caption(f"{path.name} – {path.parent}"), partial(self._window.files.open, path))
+        menu.addSeparator()
+        menu.addAction("Clear the list", partial(recent.set_recent_files, [])).setEnabled(
+            bool(recent.recent_files())
+        )
+
+    def _edit(self) -> Callable[[], Groups]:
+        # The keys belong to the table or field that has the focus, and these entries pass the command on.
+        relays = [
+            {name: self._command(text, partial(self._relay, name)) for name, text in group.items()}
+            for group in _TABLE_COMMANDS
+        ]
+
+        def groups() -> Groups:
+            available = self._focused_commands()
+            for group in relays:
+                for name, relay in group.items():
+                    relay.setEnabled(name in available)
+            controls = self._window.controls
+            return [controls.undo, controls.redo], *(list(group.values()) for group in relays)
+
+        return groups
+
+    def _focused_commands(self) -> dict[str, Callable[[], object]]:
+        widget: QWidget | None = self._window.focusWidget()
+        if isinstance(widget, QLineEdit | QPlainTextEdit):
+            return {"cut": widget.cut, "copy": widget.copy, "paste": widget.paste}
+        while widget:
+            if isinstance(widget, Sheet):
+                return {name: widget.commands[name].trigger for name in widget.available()}
+            widget = widget.parentWidget()
+        return {}
+
+    def _relay(self, name: str) -> None:
+        if command := self._focused_commands().get(name):
+            command()
+
+    def _market(self) -> Callable[[], Groups]:
+        window = self._window
+        own = [self._on_market("List &problems", window.status.list_problems, "F8")]
+        return lambda: (window.desk.panel.menu_actions() if window.at_desk else [], own)
+
+    def _run(self) -> Callable[[], Groups]:
+        window, controls = self._window, self._window.controls
+        mechanism = self._submenu("&Mechanism", lambda menu: fill_mechanism_menu(menu, window.bench))
+        self._need_market.append(mechanism)
+        options = self._on_market("&Options", lambda: window.toolbar.options.reach())
+        return lambda: ([controls.run, controls.stop, controls.live], [mechanism, options])
+
+    def _view(self) -> Callable[[], Groups]:
+        window = self._window
+        tabs = [
+            self._on_market(tab.title, partial(window.bench.view_requested.emit, name), f"Ctrl+{number}")
+            for number, (name, tab) in enumerate(TABS.items(), 1)
+        ]
+        showing = [
+            self._on_market("&Save this view…", lambda: window.desk.save_view(), "Ctrl+D"),
+            self._on_market("Saved &views…", lambda: window.desk.arrange_views()),
+            window.present,
+        ]
+        rest = [
+            self._on_market("&Next pane", lambda: window.desk.focus_next_pane(), "F6"),
+            self._submenu("&Appearance", _fill_themes),
+        ]
+        return lambda: (tabs, window.desk.tabs.view.menu_actions() if window.at_desk else [], showing, rest)
+
+    def _help(self) -> Callable[[], Groups]:
+        window = self._window
+        topics = [
+            self._command("&Getting started", partial(open_help, window, "start"), "F1"),
+            self._on_market(
+                "This &mechanism", lambda: open_help(window, window.bench.solving.question.mechanism)
+            ),
+            self._command("&Terms", partial(open_help, window, "terms")),
+            self._command("&Keyboard", partial(open_help, window, "keyboard")),
+        ]
+        about = [self._command("&About Auction Workbench", partial(tell_about, window))]
+        return lambda: (topics, about)
+
+
+def _fill(menu: QMenu, groups: Groups) -> None:
+    menu.clear()
+    for group in groups:
+        menu.addActions(list(group))
+        menu.addSeparator()
+
+
+def _fill_themes(menu: QMenu) -> None:
+    def use(choice: str) -> None:
+        QSettings().setValue("theme", choice)
+        theme().use(choice)
+
+    menu.clear()
+    group = menu.findChild(QActionGroup) or QActionGroup(menu)
+    for choice, text in _THEMES.items():
+        entry = group.addAction(menu.addAction(text, partial(use, choice)))
+        entry.setCheckable(True)
+        entry.setChecked(choice == QSettings().value("theme", "system"))

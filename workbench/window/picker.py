@@ -1,0 +1,73 @@
+"""The choice of mechanism, as a drop-down list and as a menu. Both derive from the registry."""
+
+import itertools
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QActionGroup, QStandardItem, QStandardItemModel
+from PySide6.QtWidgets import QComboBox, QMenu
+
+from solvers.mechanisms.registry import mechanisms
+from workbench.state.bench import Bench
+from workbench.widgets.text import caption, scaled, tip
+from workbench.widgets.theme import colours, wash
+
+_NAME = Qt.ItemDataRole.UserRole
+
+
+class MechanismPicker(QComboBox):
+    """A mechanism that does not apply is faint but can be chosen: the result then says why not."""
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench = bench
+        self.setAccessibleName("Mechanism")
+        self._items = QStandardItemModel(self)
+        for family, members in itertools.groupby(mechanisms(), lambda mechanism: mechanism.family):
+            heading = QStandardItem(family)
+            heading.setFlags(Qt.ItemFlag.NoItemFlags)
+            heading.setFont(scaled(self.font(), 0.9, bold=True))
+            self._items.appendRow(heading)
+            for mechanism in members:
+                item = QStandardItem(mechanism.title)
+                item.setData(mechanism.name, _NAME)
+                self._items.appendRow(item)
+        self.setModel(self._items)
+        self.setMaxVisibleItems(self.count())
+        self.setPlaceholderText("Choose…")
+        self.activated.connect(lambda: _choose(bench, self.currentData(_NAME)))
+        bench.document.changed.connect(self._follow)
+        self._follow()
+
+    def showPopup(self) -> None:
+        for mechanism in mechanisms():
+            item, reason = (
+                self._items.item(self.findData(mechanism.name)),
+                mechanism.why_not(self._bench.market),
+            )
+            item.setForeground(wash(colours().muted, 0.75) if reason else wash(colours().text, 1))
+            item.setToolTip(tip(f"Does not apply. {reason}" if reason else mechanism.summary))
+        super().showPopup()
+
+    def _follow(self) -> None:
+        name = self._bench.solving.question.mechanism
+        self.setCurrentIndex(self.findData(name))
+        self.setToolTip(tip(next((one.summary for one in mechanisms() if one.name == name), "")))
+
+
+def fill_mechanism_menu(menu: QMenu, bench: Bench) -> None:
+    menu.clear()
+    group = menu.findChild(QActionGroup) or QActionGroup(menu)
+    for _, members in itertools.groupby(mechanisms(), lambda mechanism: mechanism.family):
+        menu.addSeparator()
+        for mechanism in members:
+            note = " (does not apply)" if mechanism.why_not(bench.market) else ""
+            entry = menu.addAction(caption(mechanism.title) + note, partial(_choose, bench, mechanism.name))
+            entry.setCheckable(True)
+            entry.setChecked(mechanism.name == bench.solving.question.mechanism)
+            group.addAction(entry)
+
+
+def _choose(bench: Bench, name: str | None) -> None:
+    if name and name != bench.solving.question.mechanism:
+        bench.solving.choose(name)

@@ -1,0 +1,153 @@
+"""The status bar: the market's problems on the left, the state of work on the right."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QProgressBar, QStatusBar
+
+from solvers.market import Problem
+from solvers.mechanisms.wording import counted
+from solvers.summary import show_duration
+from workbench.state.bench import Bench
+from workbench.state.jobs import JobRunner
+from workbench.widgets.actions import action, tool_button
+from workbench.widgets.icons import icon
+from workbench.widgets.text import Label, button, tip
+
+_QUIET_MS = 250
+"""Work that ends sooner shows no progress bar."""
+_MESSAGE_MS = 6000
+_MOST_PROBLEMS = 500
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, bench: Bench, loader: JobRunner) -> None:
+        super().__init__()
+        self._bench, self._loader = bench, loader
+        self.setSizeGripEnabled(False)
+        self.problems = button("", self.list_problems, "link")
+        self._message, self.scenario, self.work = (
+            Label(role="muted"),
+            Label(role="heading"),
+            Label(role="muted"),
+        )
+        self._message.setMinimumWidth(1)
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.setFixedWidth(120)
+        self.bar.setAccessibleName("Progress")
+        self._cancel = tool_button(action(self, "Stop this work", self._stop, "close"))
+        self.addWidget(self.problems)
+        self.addWidget(self._message, 1)
+        for widget in (self.scenario, self.work, self.bar, self._cancel):
+            self.addPermanentWidget(widget)
+        self.setMinimumHeight(self._cancel.sizeHint().height() + 6)
+        self.setContentsMargins(4, 0, 8, 0)
+
+        self._quiet = QTimer(self, singleShot=True, interval=_QUIET_MS)
+        self._quiet.timeout.connect(partial(self._show_bar, True))
+        self._fading = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
+        self._fading.timeout.connect(self._message.clear)
+        self._activity = ""
+        for runner in (bench.solving.runner, loader):
+            runner.progress.connect(self._progress)
+        for signal in (bench.solving.changed, bench.document.changed, loader.busy_changed):
+            signal.connect(self._refresh)
+        bench.notified.connect(self._notify)
+        self._refresh()
+
+    def list_problems(self) -> None:
+        """Go to the only problem, or offer them all."""
+        problems = self._bench.solving.problems[:_MOST_PROBLEMS]
+        if len(problems) > 1:
+            ProblemList(self, self._bench, problems).show()
+        elif problems:
+            self._bench.place_requested.emit(problems[0].path)
+            self._notify(str(problems[0]))
+        else:
+            self._notify("The market has no problems.")
+
+    def _notify(self, message: str) -> None:
+        self._message.setText(" ".join(message.split()))
+        self._fading.start()
+
+    def _refresh(self) -> None:
+        solving, scenario = self._bench.solving, self._bench.market.workspace.scenario
+        self.scenario.setText(f"Scenario: {scenario[:40]}  " if scenario else "")
+        self._show_problems(solving.problems)
+        if not (solving.busy or self._loader.busy):
+            self._activity = ""
+            self._quiet.stop()
+            self._show_bar(False)
+            self.bar.setRange(0, 0)
+        elif self.bar.isHidden() and not self._quiet.isActive():
+            self._quiet.start()
+        self.work.setText(self._state())
+
+    def _state(self) -> str:
+        solving, outcome = self._bench.solving, self._bench.outcome
+        if self._loader.busy or solving.busy:
+            return f"{self._activity or ('Opening' if self._loader.busy else 'Solving')}…"
+        if not outcome:
+            return "Stopped" if solving.stopping else ""
+        done = "Stopped after" if outcome.status == "stopped" else "Solved in"
+        paused = "; too slow for live mode" if solving.live and solving.slow else ""
+        return f"{done} {show_duration(outcome.seconds)}{paused}"
+
+    def _show_problems(self, problems: tuple[Problem, ...]) -> None:
+        self.problems.setVisible(bool(problems))
+        if problems:
+            blocking = sum(problem.blocking for problem in problems)
+            counts = {"problem": blocking, "warning": len(problems) - blocking}
+            self.problems.setText(", ".join(counted(count, noun) for noun, count in counts.items() if count))
+            self.problems.setIcon(_sign(problems[0]))
+            self.problems.setToolTip(tip(f"{problems[0]}\nClick to go to it."))
+
+    def _progress(self, activity: str, share: float | None) -> None:
+        self._activity = activity
+        self.bar.setRange(0, 0 if share is None else 1000)
+        self.bar.setValue(round(1000 * (share or 0)))
+        if self.bar.isVisible():
+            self.work.setText(self._state())
+
+    def _show_bar(self, visible: bool) -> None:
+        self.bar.setVisible(visible)
+        self._cancel.setVisible(visible)
+
+    def _stop(self) -> None:
+        if self._loader.busy:
+            self._loader.cancel()
+        else:
+            self._bench.solving.stop()
+
+
+class ProblemList(QListWidget):
+    """Pops up above the status bar. Picking a problem goes to its place."""
+
+    def __init__(self, bar: QStatusBar, bench: Bench, problems: tuple[Problem, ...]) -> None:
+        super().__init__(bar)
+        self._bench, self._problems = bench, problems
+        self.setWindowFlags(Qt.WindowType.Popup)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setAccessibleName("Problems")
+        self.setWordWrap(True)
+        self.setSpacing(3)
+        for problem in problems:
+            self.addItem(QListWidgetItem(_sign(problem), str(problem)))
+        self.resize(
+            min(700, bar.width()), min(300, 20 + 2 * len(problems) * self.fontMetrics().height() + 20)
+        )
+        corner = bar.mapToGlobal(bar.rect().topLeft())
+        self.move(corner.x() + 4, corner.y() - self.height())
+        self.setCurrentRow(0)
+        self.setFocus()
+        self.itemClicked.connect(self._go)
+        self.itemActivated.connect(self._go)
+
+    def _go(self, item: QListWidgetItem) -> None:
+        self.close()
+        self._bench.place_requested.emit(self._problems[self.row(item)].path)
+
+
+def _sign(problem: Problem) -> QIcon:
+    return icon("alert-circle", "bad") if problem.blocking else icon("alert", "warning")

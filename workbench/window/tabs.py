@@ -1,0 +1,62 @@
+"""The centre of the window: one tab a view, each made when it is first shown."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QTabWidget
+
+from workbench.state.bench import Bench
+from workbench.views.base import View
+from workbench.views.catalogue import TABS, make_view
+from workbench.widgets.layouts import boxed, column
+from workbench.widgets.text import tip
+
+_NAMES = tuple(TABS)
+
+
+class Tabs(QTabWidget):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench = bench
+        self._views: dict[str, View] = {}
+        self.setAccessibleName("Views")
+        self.tabBar().setAccessibleName("Views")
+        self.setElideMode(Qt.TextElideMode.ElideNone)
+        for index, tab in enumerate(TABS.values()):
+            self.addTab(boxed(column()), tab.title)
+            self.setTabToolTip(index, tip(tab.tip))
+        self.currentChanged.connect(self._turned)
+        bench.document.changed.connect(self._hide_lots)
+        bench.view_requested.connect(self.bring_up)
+        bench.sweep_requested.connect(lambda path: self.bring_up("sweep").sweep(path))  # type: ignore[attr-defined]
+
+    @property
+    def name(self) -> str:
+        """Of the view in front."""
+        return _NAMES[self.currentIndex()]
+
+    @property
+    def view(self) -> View:
+        """The one in front."""
+        if self.name not in self._views:
+            self._views[self.name] = view = make_view(self.name, self._bench)
+            layout = self.currentWidget().layout()
+            assert layout
+            layout.addWidget(view)
+            view.show()
+        return self._views[self.name]
+
+    def bring_up(self, name: str) -> View:
+        """An unknown name, as from a newer file, leaves the view in front as it is."""
+        if name in TABS:
+            self.setTabVisible(_NAMES.index(name), True)
+            self.setCurrentIndex(_NAMES.index(name))
+        return self.view
+
+    def _turned(self) -> None:
+        self.bring_up(self.name)
+        self._hide_lots()
+
+    def _hide_lots(self) -> None:
+        """Only one mechanism makes lots, and the tabs must fit a small screen."""
+        wanted = self._bench.solving.question.mechanism == "bundling" or self.name == "lots"
+        if wanted != self.isTabVisible(_NAMES.index("lots")):
+            self.setTabVisible(_NAMES.index("lots"), wanted)
