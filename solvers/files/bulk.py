@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.errors import InputError
 from solvers.files.limits import MAX_SCALE_DIGITS
-from solvers.market.languages.dots import Whole, times, whole_array
+from solvers.optimise.whole import Whole, times, whole_array
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
+from functools import lru_cache
 from json.encoder import encode_basestring
 from typing import Any
 
@@ -31,8 +32,9 @@ class RawList:
 
 def parse_json(text: str) -> Any:
     """Numbers with a point or an exponent become `Decimal`s."""
+    decimal = lru_cache(maxsize=1 << 16)(Decimal)  # Bids repeat their prices, which then share memory.
     try:
-        return json.loads(text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_object)
+        return json.loads(text, parse_float=decimal, parse_constant=Decimal, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: {_fault(error)}") from None
     except RecursionError:

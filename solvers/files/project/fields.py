@@ -72,7 +72,10 @@ class Field:
     def text(self) -> str:
         text: str = self._expect((str,), "text in quotes")
         if not text.isascii() and _HALF_CHARACTER.search(text):
-            raise self.error("the text has a \\u escape that is only half of a character")
+            self.warnings.append(
+                f"{self.place}: a \\u escape that is only half of a character is read as \ufffd"
+            )
+            return _HALF_CHARACTER.sub("\ufffd", text)
         return text
 
     def flag(self) -> bool:

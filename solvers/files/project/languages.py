@@ -4,11 +4,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from solvers.files.project.fields import Field, written
-from solvers.market.languages import Additive, Assignment, Dots, Matroid, Packages, Reports, Units, Valuation
+from solvers.files.project.long_lists import read_dots, read_packages, write_dots, write_packages
+from solvers.market.languages import Additive, Assignment, Matroid, Reports, Units, Valuation
 from solvers.market.languages.assignment import Limit, Variable
-from solvers.market.languages.dots import Dot
 from solvers.market.languages.matroid import Graphic, Group, Partition, Uniform
-from solvers.market.languages.packages import PackageBid
 from solvers.market.languages.reports import Report
 
 
@@ -16,32 +15,6 @@ class Codec(NamedTuple):
     keys: tuple[str, ...]
     read: Callable[[Field], Valuation]
     write: Callable[[Any], dict[str, Any]]
-
-
-def _read_packages(bidder: Field) -> Packages:
-    def read_bid(bid: Field) -> PackageBid:
-        return PackageBid(bid["bundle"].bundle(), bid["value"].money(), extra=bid.extra("bundle", "value"))
-
-    return Packages(tuple(tuple(map(read_bid, agent)) for agent in bidder["agents"]))
-
-
-def _write_packages(bids: Packages) -> dict[str, Any]:
-    agents = [
-        [written(bid.extra, bundle=bid.bundle, value=bid.value) for bid in agent] for agent in bids.agents
-    ]
-    return {"agents": agents}
-
-
-def _read_dots(bidder: Field) -> Dots:
-    return Dots.of(
-        Dot(dict(bid["values"].values()), bid["weight"].whole(), bid.extra("values", "weight"))
-        for bid in bidder["bids"]
-    )
-
-
-def _write_dots(dots: Dots) -> dict[str, Any]:
-    bids = map(dots.bid, range(dots.count))
-    return {"bids": [written(bid.extra, values=bid.values, weight=bid.weight) for bid in bids]}
 
 
 def _read_units(bidder: Field) -> Units:
@@ -131,8 +104,8 @@ def _texts(items: Field) -> tuple[str, ...]:
 
 
 CODECS = {
-    "packages": Codec(("agents",), _read_packages, _write_packages),
-    "dots": Codec(("bids",), _read_dots, _write_dots),
+    "packages": Codec(("agents",), read_packages, write_packages),
+    "dots": Codec(("bids",), read_dots, write_dots),
     "units": Codec(("marginals",), _read_units, lambda bids: {"marginals": bids.marginals}),
     "additive": Codec(
         ("values", "budget"),

@@ -18,7 +18,11 @@ _KEYS = ("format", "version", "title", "notes")
 
 def save(market: Market, path: str | os.PathLike[str]) -> None:
     """Write the project file. If that fails, an older file at the path stays whole."""
-    write_atomically(path, project_text(market).encode(errors="backslashreplace"))
+    write_atomically(path, project_bytes(market))
+
+
+def project_bytes(market: Market) -> bytes:
+    return project_text(market).encode(errors="backslashreplace")
 
 
 @no_collection()

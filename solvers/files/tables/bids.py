@@ -19,8 +19,8 @@ from solvers.files.tables.rows import owners
 from solvers.files.tables.table import Column, Table, tidy
 from solvers.market import Bidder, Bundle
 from solvers.market.languages import Dots, Packages, Units
-from solvers.market.languages.dots import Whole, whole_array
 from solvers.market.languages.packages import PackageBid
+from solvers.optimise.whole import Whole, whole_array
 
 ANY_GOOD = "Units"
 """The one good of a market whose tables name none."""

@@ -95,12 +95,15 @@ def blocks(sheet: Sheet) -> list[Block]:
     """The tables with known headings. A second one begins after an empty row or a title."""
     rows = sheet.rows
     top = list(itertools.islice((index for index, row in enumerate(rows) if any(row)), TOP_ROWS))
-    after_gap = [index + 1 for index, row in enumerate(rows[:-1]) if len(row) - row.count("") < 2]
+    gaps = {index for index, row in enumerate(rows[:-1]) if len(row) - row.count("") < 2}
+    after_gap = sorted(index + 1 for index in gaps)
     later = [
         index for index in after_gap if any(rows[index]) and not any(map(looks_numeric, rows[index][:4]))
     ]
     supplies = {index for index in {*top, *later} if is_supply_header(rows[index])}
-    scores = {index: header_score(rows[index]) for index in top if index not in supplies}
+    # Within a table of supply, "Unit" or "Lot" is a good's name.
+    free = [index for index in top if index < min(supplies, default=len(rows)) or index - 1 in gaps]
+    scores = {index: header_score(rows[index]) for index in free if index not in supplies}
     # The first row with two known headings wins over a later one with more.
     first = max(
         scores,
