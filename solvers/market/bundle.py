@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Container, ItemsView, Iterable, Iterator, Mapping, Sequence
+from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from solvers.errors import InputError
@@ -101,11 +101,12 @@ def spell_bundle(bundle: Bundle, order: Mapping[str, int]) -> str:
     return " + ".join(_term(good, bundle[good], order) for good in goods) or "nothing"
 
 
-def _term(good: str, count: int, goods: Container[str]) -> str:
+def _term(good: str, count: int, goods: Iterable[str]) -> str:
     if count == 1:
         return good
     plain = f"{count} {good}"
-    return f"{count} × {good}" if good[:1].isdigit() or plain in goods else plain
+    doubtful = good[:1].isdigit() or plain.casefold() in map(str.casefold, goods)
+    return f"{count} × {good}" if doubtful else plain
 
 
 _COUNTED = re.compile(r"([0-9]+(?:,[0-9]{3})*)\s*(.+)")

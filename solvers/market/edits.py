@@ -141,11 +141,6 @@ def duplicate_bidder(market: Market, index: int) -> Market:
     return replace(market, bidders=(*market.bidders, replace(bidder, name=name, seller=False)))
 
 
-def rename_bidder(market: Market, index: int, text: str) -> Market:
-    name = new_name(text, "bidder", drop(_bidder_names(market), [index]))
-    return replace(market, bidders=put(market.bidders, index, replace(market.bidders[index], name=name)))
-
-
 def with_seller(market: Market, index: int, seller: bool) -> Market:
     """With this bidder as the only seller, or else as a buyer."""
     bidders = tuple(
