@@ -69,7 +69,9 @@ class BiddersPage(Pane):
             *self._conversions.values(),
             action(self, "Clear bidder's bids", self._clear),
             action(
-                self, "Sweep all its bids", lambda: self.bench.sweep_requested.emit(("bidders", self._picked))
+                self,
+                "Sweep how far it shades its bids",
+                lambda: self.bench.sweep_requested.emit(("bidders", self._picked)),
             ),
         ]
         self._lines = separator(self), separator(self)

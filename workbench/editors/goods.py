@@ -69,6 +69,10 @@ class _Goods(SheetModel):
                     market = edits.add_good(market, changes.get((len(market.goods), 0), ""))
                 if index < before or text:
                     market = _edited(market, index, _KEYS[key], text)
+                if key == 2 and (typed := changes.get((index, 1))):
+                    # Steps pasted beside a supply that they contradict are a problem to show, not to hide.
+                    good = replace(market.goods[index], supply=whole(typed))
+                    market = replace(market, goods=edits.put(market.goods, index, good))
             except InputError as error:
                 raise at_cell(self, changes, index, key, error) from None
         if added := len(market.goods) - before:

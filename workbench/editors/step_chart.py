@@ -59,7 +59,9 @@ class StepChart(Plot):
 
     def _frame(self, units: float, low: float, high: float) -> None:
         room = 0.15 * (high - low) or 1
-        self.setRange(xRange=(0, units), yRange=(low - room * (1 if low else 0.3), high + room), padding=0)
+        self.setRange(
+            xRange=(0, 1.06 * units), yRange=(low - room * (1 if low else 0.3), high + room), padding=0
+        )
         # Units are whole, so the axis must not offer halves.
         spacing = 10 ** math.floor(math.log10(max(1, units / 2)))
         spacing *= next(times for times in (1, 2, 5, 10) if units <= 5 * times * spacing)

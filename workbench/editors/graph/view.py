@@ -81,6 +81,8 @@ class CostGraphView(View):
             command("Tidy", commands.tidy, "sitemap-outline", "T"),
             command("Select all", lambda: canvas.select(canvas.drawing.cards), "", "Ctrl+A"),
         ]
+        for made in self._editing[1:3]:
+            made.setIconText(made.text().split()[0])
         self._editing[2].setShortcuts([QKeySequence("Del"), QKeySequence("Backspace")])
         self._viewing = [
             command("Zoom out", lambda: canvas.zoom_by(1 / _ZOOM_STEP), "magnify-minus-outline", "-"),
@@ -90,9 +92,7 @@ class CostGraphView(View):
         ]
 
     def _lay_out(self) -> None:
-        add, link, delete, fill, tidy = (
-            tool_button(command, labelled=at in (0, 3, 4)) for at, command in enumerate(self._editing[:5])
-        )
+        add, link, delete, fill, tidy = (tool_button(one, labelled=True) for one in self._editing[:5])
         fill.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self._tools = boxed(
             row(add, link, delete, fill, tidy, None, *map(tool_button, self._viewing[:3]), spacing=2)
