@@ -13,6 +13,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from solvers.market import NOTHING, Bundle
+from solvers.market.languages import Packages
 from solvers.market.languages.matroid import Partition, Uniform
 
 
@@ -33,8 +34,11 @@ def _independent(matroid, goods):
 
 
 @cache
-def _dots_utility(bids):
-    """Every price vector on the bids' own grid, and the indirect utility there, in steps of that grid."""
+def _dots_utility(bids, goods):
+    """Every price vector on the bids' own grid, and the indirect utility there, in steps of that grid.
+
+    Equal bids may list their goods in different orders, so those are part of the key.
+    """
     step = int(np.gcd.reduce(bids.ticks, axis=None, initial=0)) or 1
     values = (bids.ticks // step).astype(np.int64)
     grid = np.array(list(itertools.product(*(range(top + 1) for top in values.max(axis=0, initial=0)))))
@@ -52,7 +56,7 @@ def value(valuation, bundle):
                 sum(b.value for b in bids) for bids in won if Bundle.total(b.bundle for b in bids) <= bundle
             )
         case "dots":
-            grid, utility, step = _dots_utility(valuation)
+            grid, utility, step = _dots_utility(valuation, valuation.goods)
             return step * int((utility + grid @ np.array([bundle[good] for good in valuation.goods])).min())
         case "units":
             return sum(valuation.marginals[: bundle.size])
@@ -211,6 +215,20 @@ def vcg_surpluses(market):
         None if one.seller else total - welfare(market, everyone - {i})
         for i, one in enumerate(market.bidders)
     ]
+
+
+def fractional_welfare(market):
+    """The most welfare if each agent, each other bidder and the seller may mix their choices."""
+    sales = ((sale, sale_cost(market, [sale])) for sale in parts(market.supply))
+    menus = [[(sale * -1, -cost) for sale, cost in sales if cost is not None]]
+    for bids in (bidder.valuation for bidder in market.bidders):
+        parties = [Packages((agent,)) for agent in bids.agents] if bids.language == "packages" else [bids]
+        menus += [item_choices(party, market.supply) for party in parties]
+    choices = [(party, *choice) for party, menu in enumerate(menus) for choice in menu]
+    units = [[bundle[good] for _, bundle, _ in choices] for good in market.names]
+    mixes = [[owner == party for owner, _, _ in choices] for party in range(len(menus))]
+    worths = [-float(worth) for _, _, worth in choices]
+    return -linprog(worths, units, [0] * len(units), mixes, [1] * len(mixes)).fun
 
 
 class PriceSet:

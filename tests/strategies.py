@@ -76,6 +76,9 @@ def random_valuation(rng, kind, supply):
             return Packages(
                 tuple(tuple(PackageBid(b, _money(rng, 0, 4 + 3 * b.size)) for b in agent) for agent in agents)
             )
+        case "single-minded":
+            wanted = Bundle.of(*rng.sample(names, rng.choice([1, 1, len(names), rng.randint(1, len(names))])))
+            return Packages(((PackageBid(wanted, _money(rng, 4, 7 + 2 * wanted.size)),),))
         case "dots":
             return _dots(rng, names)
         case "units":
@@ -155,5 +158,5 @@ def random_market(
 
 
 def markets(*args, **kwargs):
-    """A Hypothesis strategy for `random_market`. A seed, unlike drawn numbers, does not favour trivial markets."""
+    """A Hypothesis strategy for `random_market`. It draws a seed, which does not favour trivial markets."""
     return st.integers(0, 2**32).map(lambda seed: random_market(random.Random(seed), *args, **kwargs))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from solvers.checks.efficiency import welfare_of
 from solvers.checks.enumeration import LIMIT, Enumeration, TooLarge
-from solvers.checks.feasibility import verdict
+from solvers.checks.feasibility import feasible, verdict
 from solvers.market import Market
 from solvers.money import ZERO, show_money
 from solvers.outcome import Award, Check
@@ -40,17 +40,19 @@ class Floor(NamedTuple):
 
     payers: frozenset[int]
     amount: Fraction
+    rival: tuple[Award, ...]
+    """The allocation, without them, that the others could agree on with the seller."""
 
 
 Weighted = Sequence[tuple[Floor, Fraction]]
 
 
-def least_revenue(awards: Sequence[Award], floors: Weighted) -> Check:
+def least_revenue(market: Market, awards: Sequence[Award], floors: Weighted) -> Check:
     """By duality: conditions that hold with equality, weighted so as to count each payment once.
 
     A winner who pays its whole value may be counted more than once, since it can pay no more.
     """
-    fault = _slack_fault(awards, floors) or _balance_fault(
+    fault = _floors_fault(market, awards, floors) or _balance_fault(
         awards, floors, dict.fromkeys(_payers(awards), Fraction(1))
     )
     return verdict(
@@ -59,14 +61,18 @@ def least_revenue(awards: Sequence[Award], floors: Weighted) -> Check:
 
 
 def nearest_to_vickrey(
-    awards: Sequence[Award], vickrey: Mapping[int, Fraction], floors: Weighted, shift: Fraction
+    market: Market,
+    awards: Sequence[Award],
+    vickrey: Mapping[int, Fraction],
+    floors: Weighted,
+    shift: Fraction,
 ) -> Check:
     """By the Karush-Kuhn-Tucker conditions: each rise over VCG is the weight of the payer's floors.
 
     `shift`, the multiplier of the fixed revenue, is the same for all.
     """
     rises = {index: awards[index].payment - vickrey[index] - shift for index in _payers(awards)}
-    fault = _slack_fault(awards, floors) or _balance_fault(awards, floors, rises)
+    fault = _floors_fault(market, awards, floors) or _balance_fault(awards, floors, rises)
     return verdict(
         "Of those, none are nearer to the VCG payments", fault, "The optimality conditions hold exactly."
     )
@@ -76,12 +82,16 @@ def _payers(awards: Sequence[Award]) -> Iterable[int]:
     return (index for index, award in enumerate(awards) if award.bundles and not award.seller)
 
 
-def _slack_fault(awards: Sequence[Award], floors: Weighted) -> str | None:
-    for (payers, amount), weight in floors:
-        paid = sum((awards[index].payment for index in payers), ZERO)
-        if weight < 0 or (weight and paid != amount):
-            names = ", ".join(awards[index].name for index in sorted(payers))
-            return f"The proof needs {names} to pay {show_money(amount)} in all, not {show_money(paid)}."
+def _floors_fault(market: Market, awards: Sequence[Award], floors: Weighted) -> str | None:
+    """Each must be a true condition of the core, and hold with equality."""
+    welfare = welfare_of(market, awards)
+    for (payers, _, rival), weight in floors:
+        names = ", ".join(awards[index].name for index in sorted(payers))
+        if weight < 0 or any(rival[index].bundles for index in payers) or not feasible(market, rival).passed:
+            return f"The proof rests on an offer to displace {names} that cannot be made."
+        allowed = welfare - welfare_of(market, rival)
+        if (gain := sum((awards[index].surplus for index in payers), ZERO)) != allowed:
+            return f"The proof needs {names} to gain {show_money(allowed)} in all, not {show_money(gain)}."
     return None
 
 

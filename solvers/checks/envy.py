@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from solvers.checks.feasibility import verdict
+from solvers.control import Control
 from solvers.market import Market
 from solvers.money import show_money
 from solvers.outcome import Award, Check
@@ -18,17 +19,19 @@ def no_loss(awards: Sequence[Award]) -> Check:
     return verdict("No bidder pays more than its value", next(faults, None))
 
 
-def envy_free(market: Market, awards: Sequence[Award]) -> Check:
+def envy_free(market: Market, awards: Sequence[Award], control: Control | None = None) -> Check:
+    claim, control = "No bidder would swap its goods and payment for another's", control or Control()
     deals = {
         (award.bundles, award.payment): award.name for award in awards if award.bundles and not award.seller
     }
-    faults = (
-        f"{own.name} would rather have what {name} wins, for {show_money(payment)}."
-        for bidder, own in zip(market.bidders, awards, strict=True)
-        for (bundles, payment), name in deals.items()
-        if not own.seller and bidder.valuation.value_of(bundles) - payment > own.surplus
-    )
-    return verdict("No bidder would swap its goods and payment for another's", next(faults, None))
+    for bidder, own in zip(market.bidders, awards, strict=True):
+        for (bundles, payment), name in () if own.seller else deals.items():
+            control.check()
+            if name != own.name and bidder.valuation.value_of(bundles) - payment > own.surplus:
+                return verdict(
+                    claim, f"{own.name} would rather have what {name} wins, for {show_money(payment)}."
+                )
+    return verdict(claim, None)
 
 
 def bids_paid(awards: Sequence[Award]) -> Check:

@@ -138,9 +138,10 @@ class GoodValues(Valuation):
         return replace(self, values=tuple((good, change(value)) for good, value in self.values))
 
     def renamed(self, old: str, new: str) -> Self:
-        return replace(
-            self, values=tuple((new if good == old else good, value) for good, value in self.values)
-        )
+        if old == new or old not in dict(self.values):
+            return self
+        kept = ((good, value) for good, value in self.values if good != new)
+        return replace(self, values=tuple((new if good == old else good, value) for good, value in kept))
 
     def without(self, good: str) -> Self:
         return replace(self, values=tuple(pair for pair in self.values if pair[0] != good))

@@ -124,7 +124,9 @@ class Graphic(Record):
                 )
 
     def renamed(self, old: str, new: str | None) -> Self:
-        edges = ((new if good == old else good, one, other) for good, one, other in self.edges)
+        if old == new or all(good != old for good, *_ in self.edges):
+            return self
+        edges = ((new if good == old else good, one, other) for good, one, other in self.edges if good != new)
         return replace(
             self, edges=tuple((good, one, other) for good, one, other in edges if good is not None)
         )

@@ -1,0 +1,194 @@
+"""The efficient allocation, with the payments of least revenue in the core that are nearest to VCG.
+
+The core has a condition for every group of bidders. Only those that matter are written down: find the best
+payments under the conditions so far, look for a group that could outbid them, and repeat.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from solvers.checks.core import Floor, Weighted, in_core, least_revenue, nearest_to_vickrey
+from solvers.checks.efficiency import efficient
+from solvers.checks.feasibility import feasible
+from solvers.checks.vickrey import vickrey_payments
+from solvers.control import Control, Stopped
+from solvers.market import Market
+from solvers.mechanisms.entry import Mechanism, Options
+from solvers.mechanisms.unfinished import no_welfare_program, stopped_outcome
+from solvers.mechanisms.wording import counted, listed, winners_sentence
+from solvers.money import ZERO, show_money
+from solvers.optimise.linear import LinearProgram
+from solvers.optimise.program import Exact
+from solvers.optimise.projection import HalfSpace, nearest
+from solvers.outcome import Award, Outcome, Table
+from solvers.welfare import Allocation
+from solvers.welfare.allocation import allocate, sale_cost
+from solvers.welfare.coalitions import better_offer
+from solvers.welfare.marginal import marginal_economies
+from solvers.welfare.program import WelfareProgram
+
+
+class _Selection(NamedTuple):
+    """Payments by winner's index, with the multipliers that prove them the least and then the nearest."""
+
+    payments: dict[int, Fraction]
+    least: Weighted
+    near: Weighted
+    shift: Fraction
+
+
+def run(market: Market, options: Options, control: Control) -> Outcome:
+    welfare = WelfareProgram(market, control)
+    allocation, best = allocate(market, welfare, control)
+    if best is None:
+        return stopped_outcome(market, allocation)
+    try:
+        economies = marginal_economies(welfare, best, allocation.winners, control)
+        floors = [
+            _floor(market, allocation, welfare, economy.values, {winner})
+            for winner, economy in economies.items()
+        ]
+        vickrey = {winner: floor.amount for winner, floor in zip(economies, floors, strict=True)}
+        while True:
+            control.report(f"Looking for groups that could outbid the winners: {len(floors):,} so far")
+            selection = _select(allocation.awards, vickrey, floors, control)
+            gains = {
+                winner: allocation.awards[winner].value - paid for winner, paid in selection.payments.items()
+            }
+            offer = better_offer(welfare, gains, allocation.welfare - sum(gains.values()), control)
+            if offer is None:
+                break
+            floors.append(_floor(market, allocation, welfare, offer))
+    except Stopped:
+        return stopped_outcome(market, allocation)
+    without = {winner: economy.objective for winner, economy in economies.items()}
+    return _outcome(market, allocation, without, vickrey, selection)
+
+
+def _floor(
+    market: Market,
+    allocation: Allocation,
+    welfare: WelfareProgram,
+    values: Sequence[Exact],
+    payers: set[int] | None = None,
+) -> Floor:
+    """The winners that a rival allocation leaves out can together gain at most the welfare that it loses."""
+    rival = welfare.awards(values)
+    payers = payers or {winner for winner in allocation.winners if not rival[winner].bundles}
+    lost = allocation.welfare - sum((award.value for award in rival), -sale_cost(market, rival))
+    return Floor(frozenset(payers), sum((allocation.awards[payer].value for payer in payers), -lost), rival)
+
+
+def _select(
+    awards: Sequence[Award], vickrey: Mapping[int, Fraction], floors: Sequence[Floor], control: Control
+) -> _Selection:
+    program = LinearProgram(control)
+    # The floors alone hold payments up, so that their multipliers are the whole proof.
+    columns = {winner: program.variable(-1, awards[winner].value) for winner in vickrey}
+    for floor in floors:
+        program.row({columns[payer]: 1 for payer in floor.payers}, lower=floor.amount)
+    least = program.minimise(dict.fromkeys(columns.values(), 1))
+    spaces = [HalfSpace(dict.fromkeys(floor.payers, 1), floor.amount) for floor in floors]
+    spaces.append(HalfSpace(dict.fromkeys(vickrey, -1), -least.objective))
+    spaces += [HalfSpace({winner: -1}, -awards[winner].value) for winner in vickrey]
+    point, weights = nearest(vickrey, spaces, control)
+    return _Selection(
+        {winner: Fraction(paid) for winner, paid in point.items()},
+        [(floors[row], dual) for row, dual in sorted(least.duals.items()) if row >= 0],
+        [(floors[row], Fraction(weight)) for row, weight in sorted(weights.items()) if row < len(floors)],
+        -Fraction(weights.get(len(floors), 0)),
+    )
+
+
+def _outcome(
+    market: Market,
+    allocation: Allocation,
+    without: Mapping[int, Fraction],
+    vickrey: Mapping[int, Fraction],
+    selection: _Selection,
+) -> Outcome:
+    awards, as_vickrey = (
+        tuple(
+            replace(award, payment=payments.get(index, ZERO)) for index, award in enumerate(allocation.awards)
+        )
+        for payments in (selection.payments, vickrey)
+    )
+    rise = sum(selection.payments.values(), ZERO) - sum(vickrey.values())
+    # A floor with one payer is that winner's VCG payment, which the first table shows.
+    binding = dict.fromkeys(
+        floor for floor, _ in (*selection.least, *selection.near) if len(floor.payers) > 1 and rise
+    )
+    coalitions = [
+        (
+            [award.name for award in floor.rival if award.bundles and not award.seller],
+            [awards[payer].name for payer in sorted(floor.payers)],
+            floor.amount,
+        )
+        for floor in binding
+    ]
+    rows = tuple(
+        (
+            awards[winner].name,
+            awards[winner].value,
+            owed,
+            awards[winner].payment - owed,
+            awards[winner].payment,
+        )
+        for winner, owed in vickrey.items()
+    )
+    tables = [Table("Payments beside VCG", ("Winner", "Value", "VCG", "Extra", "Pays"), rows)] if rows else []
+    if coalitions:
+        note = "Each group would outbid the winners that it displaces if those paid any less in all."
+        named = tuple(
+            (listed(group, 12) or "The seller alone", listed(out, 12), due) for group, out, due in coalitions
+        )
+        tables.append(
+            Table("Groups that set the payments", ("Group", "Would displace", "Who must pay"), named, note)
+        )
+    raised = (
+        f" They pay {show_money(rise)} more than under VCG, or {counted(len(coalitions), 'group')} of "
+        "bidders could outbid them."
+    )
+    checked_vickrey = vickrey_payments(market, as_vickrey, without)
+    return Outcome(
+        bidders=awards,
+        cost=allocation.cost,
+        checks=(
+            feasible(market, awards, allocation.cost),
+            efficient(market, awards, allocation.bound),
+            in_core(market, awards, allocation.welfare - sum(awards[winner].surplus for winner in vickrey)),
+            least_revenue(market, awards, selection.least),
+            replace(checked_vickrey, name="The VCG payments that it starts from are right"),
+            nearest_to_vickrey(market, awards, vickrey, selection.near, selection.shift),
+        ),
+        verdict=winners_sentence(awards)
+        + (raised if rise else " No group can outbid the VCG payments." if rows else ""),
+        tables=tuple(tables),
+        details={
+            "vcg_payments": [award.payment for award in as_vickrey],
+            "coalitions": [
+                dict(zip(("members", "payers", "amount"), found, strict=True)) for found in coalitions
+            ],
+        },
+    )
+
+
+MECHANISM = Mechanism(
+    name="core",
+    title="Core payments",
+    family="Sealed bids",
+    rank=3,
+    summary="The allocation with the most welfare, at the lowest payments that no group would outbid.",
+    explanation=(
+        "Under VCG the winners may pay less than a group of other bidders offered. Core payments raise them "
+        "just enough that no group could go to the seller with a better deal, and share the rise so as to "
+        "stay as near to VCG as possible. The result names the groups that set the payments. Bidding true "
+        "values is no longer always best, but no other payments in the core leave less to gain, in total, "
+        "by shading a bid."
+    ),
+    source="The VCG-nearest rule of Day and Cramton 2012, Quadratic Core-Selecting Payment Rules",
+    why_not=no_welfare_program,
+    run=run,
+)

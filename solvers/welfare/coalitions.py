@@ -1,0 +1,63 @@
+"""The group of bidders that can make the seller the best offer: the separation problem of the core."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from solvers.control import Control
+from solvers.market import Market
+from solvers.money import common_scale
+from solvers.optimise.program import Exact, Program
+from solvers.optimise.solver import Infeasible, Solver
+from solvers.outcome import Award
+from solvers.welfare.program import WelfareProgram
+
+
+def best_offer(market: Market, awards: Sequence[Award], control: Control | None = None) -> Fraction:
+    """The most that any group can leave the seller while each of its members gains as much as it does now."""
+    control = control or Control()
+    gains = {
+        index: award.surplus for index, award in enumerate(awards) if award.surplus > 0 and not award.seller
+    }
+    return Solver(_offers(WelfareProgram(market, control), gains), control).solve().objective
+
+
+def better_offer(
+    welfare: WelfareProgram, gains: Mapping[int, Fraction], profit: Fraction, control: Control
+) -> Sequence[Exact] | None:
+    """The welfare program's solution behind the best offer, if that is more than the seller's profit."""
+    try:
+        return (
+            Solver(_offers(welfare, gains), control)
+            .solve(above=profit)
+            .values[: len(welfare.program.objective)]
+        )
+    except Infeasible:
+        return None
+
+
+def _offers(welfare: WelfareProgram, gains: Mapping[int, Fraction]) -> Program:
+    """The welfare program, in which a bidder that wins anything must be left its gain."""
+    base = welfare.program
+    finer = common_scale(gain * base.scale for gain in gains.values())
+    program = replace(
+        base,
+        scale=base.scale * finer,
+        objective=[worth * finer for worth in base.objective],
+        lower=list(base.lower),
+        upper=list(base.upper),
+        integer=list(base.integer),
+        rows=list(base.rows),
+    )
+    for winner, gain in gains.items():
+        formulation = welfare.formulations[winner]
+        if len({agent for agent, _ in formulation.packages.values()}) == 1:
+            for bid in formulation.packages:
+                program.objective[bid] -= program.ticks(gain)
+        elif gain:
+            joins = program.variable(-gain)
+            for taken in dict.fromkeys(
+                variable for terms in formulation.units.values() for variable in terms
+            ):
+                program.row({taken: 1, joins: -program.upper[taken]}, upper=0)
+    return program
