@@ -41,3 +41,10 @@ def _replace(target: Path, content: bytes) -> None:
         with contextlib.suppress(OSError):
             draft.unlink()
         raise
+
+
+def refuse_overwriting(path: str | os.PathLike[str], *sources: str | os.PathLike[str] | None) -> None:
+    """A conversion or a report never takes the place of what it was made from."""
+    for source in filter(None, sources):
+        if os.path.isfile(path) and os.path.isfile(source) and os.path.samefile(path, source):
+            raise InputError(f"{path}: this is the file being read; choose another name")

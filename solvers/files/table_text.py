@@ -57,8 +57,12 @@ def save_csv(
 ) -> None:
     """Write a CSV file, or TSV if the name ends so. Raises `InputError` if it cannot be written."""
     text = delimited(rows, "\t" if str(path).lower().endswith(".tsv") else ",", order, exact=exact)
+    write_atomically(path, spreadsheet_bytes(text))
+
+
+def spreadsheet_bytes(text: str) -> bytes:
     # Without a byte-order mark Excel takes UTF-8 for the local code page.
-    write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
 
 
 def pasted_rows(text: str) -> list[list[str]]:

@@ -18,6 +18,7 @@ from solvers.money import MAX_DIGITS, parse_money, parse_whole
 Number = TypeVar("Number")
 
 NUMBER_TYPES = frozenset({int, Decimal, str})
+_CONTAINERS: dict[type, str] = {dict: "an object", list: "a list"}
 _HALF_CHARACTER = re.compile("[\ud800-\udfff]")
 
 
@@ -32,7 +33,7 @@ class Field:
 
     def _expect(self, kinds: tuple[type, ...], wanted: str) -> Any:
         if type(self.data) not in kinds:
-            found = {dict: "an object", list: "a list"}.get(type(self.data)) or one_line(self.data)[:40]
+            found = _CONTAINERS.get(type(self.data)) or one_line(self.data)[:40]
             raise self.error(f"expected {wanted}, found {found}")
         return self.data
 

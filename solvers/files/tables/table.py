@@ -79,7 +79,7 @@ def _place(sheet: Sheet, row: int | None = None, column: Column | None = None) -
         row and f"row {row:,}",
         column and f"column {column.label}",
     )
-    return ", ".join(filter(None, parts)) or "the table"
+    return ", ".join(part for part in parts if isinstance(part, str) and part) or "the table"
 
 
 def tidy(cell: str) -> str:

@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 from xml.parsers import expat
@@ -90,7 +90,7 @@ def workbook_sheets(content: bytes, control: Control) -> list[Sheet]:
 
 
 def _as_text(
-    grid: Iterator[list[object]], left: int, control: Control
+    grid: Iterator[Sequence[object]], left: int, control: Control
 ) -> tuple[list[list[str]], frozenset[str]]:
     rows, texts = [], set()
     for number, row in enumerate(grid):

@@ -1,0 +1,76 @@
+"""What a market has that a format lacks, in words."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from solvers.market import Bidder, Market
+from solvers.market.offer import MAX_BUNDLES, bundle_count, package_table
+from solvers.mechanisms.wording import counted, listed
+
+
+class Written(NamedTuple):
+    content: bytes
+    losses: list[str]
+
+
+def left_out(things: list[str], kind: str) -> list[str]:
+    """`kind` is the format, as in "CATS"."""
+    return [f"{kind} cannot hold {thing}" for thing in things]
+
+
+def seller_features(market: Market) -> Iterator[str]:
+    """Those of the seller's terms that go beyond a supply and a cost for each good."""
+    if market.packaging:
+        packages = listed([market.spell(node.bundle) for node in market.packaging])
+        yield f"the packaging costs and caps ({packages})"
+    if market.capacity is not None:
+        yield f"the capacity of {counted(market.capacity, 'unit')}"
+    for bidder in market.bidders:
+        if bidder.seller:
+            yield f"the fact that {bidder.name} is the seller; its bids become a buyer's"
+
+
+def project_features(market: Market) -> Iterator[str]:
+    """What the project keeps besides its economics."""
+    workspace = market.workspace
+    present = {
+        "title": market.title,
+        "notes": market.notes,
+        "choice of mechanism": workspace.mechanism,
+        "other scenarios": workspace.scenarios[1:],
+        "saved views": workspace.views,
+        "layout of the cost graph": any(good.position for good in market.goods),
+        "unknown keys": market.extra or any(part.extra for part in (*market.goods, *market.bidders)),
+    }
+    if things := [thing for thing, found in present.items() if found]:
+        yield f"the project's {listed(things, 10)}"
+
+
+def rewritten(market: Market, fits: Callable[[Bidder], bool], kind: str) -> tuple[Market, list[str]]:
+    """The market with each bidder that does not fit the format as a bid on every bundle, or else left out."""
+    few = bundle_count(market.supply) <= MAX_BUNDLES
+    supplies = {good.name: good.supply for good in market.goods}
+    bidders, fates = [], dict[str, list[str]]()
+    for bidder in market.bidders:
+        bids = bidder.valuation
+        if fits(bidder):
+            bidders.append(bidder)
+            continue
+        if not bids.quasilinear:
+            fate = "they are left out"
+        elif any(problem.blocking for problem in bids.problems(supplies)):
+            fate = "they have problems, and are left out"
+        elif not few:
+            fate = f"they are left out, as the goods make more than {MAX_BUNDLES:,} bundles to bid on"
+        else:
+            fate = "they are written as a package bid on every bundle of the present supply"
+            bidders.append(replace(bidder, valuation=package_table(bids, market.supply)))
+        fates.setdefault(fate, []).append(bidder.name)
+    losses = [f"the bids of {listed(names)} in their own form; {fate}" for fate, names in fates.items()]
+    return replace(market, bidders=tuple(bidders)), left_out(losses, kind)
+
+
+def comment(text: str) -> str:
+    """A user's text for a comment: one short line of ASCII, which is all that other programs may take."""
+    return text[:200].encode("unicode_escape").decode()

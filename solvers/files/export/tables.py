@@ -1,0 +1,98 @@
+"""A market as tables of bids and supply, which open here again."""
+
+from dataclasses import replace
+
+from solvers.control import Control
+from solvers.errors import InputError
+from solvers.files.doubts import Doubts, Unclear
+from solvers.files.export.losses import Written, left_out, project_features, rewritten, seller_features
+from solvers.files.export.workbook import Book
+from solvers.files.listing import bid_count, bid_tables, supply_table
+from solvers.files.read import read_content
+from solvers.files.supply import Supply
+from solvers.files.table_text import delimited, spreadsheet_bytes
+from solvers.market import Good, Market
+from solvers.market.languages import Packages
+from solvers.mechanisms.wording import listed
+from solvers.outcome import Table
+
+_KIND = "a bid table"
+
+
+def write_text_tables(delimiter: str, market: Market, control: Control) -> Written:
+    """One table below another, parted by empty rows."""
+    market, tables, losses = _tables(market)
+    texts = (delimited((table.columns, *table.rows), delimiter, market.order, exact=True) for table in tables)
+    content = spreadsheet_bytes("\n".join(texts))
+    return Written(content, losses + _misreadings(content, market, control))
+
+
+def write_workbook(market: Market, control: Control) -> Written:
+    market, tables, losses = _tables(market)
+    book = Book(market, control, exact=True)
+    for table in tables:
+        book.table(table)
+    content = book.content()
+    return Written(content, losses + _misreadings(content, market, control))
+
+
+def _tables(market: Market) -> tuple[Market, list[Table], list[str]]:
+    """The market as far as tables hold it, those tables, and what they lack."""
+    features = [*seller_features(market), *project_features(market)]
+    market, losses = rewritten(market, lambda bidder: bid_count(bidder.valuation) is not None, _KIND)
+    if idle := [bidder.name for bidder in market.bidders if not bid_count(bidder.valuation)]:
+        features.append(f"bidders with no bids ({listed(idle)})")
+    bidders = [bidder for bidder in market.bidders if bid_count(bidder.valuation)]
+    if not bidders:
+        raise InputError("; ".join(["there are no bids for a table", *losses]))
+    languages = list(dict.fromkeys(bidder.valuation.language for bidder in bidders))
+    grouped = sorted(bidders, key=lambda bidder: languages.index(bidder.valuation.language))
+    if any(one is not other for one, other in zip(grouped, bidders, strict=True)):
+        features.append(
+            "the order of bidders of several kinds, which can break ties; each kind has its own table"
+        )
+    market = replace(market, bidders=tuple(grouped))
+    tables = bid_tables(market) + ([] if _supply_goes_unsaid(market) else [supply_table(market)])
+    return market, tables, losses + left_out(features, _KIND)
+
+
+def _supply_goes_unsaid(market: Market) -> bool:
+    """Whether package bids alone give these goods, so that the file can be one plain table."""
+    named: set[str] = set()
+    for bidder in market.bidders:
+        if not isinstance(bidder.valuation, Packages):
+            return False
+        named.update(good for agent in bidder.valuation.agents for bid in agent for good in bid.bundle)
+    simple = all(name.isalpha() and len(name) == 1 for name in named)
+    return simple and _plain_goods(market) == [Good(name) for name in sorted(named, key=str.casefold)]
+
+
+def _plain_goods(market: Market) -> list[Good]:
+    return [Good(good.name, good.supply, good.cost) for good in market.goods]
+
+
+def _misreadings(content: bytes, market: Market, control: Control) -> list[str]:
+    """A table has no room to say that "Total" is a bidder or "Value" a good, so it is read back to see."""
+    try:
+        again = read_content(content, Supply(), Doubts(), control).market
+    except InputError as error:
+        return [
+            f"the file will not open here as it is: {error.cause if isinstance(error, Unclear) else error}"
+        ]
+    if supply_table(again) != supply_table(market):
+        return ["the file will not open here with the same goods and supply; plainer names would mend that"]
+    read = {bidder.name: bidder for bidder in again.bidders}
+    changed = [
+        bidder.name
+        for bidder in market.bidders
+        if bidder.name not in read
+        or (
+            bidder.valuation != read[bidder.name].valuation
+            # Unknown keys and empty agents make bids unequal that are the same.
+            and bid_tables(Market(market.goods, (bidder,)))
+            != bid_tables(Market(market.goods, (read[bidder.name],)))
+        )
+    ]
+    return (
+        [f"the file will not open here with the same names and bids for {listed(changed)}"] if changed else []
+    )

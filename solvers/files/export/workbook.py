@@ -1,0 +1,114 @@
+"""Tables on the sheets of an xlsx file. Text is always written as text, never as a formula or a link."""
+
+import io
+import re
+from fractions import Fraction
+from typing import Any
+
+from solvers.control import Control
+from solvers.errors import InputError
+from solvers.files.bulk import Memo
+from solvers.market import Bundle, Market
+from solvers.money import decimal_places, format_money
+from solvers.outcome import Cell, Table
+
+MOST_ROWS = 1_048_000
+_MOST_COLUMNS = 16_384
+_MOST_CHARACTERS = 32_767
+_EXACT_BELOW = 10**15
+_WIDEST = 70
+_SAMPLE = 300
+_HEAD = {"bold": True, "bottom": 1, "bg_color": "#dce9f9"}
+
+
+class Book:
+    """If `exact`, an amount that a spreadsheet's number cannot hold is written as text, and not rounded."""
+
+    def __init__(self, market: Market, control: Control, *, exact: bool) -> None:
+        import xlsxwriter
+
+        self._market, self._control, self._exact = market, control, exact
+        self._file = io.BytesIO()
+        self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
+        self._book.set_properties({"title": " ".join(market.title.split())[:200]})
+        self._formats = Memo[tuple[tuple[str, Any], ...], Any](lambda look: self._book.add_format(dict(look)))
+
+    def look(self, **properties: object) -> Any:
+        """A cell's format, from XlsxWriter's properties."""
+        return self._formats[tuple({"valign": "top", **properties}.items())]
+
+    def sheet(self, title: str) -> Any:
+        """A new XlsxWriter sheet, named as near to the title as Excel allows."""
+        stem = " ".join(re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", title.replace("'s", "’s")).split()) or "Table"
+        taken = {name.lower() for name in self._book.sheetnames} | {"history"}
+        names = (stem[:31] if lap == 1 else f"{stem[:26]} {lap}" for lap in range(1, len(taken) + 2))
+        sheet = self._book.add_worksheet(next(name for name in names if name.lower() not in taken))
+        sheet.set_paper(9)
+        sheet.fit_to_pages(1, 0)
+        return sheet
+
+    def text(self, sheet: Any, row: int, column: int, text: str, look: Any) -> None:
+        if len(text) > _MOST_CHARACTERS:
+            text = text[: _MOST_CHARACTERS - 1] + "…"
+        if text.startswith("<r>"):
+            # XlsxWriter would take it for markup of its own.
+            sheet.write_rich_string(row, column, text[0], look, text[1:], look)
+        else:
+            sheet.write_string(row, column, text, look)
+
+    def table(self, table: Table) -> None:
+        """On a sheet of its own, with its headings held in view and repeated on each printed page."""
+        if len(table.rows) > MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
+            raise InputError(
+                f"a sheet holds {MOST_ROWS:,} rows, too few for '{table.title}'; write CSV instead"
+            )
+        sheet, plain = self.sheet(table.title), self.look(text_wrap=True)
+        looks = []
+        for column, title in enumerate(table.columns):
+            sample = [row[column] for row in table.rows[:_SAMPLE]]
+            numeric = any(isinstance(cell, int | Fraction) for cell in sample)
+            self.text(sheet, 0, column, title, self.look(**_HEAD, align="right" if numeric else "left"))
+            lengths = (len(self._spelled(cell)) for cell in sample)
+            width = max(len(title) + 2, min(max(lengths, default=0), 18 if numeric else _WIDEST), 8)
+            sheet.set_column(column, column, min(width, _WIDEST) + 3)
+            looks.append(self.look(align="right", **({} if self._exact else _number_look(table, column))))
+        for number, row in enumerate(table.rows, 1):
+            if number % 2000 == 0:
+                self._control.report(f"Writing {table.title}", number / len(table.rows))
+            for column, cell in enumerate(row):
+                if isinstance(cell, str | Bundle):
+                    self.text(sheet, number, column, self._spelled(cell), plain)
+                elif cell is not None and self._exact and not _is_float(cell):
+                    sheet.write_string(number, column, format_money(cell), looks[column])
+                elif cell is not None:
+                    sheet.write_number(number, column, float(cell), looks[column])
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
+        if table.note:
+            self.text(sheet, len(table.rows) + 2, 0, table.note, self.look(italic=True))
+
+    def content(self) -> bytes:
+        self._book.close()
+        return self._file.getvalue()
+
+    def _spelled(self, cell: Cell) -> str:
+        if isinstance(cell, Bundle):
+            return self._market.spell(cell)
+        return format_money(cell, grouped=True) if isinstance(cell, int | Fraction) else cell or ""
+
+
+def _is_float(amount: int | Fraction) -> bool:
+    """Whether a spreadsheet's 15 digits spell it."""
+    if amount.denominator == 1:
+        return abs(amount.numerator) < _EXACT_BELOW
+    places = decimal_places(amount)
+    return places is not None and abs(amount) * int(10**places) < _EXACT_BELOW
+
+
+def _number_look(table: Table, column: int) -> dict[str, str]:
+    """The same decimal places down the column, so that its digits line up."""
+    denominators = {cell.denominator for row in table.rows if isinstance(cell := row[column], Fraction)}
+    found = (decimal_places(Fraction(1, denominator)) for denominator in denominators)
+    places = min(max((4 if count is None else count for count in found), default=0), 10)
+    return {"num_format": "#,##0" + ("." + "0" * places if places else "")}
