@@ -1,0 +1,94 @@
+"""A reading that shows its work, for a user who can then correct it."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from solvers import outcome
+from solvers.control import Control
+from solvers.errors import InputError
+from solvers.files.doubts import COLUMN, Doubts, Question, Unclear
+from solvers.files.listing import bid_count, bid_tables
+from solvers.files.read import Reading, read_content
+from solvers.files.supply import Supply
+from solvers.files.tables.table import Table
+from solvers.market import Market
+from solvers.mechanisms.wording import counted, listed
+
+ROWS = 200
+"""How many rows of each table are shown."""
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """The top of one table in the file, and the role that each column was given."""
+
+    name: str
+    headings: tuple[str, ...]
+    keys: tuple[str, ...]
+    """For each column, the key of the answer that gives it another role."""
+    roles: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    numbers: tuple[int, ...]
+    """Of those rows, in the file."""
+
+
+@dataclass(frozen=True)
+class Preview:
+    excerpts: tuple[Excerpt, ...] = ()
+    questions: tuple[Question, ...] = ()
+    remarks: tuple[str, ...] = ()
+    reading: Reading | None = None
+    error: str = ""
+    """Why there is no reading."""
+    bids: tuple[outcome.Table, ...] = ()
+    summary: str = ""
+
+
+def preview(
+    content: bytes, supply: Supply, answers: Mapping[str, str], known: Sequence[str], control: Control
+) -> Preview:
+    """Never raises `InputError`: as much as was understood is shown beside the error."""
+    doubts, tables = Doubts(answers), list[Table]()
+    reading, error = None, ""
+    try:
+        reading = read_content(content, supply, doubts, control, known=known, show=tables.append)
+    except InputError as fault:
+        error = fault.cause if isinstance(fault, Unclear) else str(fault)
+    return Preview(
+        tuple(map(_excerpt, tables)),
+        tuple(doubts.questions.values()),
+        doubts.remarks,
+        reading,
+        error,
+        tuple(bid_tables(reading.market, ROWS)) if reading else (),
+        _summary(reading.market) if reading else "",
+    )
+
+
+def _excerpt(table: Table) -> Excerpt:
+    columns = table.columns
+    uses = Counter(column.heading.casefold() for column in columns)
+    # A heading means the same in each of a file's tables; a number need not.
+    names = (
+        one.heading if one.heading and uses[one.heading.casefold()] == 1 else f"#{one.number}"
+        for one in columns
+    )
+    return Excerpt(
+        table.place(0 if table.rows else None),
+        tuple(column.heading for column in columns),
+        tuple(COLUMN + name for name in names),
+        tuple(column.role for column in columns),
+        tuple(zip(*(column.cells[:ROWS] for column in columns), strict=True)),
+        tuple(table.rows[:ROWS]),
+    )
+
+
+def _summary(market: Market) -> str:
+    """ "9 product-mix bids from 4 bidders, on 5 goods"."""
+    counts: Counter[str] = Counter()
+    for bidder in market.bidders:
+        counts[bidder.valuation.title.lower().removesuffix("s")] += bid_count(bidder.valuation) or 0
+    bids = listed([counted(count, kind) for kind, count in counts.items() if count])
+    people = counted(len(market.bidders), "bidder")
+    return f"{f'{bids} from {people}' if bids else people}, on {counted(len(market.goods), 'good')}"

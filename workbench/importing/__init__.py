@@ -1,0 +1,1 @@
+"""Bringing bids from a file or the clipboard into the window."""

@@ -1,0 +1,75 @@
+"""The menu's commands for importing."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QAction, QGuiApplication
+from PySide6.QtWidgets import QDialog, QWidget
+
+from solvers.files.load import file_content
+from solvers.files.merge import added, replaced
+from solvers.market import Market
+from solvers.mechanisms.wording import counted
+from workbench.state.bench import Bench
+from workbench.widgets.actions import action
+from workbench.widgets.dialogs import ask_open_path, tell
+
+_FILTERS = "Bids and markets (*.csv *.tsv *.txt *.xlsx *.ods *.json *.cats);;All files (*)"
+
+
+class ImportActions(QObject):
+    imported = Signal()
+
+    def __init__(self, bench: Bench, window: QWidget) -> None:
+        super().__init__(window)
+        self._bench, self._window = bench, window
+        self._actions = [
+            action(window, "&Import bids…", self._choose_file, "table-arrow-left", keys="Ctrl+I"),
+            action(
+                window, "Import from clip&board…", self._paste, "clipboard-text-outline", keys="Ctrl+Shift+V"
+            ),
+        ]
+
+    def menu_actions(self) -> list[QAction]:
+        return self._actions
+
+    def import_file(self, path: Path | str, opening: bool = False) -> None:
+        """Preview the file, then add it to the market or replace that, as one undo step.
+
+        If `opening`, it becomes a new untitled project instead; the caller has dealt with unsaved work.
+        """
+        path = Path(path)
+        self._import(path.name, cache(partial(file_content, path)), path.stem, opening)
+
+    def _choose_file(self) -> None:
+        if path := ask_open_path(self._window, "Import bids", _FILTERS):
+            self.import_file(path)
+
+    def _paste(self) -> None:
+        text = QGuiApplication.clipboard().text()
+        if text.strip():
+            self._import("the clipboard", partial(text.encode, errors="replace"), "", opening=False)
+        else:
+            advice = "Copy a table of bids from a spreadsheet, with its headings, and try again."
+            tell(self._window, "There is no text on the clipboard.", advice)
+
+    def _import(self, name: str, content: Callable[[], bytes], title: str, opening: bool) -> None:
+        from workbench.importing.dialog import ImportDialog
+
+        document, verb = self._bench.document, "Open" if opening else "Import"
+        dialog = ImportDialog(self._window, name, content, Market() if opening else document.market, verb)
+        accepted = dialog.exec() == QDialog.DialogCode.Accepted
+        dialog.deleteLater()
+        if not accepted:
+            return
+        market = dialog.imported()
+        market = replace(market, title=market.title or title)
+        if opening:
+            document.open(market, modified=True)
+        else:
+            document.edit(f"import {name}", (added if dialog.adding else replaced)(document.market, market))
+        self._bench.notified.emit(f"Imported {counted(len(market.bidders), 'bidder')} from {name}")
+        self.imported.emit()
