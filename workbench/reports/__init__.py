@@ -1,0 +1,1 @@
+"""Reports of a result, as PDF, HTML and xlsx, and the commands that write them."""

@@ -1,0 +1,110 @@
+"""The menu's commands for reports, and for the market in other formats."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QWidget
+
+from solvers.errors import InputError
+from workbench.reports.kinds import KINDS
+from workbench.state.bench import Bench
+from workbench.state.jobs import JobRunner
+from workbench.widgets.actions import action
+from workbench.widgets.dialogs import ask_save_path, tell
+from workbench.widgets.icons import icon
+
+_EXPORTS = {
+    "xlsx": "Bid tables for &Excel…",
+    "csv": "Bid tables as &CSV…",
+    "cats": "C&ATS…",
+    "lp": "Welfare problem as &LP…",
+    "mps": "Welfare problem as &MPS…",
+}
+
+
+class ReportActions(QObject):
+    """`runner` reports the progress of the writing."""
+
+    def __init__(self, bench: Bench, window: QWidget) -> None:
+        super().__init__(window)
+        self._bench, self._window = bench, window
+        self.runner = JobRunner(self)
+        self._reports = _menu(window, "Save &report", "file-document-outline")
+        for kind, title in KINDS.items():
+            keys = "Ctrl+P" if kind == "pdf" else ""
+            self._reports.addAction(action(window, f"&{title}…", partial(self._report, kind), keys=keys))
+        self._exports = _menu(window, "&Export market", "export")
+        for kind, text in _EXPORTS.items():
+            self._exports.addAction(action(window, text, partial(self._export, kind)))
+        self.runner.busy_changed.connect(self._update)
+        bench.document.changed.connect(self._update)
+        self._update()
+
+    def menu_actions(self) -> list[QAction]:
+        return [self._reports.menuAction(), self._exports.menuAction()]
+
+    def _update(self) -> None:
+        # A second job would cancel the first, whose file would then never appear.
+        ready = bool(self._bench.market.goods) and not self.runner.busy
+        for command in (*self._reports.actions(), *self._exports.actions()):
+            command.setEnabled(ready)
+
+    def _stem(self) -> str:
+        document = self._bench.document
+        return (
+            document.path.name.removesuffix(".json").removesuffix(".market")
+            if document.path
+            else document.name
+        )
+
+    def _report(self, kind: str) -> None:
+        market, outcome = self._bench.market, self._bench.outcome
+        if outcome is None:
+            tell(self._window, "There is no result to report yet.", self._why_no_result())
+            return
+        path = ask_save_path(
+            self._window, "Save the report", f"{self._stem()}.{kind}", f"{KINDS[kind]} (*.{kind})"
+        )
+        if path is None:
+            return
+        from workbench.reports.write import prepare_report
+
+        refused = partial(tell, self._window, "The report was not saved.")
+        try:
+            work = prepare_report(market, outcome, market.title or self._stem(), path)
+        except InputError as error:
+            refused(str(error))
+            return
+        self.runner.start(work, lambda _: self._written(path, []), refused)
+
+    def _why_no_result(self) -> str:
+        solving = self._bench.solving
+        if solving.blocked:
+            return f"The market has a problem. {solving.problems[0]}."
+        return solving.refusal or ("It is still being solved." if solving.busy else "Run the market first.")
+
+    def _export(self, kind: str) -> None:
+        from solvers.files.export import FORMATS, export
+
+        title, endings, _ = FORMATS[kind]
+        filters = f"{title} ({' '.join(f'*{ending}' for ending in endings)})"
+        if path := ask_save_path(self._window, "Export the market", self._stem() + endings[0], filters):
+            self.runner.start(
+                partial(export, self._bench.market, path, kind),
+                partial(self._written, path),
+                partial(tell, self._window, "The market was not exported."),
+            )
+
+    def _written(self, path: Path, losses: list[str]) -> None:
+        self._bench.notified.emit(f"Saved {path.name}")
+        if losses:
+            lines = (f"• {loss[:1].upper()}{loss[1:]}." for loss in losses)
+            tell(self._window, f"{path.name} is saved, but it does not hold everything.", "\n".join(lines))
+
+
+def _menu(window: QWidget, title: str, icon_name: str) -> QMenu:
+    menu = QMenu(title, window)
+    menu.setIcon(icon(icon_name))
+    return menu

@@ -1,0 +1,159 @@
+"""What a report says, in the order in which it says it. The formats differ only in how they set it."""
+
+import shlex
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from importlib.metadata import version
+from itertools import islice
+from typing import NamedTuple
+
+from solvers import summary
+from solvers.market import Market
+from solvers.mechanisms.entry import spell_option
+from solvers.mechanisms.registry import find
+from solvers.mechanisms.wording import counted
+from solvers.outcome import Outcome, Table
+from workbench.reports import market_tables
+from workbench.reports.pictures import Picture
+
+
+class Room(NamedTuple):
+    """How much of a long table a format shows."""
+
+    results: int
+    records: int
+    """For bids and rounds."""
+    goods: int
+    """The most goods that get a column each."""
+
+
+PAPER = Room(results=10_000, records=500, goods=10)
+SCREEN = Room(results=20_000, records=2_000, goods=10)
+WORKBOOK = Room(results=1_000_000, records=1_000_000, goods=500)
+
+
+class Fact(NamedTuple):
+    name: str
+    text: str
+
+
+Part = str | Fact | Table | Picture
+"""Text is a paragraph."""
+
+
+class Section(NamedTuple):
+    title: str
+    parts: Sequence[Part]
+
+
+@dataclass(frozen=True)
+class Report:
+    market: Market
+    title: str
+    subtitle: str
+    verdict: str
+    assurance: str
+    """What the checks found."""
+    tone: str
+    """ "good", "warning" or "bad"."""
+    warnings: tuple[str, ...]
+    totals: list[summary.Total]
+    sections: list[Section]
+
+
+_MOST_WARNINGS = 8
+_MOST_ROUND_PRICES = 12
+
+
+def compose(market: Market, outcome: Outcome, title: str, pictures: Sequence[Picture], room: Room) -> Report:
+    results = [summary.allocation_table(market, outcome)]
+    results += [summary.price_table(outcome)] if outcome.prices else []
+    checks = tuple(
+        (summary.check_result(one), one.name, summary.check_evidence(one)) for one in outcome.checks
+    )
+    sections = [
+        Section("The result", [_cut(table, room.results) for table in results]),
+        Section("Diagrams", pictures),
+        Section("Behind the result", [_cut(table, room.results) for table in outcome.tables]),
+        Section(
+            "Checks",
+            [
+                f"The result was tested after it was found. {summary.checks_sentence(outcome)}",
+                Table("Checks", ("Result", "Claim", "Evidence"), checks),
+            ]
+            if checks
+            else [],
+        ),
+        Section("How the result was computed", list(_method(outcome))),
+        Section(
+            "The market", [*_notes(market), *(_cut(one, room.results) for one in market_tables.terms(market))]
+        ),
+        Section("The bids", market_tables.bids(market, room.records, room.goods)),
+        Section("Rounds", [_rounds(market, outcome, room.records)] if outcome.rounds else []),
+    ]
+    today, warnings = date.today(), outcome.warnings
+    if (more := len(warnings) - _MOST_WARNINGS) > 0:
+        warnings = (*warnings[:_MOST_WARNINGS], f"And {counted(more, 'more warning')}.")
+    return Report(
+        market,
+        " ".join(title.split()),
+        f"{find(outcome.mechanism).describe(outcome.options)} · {today.day} {today:%B %Y}",
+        outcome.verdict,
+        summary.checks_sentence(outcome),
+        _tone(outcome),
+        warnings,
+        summary.totals(market, outcome),
+        [section for section in sections if section.parts],
+    )
+
+
+def _tone(outcome: Outcome) -> str:
+    if outcome.faulty:
+        return "bad"
+    return "good" if outcome.status == "solved" and all(one.passed for one in outcome.checks) else "warning"
+
+
+def _cut(table: Table, most: int) -> Table:
+    if len(table.rows) <= most:
+        return table
+    note = f"{table.note} The first {most:,} of {len(table.rows):,} rows.".strip()
+    return replace(table, rows=table.rows[:most], note=note)
+
+
+def _notes(market: Market) -> list[str]:
+    """Without an example's hint on what to try in the window."""
+    paragraphs = (paragraph.strip() for paragraph in market.notes.split("\n\n"))
+    return [paragraph for paragraph in paragraphs if paragraph and not paragraph.startswith("Try: ")]
+
+
+def _method(outcome: Outcome) -> Iterator[Part]:
+    mechanism = find(outcome.mechanism)
+    yield mechanism.explanation
+    yield Fact("Mechanism", mechanism.describe(outcome.options))
+    if mechanism.assumes:
+        yield Fact("It assumes", mechanism.assumes)
+    yield Fact("Source", mechanism.source)
+    if outcome.rounds:
+        yield Fact("Rounds", f"{len(outcome.rounds):,}")
+    stopped = "; it was stopped before it had finished" if outcome.status == "stopped" else ""
+    yield Fact("Time taken", f"{summary.show_duration(outcome.seconds)}, checks included{stopped}")
+    yield Fact("Amounts", "Exact. One that is marked ≈ is a fraction, rounded here for reading.")
+    yield Fact("Software", f"Auction Workbench {version('auction-workbench')}")
+    settable = {option.name for option in mechanism.options}
+    words = ["auction-workbench", "solve", "FILE", "-m", mechanism.name]
+    for name, value in outcome.options.items():
+        words += ["-o", f"{name}={spell_option(value)}"] if name in settable else []
+    yield Fact("To repeat it", shlex.join(words))
+
+
+def _rounds(market: Market, outcome: Outcome, most: int) -> Table:
+    rows = []
+    for number, one in enumerate(islice(outcome.rounds, most), 1):
+        prices = market_tables.amounts(
+            (market.spell(bundle), price) for bundle, price in one.prices[:_MOST_ROUND_PRICES]
+        )
+        rows.append((number, prices + ("; …" if one.prices[_MOST_ROUND_PRICES:] else ""), one.story))
+    count = len(outcome.rounds)
+    note = f"The first {most:,} of {count:,} rounds." if count > most else ""
+    return Table("Rounds", ("Round", "Prices", "What happened"), tuple(rows), note)

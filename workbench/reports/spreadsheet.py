@@ -1,0 +1,93 @@
+"""A report as an xlsx workbook: a summary, a sheet for each table, and the diagrams."""
+
+import io
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from solvers.control import Control
+from solvers.errors import InputError
+from solvers.files.export.workbook import Book
+from solvers.money import decimal_places, parse_money
+from solvers.outcome import Table
+from workbench.reports.content import Fact, Report
+from workbench.reports.pictures import Picture
+from workbench.widgets.theme import LIGHT
+
+_TEXT_WIDTH = 95
+"""In characters."""
+_ROW_PIXELS = 20
+
+
+def write_xlsx(report: Report, control: Control) -> bytes:
+    book = Book(report.market, control, exact=False)
+    _summary(book, report)
+    for section in report.sections:
+        for table in section.parts:
+            if isinstance(table, Table):
+                book.table(table)
+        if pictures := [part for part in section.parts if isinstance(part, Picture)]:
+            _diagrams(book, book.sheet(section.title), pictures)
+    return book.content()
+
+
+def _summary(book: Book, report: Report) -> None:
+    sheet = book.sheet("Summary")
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, 18)
+    sheet.set_column(1, 1, _TEXT_WIDTH)
+    book.text(sheet, 0, 0, report.title, book.look(bold=True, font_size=18))
+    book.text(sheet, 1, 0, report.subtitle, book.look(font_color=LIGHT.muted))
+    amounts = {total.title for total in report.totals}
+    row = 2
+    for line in _lines(report):
+        row += 1
+        if isinstance(line, str):
+            row += 1
+            book.text(sheet, row, 0, line, book.look(bold=True, font_size=13, font_color=LIGHT.accent))
+            continue
+        book.text(sheet, row, 0, line.name, book.look(font_color=LIGHT.muted))
+        if not (line.name in amounts and _write_amount(book, sheet, row, line.text)):
+            book.text(sheet, row, 1, line.text, book.look(text_wrap=True))
+
+
+def _lines(report: Report) -> Iterator[str | Fact]:
+    """Text alone is a heading."""
+    yield Fact("Verdict", report.verdict)
+    yield Fact("Checks", report.assurance)
+    yield from (Fact("Warning", warning) for warning in report.warnings)
+    yield "Totals"
+    yield from (Fact(total.title, total.text) for total in report.totals)
+    for section in report.sections:
+        words = [part for part in section.parts if isinstance(part, str | Fact)]
+        if words and section.title != "Checks":
+            yield section.title
+            yield from (part if isinstance(part, Fact) else Fact("", part) for part in words)
+
+
+def _write_amount(book: Book, sheet: Any, row: int, text: str) -> bool:
+    """As a number, which formulas can use. Returns whether it is one."""
+    try:
+        amount = parse_money(text)
+    except InputError:
+        return False
+    places = 4 if (exact := decimal_places(amount)) is None else exact
+    look = book.look(bold=True, align="left", num_format="#,##0" + ("." + "0" * places if places else ""))
+    sheet.write_number(row, 1, float(amount), look)
+    return True
+
+
+def _diagrams(book: Book, sheet: Any, pictures: list[Picture]) -> None:
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, _TEXT_WIDTH)
+    row = 0
+    for number, picture in enumerate(pictures):
+        book.text(sheet, row, 0, picture.title, book.look(bold=True))
+        rows = math.ceil(picture.size[1] / _ROW_PIXELS) + 1
+        # The image has twice as many pixels each way, for sharp screens and print.
+        options = {"image_data": io.BytesIO(picture.data), "x_scale": 0.5, "y_scale": 0.5}
+        sheet.insert_image(row + 1, 0, f"diagram{number}.png", options | {"description": picture.title})
+        book.text(
+            sheet, row + 1 + rows, 0, picture.caption, book.look(text_wrap=True, font_color=LIGHT.muted)
+        )
+        row += rows + 4
