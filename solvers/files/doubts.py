@@ -42,6 +42,11 @@ class Unclear(InputError):
         self.cause = cause
 
 
+def cause_of(error: InputError) -> str:
+    """The message without its advice for the command line."""
+    return error.cause if isinstance(error, Unclear) else str(error)
+
+
 class Doubts:
     """Collects the questions and warnings of one reading."""
 

@@ -60,7 +60,7 @@ def open_market(
     given = Supply() if supply is None else parse_supply(supply)
     notes: tuple[str, ...] = ()
     if supply_file is not None:
-        goods, notes = open_supply(supply_file, Doubts(assume), control)
+        goods, notes = _open_supply(supply_file, Doubts(assume), control)
         given = replace(given, goods=goods)
     with _naming(path):
         reading = read_content(file_content(path), given, doubts, control)
@@ -72,7 +72,9 @@ def open_market(
     return Loaded(reading.market, reading.format, notes + tuple(_in(path, note) for note in doubts.warnings))
 
 
-def open_supply(path: FilePath, doubts: Doubts, control: Control) -> tuple[tuple[Good, ...], tuple[str, ...]]:
+def _open_supply(
+    path: FilePath, doubts: Doubts, control: Control
+) -> tuple[tuple[Good, ...], tuple[str, ...]]:
     """The goods in a table of supply, and warnings."""
     with _naming(path):
         goods = read_supply_content(file_content(path), doubts, control)

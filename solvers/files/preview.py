@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from solvers import outcome
 from solvers.control import Control
 from solvers.errors import InputError
-from solvers.files.doubts import COLUMN, Doubts, Question, Unclear
+from solvers.files.doubts import COLUMN, Doubts, Question, cause_of
 from solvers.files.listing import bid_count, bid_tables
-from solvers.files.read import Reading, read_content
+from solvers.files.read import Reading, read_content, read_supply_content
 from solvers.files.supply import Supply
 from solvers.files.tables.table import Table
 from solvers.market import Market
@@ -41,26 +41,38 @@ class Preview:
     reading: Reading | None = None
     error: str = ""
     """Why there is no reading."""
+    supply_error: str = ""
+    """Why the table of supply was not used."""
     bids: tuple[outcome.Table, ...] = ()
     summary: str = ""
 
 
 def preview(
-    content: bytes, supply: Supply, answers: Mapping[str, str], known: Sequence[str], control: Control
+    content: bytes,
+    supply_content: bytes | None,
+    answers: Mapping[str, str],
+    known: Sequence[str],
+    control: Control,
 ) -> Preview:
     """Never raises `InputError`: as much as was understood is shown beside the error."""
     doubts, tables = Doubts(answers), list[Table]()
-    reading, error = None, ""
+    reading, error, supply, supply_error = None, "", Supply(), ""
+    if supply_content is not None:
+        try:
+            supply = Supply(read_supply_content(supply_content, doubts, control))
+        except InputError as fault:
+            supply_error = cause_of(fault)
     try:
         reading = read_content(content, supply, doubts, control, known=known, show=tables.append)
     except InputError as fault:
-        error = fault.cause if isinstance(fault, Unclear) else str(fault)
+        error = cause_of(fault)
     return Preview(
         tuple(map(_excerpt, tables)),
         tuple(doubts.questions.values()),
         doubts.remarks,
         reading,
         error,
+        supply_error,
         tuple(bid_tables(reading.market, ROWS)) if reading else (),
         _summary(reading.market) if reading else "",
     )

@@ -1,19 +1,17 @@
 """Shows what was understood of a file, and lets the user put it right before anything changes."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QDialog, QPlainTextEdit, QProgressBar, QWidget
 
 from solvers.control import Control
 from solvers.errors import InputError
-from solvers.files.doubts import COLUMN, Doubts
-from solvers.files.load import open_supply
+from solvers.files.doubts import COLUMN
+from solvers.files.load import file_content
 from solvers.files.merge import renamings
 from solvers.files.preview import Preview, preview
-from solvers.files.supply import Supply
-from solvers.market import Good, Market
+from solvers.market import Market
 from solvers.market.edits import with_goods
 from solvers.mechanisms.wording import listed
 from solvers.outcome import Table
@@ -44,7 +42,7 @@ class ImportDialog(QDialog):
         self.adding = False
         self._content, self._market = content, market
         self._answers: dict[str, str] = {}
-        self._supply, self._supply_remarks = Supply(), tuple[str, ...]()
+        self._supply: bytes | None = None
         self._preview = Preview()
         self._runner = JobRunner(self)
 
@@ -135,10 +133,10 @@ class ImportDialog(QDialog):
 
     def _choose_supply(self) -> None:
         if path := ask_open_path(self, "Supply from a file", TABLES):
-            self._runner.start(partial(open_supply, path, Doubts()), self._use_supply, self._need.setText)
+            self._runner.start(lambda _: file_content(path), self._use_supply, self._need.setText)
 
-    def _use_supply(self, found: tuple[tuple[Good, ...], tuple[str, ...]]) -> None:
-        self._supply, self._supply_remarks = replace(self._supply, goods=found[0]), found[1]
+    def _use_supply(self, content: bytes) -> None:
+        self._supply = content
         self._supply_model.forget_typing()
         self._read()
 
@@ -174,12 +172,10 @@ class ImportDialog(QDialog):
             self._bids_note.setText(table.note)
 
     def _show_remarks(self) -> None:
-        remarks = [*self._supply_remarks, *map(sentence, self._preview.remarks)]
+        remarks = list(map(sentence, self._preview.remarks))
         if self._preview.reading and (names := renamings(self._market, self._preview.reading.market)):
-            remarks.append(
-                f"The market already has {listed(list(names))}. "
-                f"Adding to it brings in {listed(list(names.values()))} beside them."
-            )
+            old, new = listed(list(names)), listed(list(names.values()))
+            remarks.append(f"The market already has {old}. If added, the imported bids are those of {new}.")
         self._remarks.setPlainText("\n".join(remarks))
         self._remarks.setFixedHeight(min(len(remarks), 3) * self._remarks.fontMetrics().lineSpacing() + 20)
         self._remarks.setVisible(bool(remarks))
@@ -188,6 +184,8 @@ class ImportDialog(QDialog):
         missing = self._supply_model.missing
         self._bar.setVisible(self._runner.busy)
         self._need.setText(f"Enter the supply of {listed(missing)}." if missing else "")
+        if fault := self._preview.supply_error:
+            self._need.setText(f"The file of supply is not used: {fault}.")
         for one in (self._add, self._replace):
             one.setEnabled(bool(self._preview.reading) and not missing and not self._runner.busy)
 

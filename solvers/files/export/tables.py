@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from solvers.control import Control
 from solvers.errors import InputError
-from solvers.files.doubts import Doubts, Unclear
+from solvers.files.doubts import Doubts, cause_of
 from solvers.files.export.losses import Written, left_out, project_features, rewritten, seller_features
 from solvers.files.export.workbook import Book
 from solvers.files.listing import bid_count, bid_tables, supply_table
@@ -76,9 +76,7 @@ def _misreadings(content: bytes, market: Market, control: Control) -> list[str]:
     try:
         again = read_content(content, Supply(), Doubts(), control).market
     except InputError as error:
-        return [
-            f"the file will not open here as it is: {error.cause if isinstance(error, Unclear) else error}"
-        ]
+        return [f"the file will not open here as it is: {cause_of(error)}"]
     if supply_table(again) != supply_table(market):
         return ["the file will not open here with the same goods and supply; plainer names would mend that"]
     read = {bidder.name: bidder for bidder in again.bidders}
