@@ -1,0 +1,1 @@
+"""Lists of dot bids: a market's stacked for solving, random ones, and ones written for a purpose."""

@@ -1,0 +1,53 @@
+"""Every dot bid of a market in one table of whole numbers."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import groupby
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.market.languages.dots import Dots
+from solvers.market.model import Market
+from solvers.money import common_scale
+from solvers.optimise.whole import Whole, holding, summable, whole_array
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    values: Whole
+    """Money times `scale`. Row 0 stands for rejection, the others for the goods; each bid has a column."""
+    weights: Whole
+    owners: NDArray[np.intp]
+    """Each bid's bidder, by index in the market."""
+    scale: int
+    """It also makes the goods' costs whole."""
+
+    @classmethod
+    def of(cls, market: Market) -> Self:
+        """Bidders in other languages are left out."""
+        lists = [bids if isinstance(bids := one.valuation, Dots) else Dots() for one in market.bidders]
+        costs = common_scale(amount for good in market.goods for amount in good.cost.amounts)
+        scale = math.lcm(costs, *{bids.scale for bids in lists})
+        largest = max((bids.largest * (scale // bids.scale) for bids in lists), default=0)
+        counts = [len(bids.weights) for bids in lists]
+        values = np.zeros((len(market.goods) + 1, sum(counts)), dtype=holding(4 * largest))
+        start = 0
+        for (goods, own_scale), run in groupby(lists, lambda bids: (bids.goods, bids.scale)):
+            tables = [bids.ticks for bids in run]
+            table = np.concatenate(tables, dtype=values.dtype, casting="unsafe")
+            known = [column for column, good in enumerate(goods) if good in market.order]
+            rows = [market.order[goods[column]] + 1 for column in known]
+            block = table.T[known]
+            values[rows, start : start + len(table)] = block * (scale // own_scale) if block.any() else 0
+            start += len(table)
+        weights = summable(np.concatenate([whole_array([]), *(bids.weights for bids in lists)]))
+        return cls(values, weights, np.repeat(np.arange(len(lists)), counts), scale)
+
+    def ticks(self, money: Fraction) -> int:
+        return money.numerator * self.scale // money.denominator
+
+    def money(self, ticks: int) -> Fraction:
+        return Fraction(ticks) if self.scale == 1 else Fraction(ticks, self.scale)

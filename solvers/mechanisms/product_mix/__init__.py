@@ -1,0 +1,72 @@
+"""The product-mix auction, and the quick way in which other mechanisms solve a market of dot bids."""
+
+from solvers.control import Control
+from solvers.market import Market
+from solvers.mechanisms.entry import (
+    PRICES,
+    Mechanism,
+    Option,
+    Options,
+    needs_package_prices,
+    not_linear_in_money,
+)
+from solvers.mechanisms.product_mix.clearing import Unfinished, clear
+from solvers.mechanisms.product_mix.explanation import explained, stopped
+from solvers.outcome import Outcome
+
+__all__ = ["MECHANISM", "Unfinished", "clear", "suits"]
+
+MOST_GOODS = 1000
+"""The work grows with the square of the number of goods."""
+
+
+def suits(market: Market) -> bool:
+    """Whether `clear` can solve the market."""
+    return _why_not(market) is None
+
+
+def _why_not(market: Market) -> str | None:
+    if market.languages - {"dots"}:
+        name = next(bidder.name for bidder in market.bidders if bidder.valuation.language != "dots")
+        other = "package-equilibrium" if market.packaging else "walrasian"
+        return not_linear_in_money(market) or f"{name} does not make product-mix bids; use {other}."
+    if len(market.goods) > MOST_GOODS:
+        return f"It prices at most {MOST_GOODS:,} goods; use walrasian."
+    return needs_package_prices(market)
+
+
+def _run(market: Market, options: Options, control: Control) -> Outcome:
+    try:
+        return explained(clear(market, control, options["prices"], options["algorithm"]))
+    except Unfinished as stop:
+        return stopped(market, stop.bound)
+
+
+MECHANISM = Mechanism(
+    name="product-mix",
+    title="Product-mix auction",
+    family="Clearing prices",
+    rank=3,
+    summary="One price per good at which product-mix bids buy what the seller wants to sell.",
+    explanation=(
+        "Each bid names a quantity and a price for each good, and wins whichever good leaves it the most "
+        "over the auction's price, or nothing if all are too dear. A negative bid cancels part of the "
+        "positive ones. The auction finds prices at which the bids take just what the seller wants to sell, "
+        "and everyone pays those prices. Bidders who are tied between the same goods share them in "
+        "proportion to their quantities. Use it to sell many units of goods that can stand in for each "
+        "other, such as loans against different collateral."
+    ),
+    assumes="Every bidder's list is valid: no negative bid cancels more than is there.",
+    source="Baldwin, Bichler, Fichtl and Klemperer 2022, in Fichtl 2023, publication 3",
+    options=(
+        PRICES,
+        Option(
+            "algorithm",
+            "Algorithm",
+            "How the prices are found. All give the same prices, by different steps and at different speeds.",
+            choices=(("auto", "Fastest"), ("descent", "Steepest descent"), ("dc", "DC algorithm")),
+        ),
+    ),
+    why_not=_why_not,
+    run=_run,
+)

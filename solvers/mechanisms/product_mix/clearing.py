@@ -1,0 +1,154 @@
+"""Clear a market of dot bids: its prices, its allocation, and its welfare without each bidder."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from solvers.control import Control, Stopped
+from solvers.errors import InputError
+from solvers.market import Bundle, Market
+from solvers.market.languages import Dots
+from solvers.market.seller import Seller
+from solvers.mechanisms.product_mix.allocation import Allocation, allocate
+from solvers.mechanisms.product_mix.auction import Auction
+from solvers.mechanisms.product_mix.checks import Audit
+from solvers.mechanisms.wording import listed
+from solvers.optimise.lyapunov.algorithms import ALGORITHMS, arrival
+from solvers.optimise.lyapunov.descent import End, Step
+from solvers.optimise.lyapunov.extremes import to_extreme
+from solvers.optimise.lyapunov.function import Point
+from solvers.optimise.lyapunov.marginal import contributions
+from solvers.optimise.lyapunov.ties import NotConvex
+from solvers.outcome import Award, Check
+
+
+class Unfinished(Stopped):
+    """Stopped before the market cleared. No allocation has more welfare than the bound."""
+
+    def __init__(self, bound: Fraction) -> None:
+        self.bound = bound
+
+
+@dataclass(frozen=True)
+class Clearing:
+    auction: Auction
+    end: End
+    steps: list[Step]
+    """From the reserve prices to `point`."""
+    point: Point
+    lowest: Point
+    highest: Point
+    allocation: Allocation
+    control: Control
+
+    @property
+    def awards(self) -> tuple[Award, ...]:
+        """An efficient allocation, paid for at the clearing prices."""
+        return self.allocation.awards
+
+    @cached_property
+    def prices(self) -> dict[str, Fraction]:
+        return dict(zip(self.auction.market.names, self.auction.in_money(self.point), strict=True))
+
+    @cached_property
+    def ranges(self) -> list[list[Fraction | None]]:
+        """Each good's lowest and highest clearing price. One that cannot be sold has no highest."""
+        auction = self.auction
+        ends = zip(
+            auction.market.goods, auction.in_money(self.lowest), auction.in_money(self.highest), strict=True
+        )
+        return [[low, high if good.supply and auction.room else None] for good, low, high in ends]
+
+    @cached_property
+    def cost(self) -> Fraction:
+        market = self.auction.market
+        if not any(offer.cost for offer in self.auction.offers):
+            return Fraction(0)
+        return Seller(market).goods_cost(
+            Bundle.total(bundle for award in self.awards for bundle in award.bundles)
+        )
+
+    @cached_property
+    def welfare(self) -> Fraction:
+        return self.auction.welfare_bound(self.point)
+
+    def _audit(self) -> Audit:
+        market, book = self.auction.market, self.auction.book
+        return Audit(market, book, self.awards, self.prices, self.allocation.shares, self.control)
+
+    def checks(self) -> tuple[Check, ...]:
+        """That the prices clear the market, and are the lowest or the highest that do."""
+        return self._audit().equilibrium(self.cost, self.end)
+
+    def efficiency_checks(self) -> tuple[Check, ...]:
+        """That the allocation is feasible and efficient, whatever is then charged for it."""
+        return self._audit().efficiency(self.cost)
+
+    def welfare_without(self, bidders: Iterable[int]) -> dict[int, Fraction]:
+        """The greatest welfare when each of these bidders in turn stays away."""
+        absent, auction = list(bidders), self.auction
+        with _blaming_unproved_lists(auction.market):
+            losses = contributions(auction.function, self.lowest, absent, self.control)
+            return {
+                index: self.welfare - auction.book.money(loss)
+                for index, loss in zip(absent, losses, strict=True)
+            }
+
+
+def clear(market: Market, control: Control, end: End = "lowest", algorithm: str = "auto") -> Clearing:
+    """For a valid market of dot bids with no packaging costs."""
+    control.report("Finding the prices")
+    auction, steps = Auction(market), list[Step]()
+    try:
+        with _blaming_unproved_lists(market):
+            for step in ALGORITHMS[algorithm](auction.function, auction.start, control):
+                steps.append(step)
+                if len(steps) % 50 == 0:
+                    control.report(f"Finding the prices: step {len(steps):,}")
+            return _settled(auction, steps, end, control)
+    except Stopped:
+        raise Unfinished(auction.welfare_bound(arrival(auction.start, steps))) from None
+
+
+def _settled(auction: Auction, steps: list[Step], end: End, control: Control) -> Clearing:
+    function, found = auction.function, arrival(auction.start, steps)
+    down, up = (list(to_extreme(function, found, way, control)) for way in ("lowest", "highest"))
+    lowest, highest = arrival(found, down), arrival(found, up)
+    control.report("Allocating the goods")
+    steps, point = (steps + down, lowest) if end == "lowest" else (steps + up, highest)
+    allocation = allocate(auction, point, control)
+    if point != lowest:
+        # Only the prices of what others buy add to the seller's profit. The rest go as low as they can.
+        sold = {
+            good
+            for award in allocation.awards
+            if not award.seller
+            for bundle in award.bundles
+            for good in bundle
+        }
+        nodes = [auction.market.order[good] + 1 for good in sorted(sold)]
+        if len(nodes) < len(auction.market.goods):
+            steps += to_extreme(
+                function.holding_up({node: point[node] for node in nodes}), point, "lowest", control
+            )
+            point = arrival(point, steps)
+            allocation = allocate(auction, point, control)
+    return Clearing(auction, end, steps, point, lowest, highest, allocation, control)
+
+
+@contextmanager
+def _blaming_unproved_lists(market: Market) -> Iterator[None]:
+    """A list that was too intricate to check beforehand may yet turn out to be invalid."""
+    try:
+        yield
+    except NotConvex:
+        names = [
+            one.name for one in market.bidders if isinstance(one.valuation, Dots) and one.valuation.validity
+        ]
+        if not names:
+            raise
+        raise InputError(
+            f"Bids of {listed(names)}: a negative bid cancels more than is there, so no prices can be found"
+        ) from None

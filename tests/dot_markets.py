@@ -1,0 +1,49 @@
+"""Short ways to write dot bids, and lists of them that are rich in negative bids."""
+
+import itertools
+from dataclasses import replace
+from fractions import Fraction
+from math import comb
+
+import numpy as np
+
+from solvers.market.dot_lists.generator import random_dots
+from solvers.market.languages.dots import Dot, Dots
+from tests.strategies import random_market
+
+
+def dots(*rows, goods="ABCDEFGHIJKL"):
+    """`dots((3, 2, -1), …)`: each row is a bid's values and then its weight."""
+    return Dots.of(Dot(dict(zip(goods, map(Fraction, row[:-1]), strict=False)), row[-1]) for row in rows)
+
+
+def best_of(count, values):
+    """The best `count` of the goods, one unit of each, by inclusion and exclusion over the sets of goods."""
+    rows = []
+    for size in range(1, len(values) + 1):
+        # The r-th highest of some numbers is a signed sum of maxima, and so is the sum of the first `count`.
+        lowest = len(values) - size + 1
+        weight = sum(
+            (-1) ** (rank - lowest) * comb(size - 1, len(values) - rank) for rank in range(lowest, count + 1)
+        )
+        for chosen in itertools.combinations(range(len(values)), size) if weight else ():
+            rows.append((*(value if index in chosen else 0 for index, value in enumerate(values)), weight))
+    return dots(*rows)
+
+
+def knotty_market(rng, goods=3, units=2):
+    """A tiny market whose negative bids are often tied at the clearing prices."""
+    market = random_market(rng, ["dots"], goods=goods, units=units, seller=True)
+    names, bidders = market.names, []
+    for bidder in market.bidders:
+        kind = rng.random() if len(names) > 1 else 1
+        if kind < 0.4:
+            bids = random_dots(np.random.default_rng(rng.getrandbits(32)), names, 3, 1, rng.randint(2, 4), 1)
+        elif kind < 0.6:
+            bids = best_of(2, [rng.randint(1, 3) for _ in names])
+        elif kind < 0.7:
+            bids = bidder.valuation
+        else:
+            bids = dots(*((*(rng.randint(0, 3) for _ in names), rng.randint(1, 2)) for _ in range(2)))
+        bidders.append(replace(bidder, valuation=bids))
+    return replace(market, bidders=tuple(bidders))
