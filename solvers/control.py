@@ -46,3 +46,20 @@ class Control:
         if self._listener:
             self._listener(activity, share)
         self.check()
+
+
+class Limited(Control):
+    """A part of some work, with a time limit of its own. It also ends when the whole does."""
+
+    def __init__(self, whole: Control, seconds: float | None, *, quiet: bool = False) -> None:
+        """Unless `quiet`, it reports to the whole's listener."""
+        super().__init__(seconds, None if quiet else whole.report)
+        self._whole = whole
+
+    @property
+    def cancelled(self) -> bool:
+        return self._whole.stopped or super().cancelled
+
+    @property
+    def seconds_left(self) -> float:
+        return min(super().seconds_left, self._whole.seconds_left)

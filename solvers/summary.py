@@ -1,6 +1,7 @@
 """An outcome as its readers meet it: the same words and rows in the window, the terminal and reports."""
 
 from collections import Counter
+from fractions import Fraction
 from typing import NamedTuple
 
 from solvers.market import Bundle, Market
@@ -70,6 +71,12 @@ def price_table(outcome: Outcome) -> Table:
         listings[bundle] -= 1
         rows.append((bundle, price, copies))
     return Table("Prices", ("Good" if by_item else "Package", "Price", "Sold"), tuple(rows))
+
+
+def show_cell(cell: Cell, market: Market) -> str:
+    if isinstance(cell, Bundle):
+        return market.spell(cell)
+    return show_money(cell) if isinstance(cell, int | Fraction) else cell or ""
 
 
 def check_result(check: Check) -> str:

@@ -3,6 +3,7 @@
 import difflib
 import importlib
 import pkgutil
+import re
 from functools import cache
 from pathlib import Path
 from typing import get_args
@@ -37,3 +38,20 @@ def natural_mechanism(market: Market) -> str:
     if market.packaging or market.languages <= {"packages"}:
         return "package-equilibrium"
     return "product-mix" if market.languages == {"dots"} else "walrasian"
+
+
+def refusal(mechanism: Mechanism, market: Market) -> str | None:
+    """Why the mechanism cannot run on the market, ending in advice that works if any does; None if it can."""
+    reason = mechanism.why_not(market)
+    if reason is None or advised(reason, market):
+        return reason
+    cause = reason.rpartition("; use ")[0] or reason.removesuffix(".")
+    others = sorted(mechanisms(), key=lambda other: other.name != natural_mechanism(market))
+    return next((f"{cause}; use {other.name}." for other in others if not other.why_not(market)), f"{cause}.")
+
+
+def advised(reason: str, market: Market) -> Mechanism | None:
+    """The first mechanism that a refusal advises and that applies to the market."""
+    known = {mechanism.name: mechanism for mechanism in mechanisms()}
+    words = re.findall(r"[a-z-]+", reason.rpartition(" use ")[2]) if " use " in reason else []
+    return next((known[word] for word in words if word in known and not known[word].why_not(market)), None)

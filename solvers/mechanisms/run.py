@@ -8,7 +8,7 @@ from solvers.control import Control, Stopped
 from solvers.errors import NotApplicable
 from solvers.market import Market
 from solvers.market.validation import require_valid
-from solvers.mechanisms.registry import find, natural_mechanism
+from solvers.mechanisms.registry import find, natural_mechanism, refusal
 from solvers.mechanisms.wording import winners_sentence
 from solvers.outcome import Award, Outcome
 
@@ -30,7 +30,7 @@ def run(market: Market, name: str | None, given: Mapping[str, object], control: 
     mechanism = find(name or natural_mechanism(market))
     options = mechanism.read_options(given)
     warnings = tuple(map(str, require_valid(market)))
-    if reason := mechanism.why_not(market):
+    if reason := refusal(mechanism, market):
         raise NotApplicable(f"{mechanism.name} does not apply. {reason}")
     start = time.perf_counter()
     try:

@@ -1,6 +1,7 @@
 """What a user does with the window, and what she sees."""
 
 import time
+from fractions import Fraction
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt
@@ -16,6 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from solvers.market import Cost
+from solvers.market.edits import with_cost
 from workbench.state.jobs import JobRunner
 
 
@@ -47,6 +50,16 @@ def open_solved(bench, market):
     return bench.outcome
 
 
+def open_file(window, path):
+    window.files.open(path)
+    settle(window.bench, window.files)
+
+
+def set_cost(bench, amount, good=0):
+    """One edit, as any editor would make it."""
+    bench.document.edit("set a cost", with_cost(bench.market, ("goods", good), Cost(Fraction(amount))))
+
+
 def press(*chords):
     """Keys such as "Ctrl+Z" or "Return", sent to whatever has the focus."""
     for chord in chords:
@@ -76,6 +89,7 @@ def click_cell(sheet, row, column):
 
 def named(parent, name, kind=QWidget):
     """The visible control with this accessible name, or the button with this text."""
+    QApplication.processEvents()
     for widget in parent.findChildren(kind):
         text = _plain(widget.text()) if isinstance(widget, QAbstractButton) else None
         if widget.isVisible() and name in (widget.accessibleName(), text):
@@ -105,6 +119,7 @@ def rows(sheet):
 
 def words(widget):
     """The text of every label that can be seen."""
+    QApplication.processEvents()
     return "\n".join(label.text() for label in widget.findChildren(QLabel) if label.isVisible())
 
 

@@ -16,9 +16,9 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from solvers.control import Control
-from solvers.market import Bundle, Market
-from solvers.money import show_money
-from solvers.outcome import Cell, Table
+from solvers.market import Market
+from solvers.outcome import Table
+from solvers.summary import show_cell
 
 _QUIET_SECONDS = 0.5
 """Work that ends sooner shows no progress bar."""
@@ -47,7 +47,7 @@ def print_table(table: Table, market: Market | None = None) -> None:
         number = any(isinstance(row[column], int | Fraction) for row in table.rows)
         drawn.add_column(plain(title), justify="right" if number else "left", overflow="fold")
     for row in table.rows:
-        drawn.add_row(*(plain(_shown(cell, market or Market())) for cell in row))
+        drawn.add_row(*(plain(show_cell(cell, market or Market())) for cell in row))
     say("")
     if table.title:
         say(table.title, style="bold")
@@ -97,9 +97,3 @@ def progress(time_limit: float | None = None) -> Iterator[Control]:
 
 def _console() -> Console:
     return Console(highlight=False, width=None if sys.stdout.isatty() else _PIPED_WIDTH)
-
-
-def _shown(cell: Cell, market: Market) -> str:
-    if isinstance(cell, Bundle):
-        return market.spell(cell)
-    return show_money(cell) if isinstance(cell, int | Fraction) else cell or ""

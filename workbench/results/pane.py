@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QGraphicsOpacityEffect, QSizePolicy, QTabWidget
 from solvers import summary
 from solvers.mechanisms.registry import find
 from solvers.outcome import Outcome
+from workbench.results.explanations import Explanations
 from workbench.results.headline import Headline
 from workbench.results.standing import standing
-from workbench.results.tables import Allocation, Checks, Explanations, Prices
+from workbench.results.tables import Allocation, Checks, Prices
 from workbench.state.bench import Bench
 from workbench.widgets.dialogs import tell
 from workbench.widgets.empty import OrEmpty

@@ -1,10 +1,9 @@
 """Why the market, as it is now, has no result, and what the user can do about that."""
 
-import re
 from functools import partial
 from typing import NamedTuple
 
-from solvers.mechanisms.registry import mechanisms
+from solvers.mechanisms.registry import advised
 from workbench.state.bench import Bench
 from workbench.widgets.notice import Offer
 
@@ -45,10 +44,9 @@ def _refusal(bench: Bench) -> Standing:
     solving = bench.solving
     name = solving.question.mechanism
     reason = solving.refusal.removeprefix(f"{name} does not apply. ")
-    # A refusal ends by naming, as the command line spells them, the mechanisms that would do.
-    others = {one.name: one for one in mechanisms() if one.name != name}
-    advice = reason.rpartition(" use ")[2] if " use " in reason else ""
-    advised = [others[word] for word in re.findall(r"[a-z-]+", advice) if word in others]
-    offer = (f"Use {advised[0].title}", partial(solving.choose, advised[0].name)) if advised else None
+    other = advised(reason, bench.market)
+    offer = (
+        (f"Use {other.title}", partial(solving.choose, other.name)) if other and other.name != name else None
+    )
     heading = "This cannot be solved" if reason == solving.refusal else "This mechanism does not apply"
     return Standing(heading, reason[:1].upper() + reason[1:], offer)

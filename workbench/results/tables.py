@@ -1,20 +1,18 @@
-"""The result in full: who wins what, the prices, the checks and the mechanism's own explanations."""
+"""The result in full: who wins what, the prices and the checks."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from solvers import summary
 from solvers.market import Market
-from solvers.outcome import Check, Outcome, Table
+from solvers.outcome import Check, Outcome
 from workbench.state.bench import Bench
 from workbench.state.solving import Result
-from workbench.widgets.actions import action, tool_button
 from workbench.widgets.empty import OrEmpty
 from workbench.widgets.layouts import boxed, clear, column, row, scrolling
 from workbench.widgets.notice import Sign
 from workbench.widgets.pane import Pane
 from workbench.widgets.sheet import TableSheet
-from workbench.widgets.text import Label, button
+from workbench.widgets.text import Label
 from workbench.widgets.theme import colours
 
 _ALLOCATION_TIPS = (
@@ -129,51 +127,3 @@ def _entry(check: Check) -> QWidget:
     if evidence := summary.check_evidence(check):
         texts.addWidget(Label(evidence, "muted", wrap=True))
     return boxed(row(column(sign, None), (texts, 1), spacing=8))
-
-
-class Explanations(ResultPage):
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
-        self._market, self._tables = Market(), tuple[Table, ...]()
-        self.choice = QComboBox(
-            sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self.choice.setAccessibleName("Explanation")
-        self.choice.activated.connect(self._show_table)
-        self.sheet, self._note = TableSheet("Explanation table", wrap=True), Label(role="muted", wrap=True)
-        enlarge = tool_button(action(self, "Open in a larger window", self._enlarge, "arrow-expand"))
-        self._content = OrEmpty(boxed(column(row((self.choice, 1), enlarge), (self.sheet, 1), self._note)))
-        self.setLayout(column(self._content))
-
-    def show_outcome(self, market: Market, outcome: Outcome) -> None:
-        self._market, self._tables, chosen = market, outcome.tables, self.choice.currentText()
-        self.choice.clear()
-        self.choice.addItems([table.title for table in outcome.tables])
-        self.choice.setCurrentText(chosen)
-        if outcome.tables:
-            self._show_table()
-            self._content.show_content()
-        else:
-            self._content.show_empty("Nothing further", "Help, under This mechanism, explains its rule.")
-
-    def _show_table(self) -> None:
-        table = self._tables[self.choice.currentIndex()]
-        self.sheet.show_table(table, self._market)
-        self._note.setText(table.note)
-        self._note.setVisible(bool(table.note))
-
-    def _enlarge(self) -> None:
-        table, dialog = self._tables[self.choice.currentIndex()], QDialog(self)
-        dialog.setWindowTitle(table.title)
-        sheet = TableSheet(table.title, wrap=True)
-        sheet.show_table(table, self._market)
-        heading, note = (
-            Label(table.title, "heading", wrap=True, size=1.2),
-            Label(table.note, "muted", wrap=True),
-        )
-        dialog.setLayout(
-            column(heading, (sheet, 1), note, row(None, button("Close", dialog.accept)), margin=14)
-        )
-        dialog.resize(860, 520)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.exec()

@@ -38,7 +38,8 @@ class MainWindow(QMainWindow):
         self.files = Files(bench, self)
         self.controls = Controls(bench, self)
         self.notices = Notices(bench, self.files)
-        self.status = StatusBar(bench, self.files.runner)
+        self.status = StatusBar(bench)
+        self.status.watch(self.files.runner, "Opening")
         self.gallery = Gallery(self.files)
         self.show_gallery = action(self, "&Examples", self._turn_page, "view-grid-outline", keys="Ctrl+E")
         self.show_gallery.setToolTip("Examples and recent files (Ctrl+E)")
@@ -109,7 +110,9 @@ class MainWindow(QMainWindow):
     def reporting(self) -> "ReportActions":
         from workbench.reports.actions import ReportActions
 
-        return ReportActions(self.bench, self)
+        reporting = ReportActions(self.bench, self)
+        self.status.watch(reporting.runner, "Writing")
+        return reporting
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if (self.stage and not self.stage.close()) or not self.files.may_close():

@@ -57,7 +57,8 @@ class OptionsBar(QWidget):
     def _rebuild(self, options: tuple[Option, ...]) -> None:
         self._options, self._fields = options, []
         clear(self._row)
-        clear(self._form)
+        while self._form.rowCount():
+            self._form.removeRow(0)
         for option in options[:_INLINE]:
             field = self._field(option)
             self._row.addSpacing(6)

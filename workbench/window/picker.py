@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QActionGroup, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QMenu
 
-from solvers.mechanisms.registry import mechanisms
+from solvers.mechanisms.registry import mechanisms, refusal
 from workbench.state.bench import Bench
 from workbench.widgets.text import caption, scaled, tip
 from workbench.widgets.theme import colours, wash
@@ -43,7 +43,7 @@ class MechanismPicker(QComboBox):
         for mechanism in mechanisms():
             item, reason = (
                 self._items.item(self.findData(mechanism.name)),
-                mechanism.why_not(self._bench.market),
+                refusal(mechanism, self._bench.market),
             )
             item.setForeground(wash(colours().muted, 0.75) if reason else wash(colours().text, 1))
             item.setToolTip(tip(f"Does not apply. {reason}" if reason else mechanism.summary))

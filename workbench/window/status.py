@@ -22,9 +22,10 @@ _MOST_PROBLEMS = 500
 
 
 class StatusBar(QStatusBar):
-    def __init__(self, bench: Bench, loader: JobRunner) -> None:
+    def __init__(self, bench: Bench) -> None:
         super().__init__()
-        self._bench, self._loader = bench, loader
+        self._bench = bench
+        self._errands: dict[JobRunner, str] = {}
         self.setSizeGripEnabled(False)
         self.problems = button("", self.list_problems, "link")
         self._message, self.scenario, self.work = (
@@ -49,12 +50,21 @@ class StatusBar(QStatusBar):
         self._fading = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
         self._fading.timeout.connect(self._message.clear)
         self._activity = ""
-        for runner in (bench.solving.runner, loader):
-            runner.progress.connect(self._progress)
-        for signal in (bench.solving.changed, bench.document.changed, loader.busy_changed):
+        bench.solving.runner.progress.connect(self._progress)
+        for signal in (bench.solving.changed, bench.document.changed):
             signal.connect(self._refresh)
         bench.notified.connect(self._notify)
         self._refresh()
+
+    def watch(self, runner: JobRunner, activity: str) -> None:
+        """Show this runner's work too, under this name until it reports another."""
+        self._errands[runner] = activity
+        runner.progress.connect(self._progress)
+        runner.busy_changed.connect(self._refresh)
+
+    @property
+    def _errand(self) -> JobRunner | None:
+        return next((runner for runner in self._errands if runner.busy), None)
 
     def list_problems(self) -> None:
         """Go to the only problem, or offer them all."""
@@ -75,7 +85,7 @@ class StatusBar(QStatusBar):
         solving, scenario = self._bench.solving, self._bench.market.workspace.scenario
         self.scenario.setText(f"Scenario: {scenario[:40]}  " if scenario else "")
         self._show_problems(solving.problems)
-        if not (solving.busy or self._loader.busy):
+        if not (solving.busy or self._errand):
             self._activity = ""
             self._quiet.stop()
             self._show_bar(False)
@@ -86,8 +96,8 @@ class StatusBar(QStatusBar):
 
     def _state(self) -> str:
         solving, outcome = self._bench.solving, self._bench.outcome
-        if self._loader.busy or solving.busy:
-            return f"{self._activity or ('Opening' if self._loader.busy else 'Solving')}…"
+        if (errand := self._errand) or solving.busy:
+            return f"{self._activity or (self._errands[errand] if errand else 'Solving')}…"
         if not outcome:
             return "Stopped" if solving.stopping else ""
         done = "Stopped after" if outcome.status == "stopped" else "Solved in"
@@ -115,8 +125,8 @@ class StatusBar(QStatusBar):
         self._cancel.setVisible(visible)
 
     def _stop(self) -> None:
-        if self._loader.busy:
-            self._loader.cancel()
+        if errand := self._errand:
+            errand.cancel()
         else:
             self._bench.solving.stop()
 

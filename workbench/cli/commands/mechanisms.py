@@ -7,7 +7,7 @@ from typing import Any
 from solvers.files.result_json import json_line
 from solvers.market import Market
 from solvers.mechanisms.entry import Mechanism, Option
-from solvers.mechanisms.registry import mechanisms, natural_mechanism
+from solvers.mechanisms.registry import mechanisms, natural_mechanism, refusal
 from workbench.cli import inputs
 from workbench.cli.status import DONE
 from workbench.cli.terminal import plain, say
@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _print_entry(mechanism: Mechanism, market: Market | None) -> None:
-    if market and (reason := mechanism.why_not(market)):
+    if market and (reason := refusal(mechanism, market)):
         say(f"  {mechanism.name} does not apply. {reason}", style="dim")
         return
     note = " (the default for this market)" if market and natural_mechanism(market) == mechanism.name else ""
@@ -47,7 +47,7 @@ def _data(mechanism: Mechanism, market: Market | None) -> dict[str, Any]:
     data = {name: getattr(mechanism, name) for name in ("name", "title", "summary", "assumes", "source")}
     data["options"] = [_option_data(option) for option in mechanism.options]
     if market:
-        reason = mechanism.why_not(market)
+        reason = refusal(mechanism, market)
         data |= {"applies": reason is None, "why_not": reason}
     return data
 

@@ -1,0 +1,109 @@
+"""What every mechanism must do. A new one is tested here unasked."""
+
+import json
+import re
+from dataclasses import replace
+
+import pytest
+
+import solvers
+from solvers.control import Control
+from solvers.files.result_json import json_line
+from solvers.market import Market
+from solvers.market.validation import problems
+from solvers.mechanisms.registry import mechanisms, refusal
+from solvers.mechanisms.run import run
+from tests.markets import CASES
+
+LOADED = {
+    path.name.removesuffix(".market.json"): solvers.load(path) for path in sorted(CASES.glob("*.market.json"))
+}
+MARKETS = {
+    name: market for name, market in LOADED.items() if not any(one.blocking for one in problems(market))
+}
+
+each_mechanism = pytest.mark.parametrize("mechanism", mechanisms(), ids=lambda mechanism: mechanism.name)
+
+
+def outcomes(mechanism, markets, **options):
+    for name, market in markets.items():
+        if not mechanism.why_not(market):
+            try:
+                yield name, market, solvers.solve(market, mechanism.name, **options)
+            except solvers.NotApplicable:
+                continue
+
+
+@each_mechanism
+def test_every_worked_market_gives_a_whole_and_sound_result(mechanism):
+    solved = list(outcomes(mechanism, MARKETS))
+
+    assert solved
+    for name, market, outcome in solved:
+        assert not outcome.faulty, name
+        assert outcome.checks and outcome.verdict, name
+        assert [award.name for award in outcome.bidders] == [bidder.name for bidder in market.bidders], name
+        assert all(len(row) == len(table.columns) for table in outcome.tables for row in table.rows), name
+        assert json.loads(json_line(outcome))["status"] in ("solved", "no-equilibrium"), name
+
+
+@each_mechanism
+def test_the_same_market_gives_the_same_result_with_every_choice_of_option(mechanism):
+    for option in mechanism.options:
+        for value, _ in option.choices:
+            first, second = (next(outcomes(mechanism, MARKETS, **{option.name: value}))[2] for _ in range(2))
+
+            assert not first.faulty, value
+            assert first.options[option.name] == value
+            assert json_line(replace(first, seconds=0)) == json_line(replace(second, seconds=0)), value
+
+
+@each_mechanism
+def test_a_refusal_names_a_mechanism_that_would_do(mechanism):
+    for name, market in MARKETS.items():
+        if reason := refusal(mechanism, market):
+            named = [other for other in mechanisms() if other.name in re.findall(r"[a-z-]+", reason)]
+            assert any(not other.why_not(market) for other in named), f"{name}: {reason}"
+
+
+@each_mechanism
+def test_a_market_without_bidders_or_goods_is_solved_or_refused(mechanism):
+    for market in (
+        Market(),
+        replace(MARKETS["four-units"], bidders=()),
+        replace(MARKETS["four-units"], goods=()),
+    ):
+        try:
+            assert solvers.solve(market, mechanism.name).revenue == 0
+        except solvers.InputError as error:
+            assert str(error)
+
+
+class Countdown(Control):
+    """Stops the work when it has looked up so many times."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    @property
+    def stopped(self):
+        self.looks -= 1
+        return self.looks < 0
+
+
+@each_mechanism
+def test_work_that_is_stopped_at_any_point_says_so_and_fails_no_check(mechanism):
+    _, market, whole = next(outcomes(mechanism, MARKETS))
+    statuses = set()
+    for looks in (0, 1, 2, 3, 5, 8, 13, 21, 55, 10**9):
+        outcome = run(market, mechanism.name, {}, Countdown(looks))
+        statuses.add(outcome.status)
+
+        assert not outcome.faulty, looks
+        assert outcome.status == "stopped" or outcome.bidders == whole.bidders, looks
+    assert statuses == {"stopped", whole.status}
+
+
+def test_the_public_names_stay():
+    assert solvers.__all__ == ["InputError", "Market", "NotApplicable", "Outcome", "load", "save", "solve"]

@@ -1,0 +1,51 @@
+"""What the examples' stories say is so."""
+
+from workbench.resources import resource
+
+import solvers
+from solvers.studies.scenarios import switch_scenario, viewed
+from tests import brute_force
+from workbench.examples import NAMES, example, examples
+from workbench.views.catalogue import TABS
+
+
+def market(name):
+    return solvers.load(example(name).path)
+
+
+def test_the_gallery_lists_every_example_file():
+    assert {path.name for path in resource("examples").iterdir()} == {f"{name}.market.json" for name in NAMES}
+
+
+def test_every_saved_view_has_a_sound_result():
+    for one in examples():
+        project = solvers.load(one.path)
+        for view in project.workspace.views:
+            assert view.tab in TABS
+            assert not solvers.solve(viewed(project, view), view.mechanism, **dict(view.options)).faulty
+
+
+def test_under_stress_the_bank_lends_more_against_weak_collateral_at_a_higher_rate():
+    calm, stress = (
+        solvers.solve(switch_scenario(market("liquidity-auction"), name)) for name in ("Calm", "Stress")
+    )
+
+    assert calm.sold.size == stress.sold.size == 1500
+    assert stress.sold["Weak"] > calm.sold["Weak"]
+    assert stress.prices[1].price > calm.prices[1].price
+
+
+def test_the_newcomer_wins_spectrum_only_with_the_soft_cap():
+    for name, wins in (("Soft cap", True), ("No cap", False)):
+        spectrum = switch_scenario(market("spectrum-soft-caps"), name)
+        outcome = solvers.solve(spectrum)
+
+        assert outcome.status == "solved"
+        assert bool(outcome.bidders[2].bundles) == wins
+
+
+def test_under_vcg_the_city_saves_less_than_the_loser_offered_and_the_core_mends_that():
+    city = market("procurement")
+    offered = brute_force.welfare(city, [3])
+
+    assert solvers.solve(city, "vcg").revenue < offered == solvers.solve(city, "core").revenue

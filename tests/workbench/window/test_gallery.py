@@ -1,0 +1,104 @@
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSlider,
+    QAbstractSpinBox,
+    QComboBox,
+    QHeaderView,
+    QLineEdit,
+    QScrollBar,
+    QTabBar,
+    QWidget,
+)
+
+from solvers.mechanisms.registry import mechanisms
+from tests.workbench.user import choose, click, named, press, set_cost, settle, type_text, words
+from workbench.examples import examples
+from workbench.help.browser import HelpWindow
+from workbench.views.catalogue import TABS
+from workbench.widgets.theme import colours
+
+
+def test_one_click_on_each_example_shows_it_solved_within_a_small_screen(window):
+    for example, tile in zip(examples(), window.gallery.tiles, strict=True):
+        tile.click()
+        settle(window.bench, window)
+
+        assert window.bench.outcome.verdict in words(window.desk.results)
+        assert not window.bench.outcome.faulty
+        assert example.suggestion in words(window.notices)
+        assert window.bench.document.path is None
+        assert window.width() == 1280 and window.height() == 720, example.name
+
+
+def test_every_example_has_a_light_and_a_dark_picture():
+    for example in examples():
+        light, dark = (QImage(str(example.thumbnail(dark=dark))) for dark in (False, True))
+        assert light.pixelColor(0, 0).lightness() > 128 > dark.pixelColor(0, 0).lightness(), example.name
+
+
+def test_the_gallery_leads_back_to_the_open_market(opened):
+    set_cost(opened.bench, 3)
+    press("Ctrl+E")
+    assert opened.gallery.isVisible()
+
+    click(named(opened.gallery, "Back to your market"))
+    assert opened.desk.isVisible()
+    assert opened.isWindowModified()
+
+
+def unnamed_controls(window):
+    kinds = QAbstractButton | QAbstractItemView | QAbstractSlider | QAbstractSpinBox | QComboBox | QLineEdit
+    qt_own = QAbstractItemView | QAbstractSpinBox | QComboBox | QLineEdit | QTabBar
+    return [
+        f"{type(widget).__name__} in {type(widget.parent()).__name__}"
+        for widget in window.findChildren(QWidget)
+        if isinstance(widget, kinds) and widget.isVisible()
+        if not isinstance(widget, QHeaderView | QScrollBar) and not isinstance(widget.parent(), qt_own)
+        if not (widget.accessibleName() or (isinstance(widget, QAbstractButton) and widget.text()))
+    ]
+
+
+def test_every_view_fits_a_small_screen_and_names_its_controls(window):
+    assert not unnamed_controls(window)
+    window.gallery.tiles[0].click()
+    settle(window.bench, window.files)
+    for name, tab in TABS.items():
+        choose(window, "View", tab.title)
+        settle(window.bench, window)
+
+        assert window.desk.tabs.name == name
+        assert not unnamed_controls(window), name
+        assert window.width() == 1280 and window.height() == 720, name
+
+
+def test_the_keyboard_visits_each_pane_in_turn(opened):
+    desk, visited = opened.desk, []
+    for _ in range(3):
+        press("F6")
+        visited += [
+            pane for pane in (desk.panel, desk.tabs, desk.results) if pane.isAncestorOf(opened.focusWidget())
+        ]
+
+    assert len(set(visited)) == 3
+
+
+def test_help_explains_the_chosen_mechanism_and_finds_terms(opened):
+    choose(opened, "Help", "This mechanism")
+    browser = opened.findChild(HelpWindow)
+    assert "Finster" in browser.page.toPlainText()
+    for mechanism in mechanisms():
+        browser.turn_to(mechanism.name)
+        assert mechanism.explanation[:40] in browser.page.toPlainText()
+
+    browser.search.setFocus()
+    type_text("strongly exchangeable")
+    assert browser.list.currentItem().text() == "Terms"
+
+
+def test_the_dark_look_can_be_chosen(window):
+    choose(window, "View", "Appearance", "Dark")
+
+    assert colours().dark
+    assert window.grab().toImage().pixelColor(5, 400).lightness() < 60
