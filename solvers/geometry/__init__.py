@@ -1,0 +1,1 @@
+"""Price space as exact polygons: who demands what at which prices, and which prices clear the market."""

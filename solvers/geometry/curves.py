@@ -1,0 +1,135 @@
+"""Demand and supply curves, for a market with one price."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import accumulate
+from typing import NamedTuple
+
+from solvers.control import Control
+from solvers.geometry.marks import runs
+from solvers.market import Bundle, Market
+from solvers.market.languages import Dots, Packages, Units, Valuation
+from solvers.money import ZERO
+
+
+class Tread(NamedTuple):
+    """So many more units are demanded below the price, or offered above it."""
+
+    price: Fraction
+    units: int
+    owner: int = -1
+    rows: tuple[int, ...] = ()
+    """The bids whose value the price is, if it is any bid's."""
+
+
+def demand_curve(market: Market, control: Control) -> list[Tread]:
+    """From the highest price down."""
+    treads = []
+    for owner, bidder in enumerate(market.bidders):
+        control.check()
+        found = _treads(bidder.valuation, market, control)
+        treads += [tread._replace(owner=owner) for tread in found if tread.price > 0 and tread.units > 0]
+    # Floats order all but the closest prices, and are much quicker to compare.
+    return sorted(treads, key=lambda tread: (-float(tread.price), -tread.price))
+
+
+def supply_curve(market: Market) -> list[Tread]:
+    """From the lowest cost up."""
+    good = market.goods[0]
+    most = good.supply if market.capacity is None else min(good.supply, market.capacity)
+    return [Tread(cost, units) for units, cost in good.cost.runs(most)]
+
+
+def _treads(bids: Valuation, market: Market, control: Control) -> Iterator[Tread]:
+    good, supply = market.names[0], market.goods[0].supply
+    if isinstance(bids, Dots):
+        yield from _dot_treads(bids, good)
+    elif isinstance(bids, Units) and bids.diminishing:
+        for value, rows in runs(bids):
+            yield Tread(value, min(len(rows), supply - rows[0]), rows=rows)
+    elif isinstance(bids, Packages):
+        first = 0
+        for agent in bids.agents:
+            alone = len(agent) == 1 and agent[0].bundle.size == 1
+            for tread in _asked(Packages((agent,)), good, market.supply, control):
+                yield tread._replace(rows=(first,) if alone else ())
+            first += len(agent)
+    else:
+        yield from _asked(bids, good, market.supply, control)
+
+
+def _dot_treads(bids: Dots, good: str) -> Iterator[Tread]:
+    """A negative bid shortens the positive bids at its price."""
+    pairs = list(zip(bids.table([good], bids.scale)[:, 0].tolist(), bids.weights.tolist(), strict=True))
+    owed = Counter[int]()
+    for ticks, weight in pairs:
+        if weight < 0:
+            owed[ticks] -= weight
+    for row, (ticks, weight) in enumerate(pairs):
+        if weight > 0:
+            cancelled = min(weight, owed[ticks])
+            owed[ticks] -= cancelled
+            yield Tread(Fraction(ticks, bids.scale), weight - cancelled, rows=(row,))
+
+
+def _asked(bids: Valuation, good: str, supply: Bundle, control: Control) -> Iterator[Tread]:
+    """Asks at the price where two known quantities tie, until that shows no quantity between them."""
+
+    def ask(price: Fraction) -> tuple[int, Fraction]:
+        control.check()
+        bundle, value = bids.demand({good: price}, supply)
+        return bundle.size, value
+
+    pairs = [((0, ZERO), ask(ZERO))]
+    while pairs:
+        few, many = pairs.pop()
+        if many[0] > few[0]:
+            price = (many[1] - few[1]) / (many[0] - few[0])
+            between = ask(price)
+            if between[1] - price * between[0] > few[1] - price * few[0]:
+                pairs += [(between, many), (few, between)]
+            else:
+                yield Tread(price, many[0] - few[0])
+
+
+def quantities(treads: Sequence[Tread], price: Fraction, *, rising: bool) -> tuple[int, int]:
+    """The least and the most units on a curve at the price."""
+    sign = 1 if rising else -1
+    start = bisect_left(treads, sign * price, key=lambda tread: sign * tread.price)
+    stop = bisect_right(treads, sign * price, key=lambda tread: sign * tread.price)
+    least = sum(tread.units for tread in treads[:start])
+    return least, least + sum(tread.units for tread in treads[start:stop])
+
+
+def gains_from_trade(demand: Sequence[Tread], supply: Sequence[Tread], price: Fraction) -> Fraction:
+    """The Lyapunov function: what bidders and seller would gain if each could trade freely at the price."""
+    buyers = ((tread.price - price) * tread.units for tread in demand if tread.price > price)
+    return sum(buyers, ZERO) + sum(
+        (price - tread.price) * tread.units for tread in supply if tread.price < price
+    )
+
+
+def crossing_prices(demand: Sequence[Tread], supply: Sequence[Tread]) -> tuple[Fraction, Fraction | None]:
+    """The least and greatest price at which the curves meet; None if there is no greatest.
+
+    They clear the market unless a bidder who would be rationed wants its units together or not at all.
+    """
+    wanted, offered = (list(accumulate(tread.units for tread in curve)) for curve in (demand, supply))
+
+    def price(curve: Sequence[Tread], ends: list[int], unit: int) -> list[Fraction]:
+        index = bisect_left(ends, unit)
+        return [curve[index].price] if unit > 0 and index < len(curve) else []
+
+    def trades(unit: int) -> bool:
+        return price(demand, wanted, unit) >= price(supply, offered, unit)
+
+    sold = 0
+    for end in sorted({*wanted, *offered}):
+        if end > min(wanted[-1:] or [0]) or end > min(offered[-1:] or [0]) or not trades(end):
+            break
+        sold = end
+    floor = [supply[0].price] if supply else [ZERO]
+    low = max(floor + price(supply, offered, sold) + price(demand, wanted, sold + 1))
+    return low, min(price(demand, wanted, sold) + price(supply, offered, sold + 1), default=None)

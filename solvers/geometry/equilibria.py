@@ -1,0 +1,131 @@
+"""Ausubel's Lyapunov function L, and the prices that clear the market.
+
+L is the bidders' best surplus plus the seller's best profit. It is convex and never below the greatest
+welfare, and prices clear the market exactly where it equals that welfare (Fichtl 2023, section 2.4).
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from solvers.control import Control
+from solvers.geometry.demand import DemandMap
+from solvers.geometry.menus import agents
+from solvers.geometry.shapes import (
+    Point,
+    Polygon,
+    Side,
+    Vertex,
+    carve,
+    carve_solid,
+    clip,
+    height,
+    point,
+    whole,
+)
+from solvers.geometry.space import Basket, Plane, PriceSpace
+from solvers.geometry.supply import best_offer
+from solvers.money import ZERO
+
+MOST_PRICES = 8
+_MOST_QUESTIONS = 400
+
+
+def floor_sides(plane: Plane) -> set[Side]:
+    """Within them no price is below the seller's cost."""
+    rows = zip(plane.slopes, plane.offsets, plane.space.floors, strict=True)
+    return {whole(*slopes, offset - floor) for slopes, offset, floor in rows if any(slopes) or offset < floor}
+
+
+class Lyapunov:
+    """L on one plane."""
+
+    def __init__(self, demand: DemandMap, control: Control) -> None:
+        self._demand, self._control = demand, control
+        self._pieces: dict[Vertex, Point] = {}
+
+    def _piece(self, at: Vertex) -> Point:
+        """The coefficients of a tangent of L at the point."""
+        if at not in self._pieces:
+            self._control.check()
+            plane = self._demand.plane
+            offer = best_offer(plane.space, plane.prices(*point(at)), self._control)
+            seller: tuple[Fraction | int, ...] = (*plane.units(offer.goods), offer.profit(plane.offsets))
+            terms = zip(self._demand.surplus(at), seller, strict=True)
+            self._pieces[at] = tuple(Fraction(ticks, plane.scale) + term for ticks, term in terms)
+        return self._pieces[at]
+
+    def value(self, at: Vertex) -> Fraction:
+        across, up, constant = self._piece(at)
+        return (across * at[0] + up * at[1]) / at[2] + constant
+
+    def at_most(self, level: Fraction, within: Polygon, tolerance: Fraction = ZERO) -> Polygon:
+        """Where L is at most the level. A tolerance gives fewer corners, at which L may be that much more."""
+
+        def objection(at: Vertex) -> Side | None:
+            across, up, constant = self._piece(at)
+            return whole(-across, -up, level - constant) if self.value(at) > level + tolerance else None
+
+        return carve(within, objection)
+
+    def clearing(self, welfare: Fraction) -> Polygon:
+        """The prices of this plane that clear the market, given its greatest welfare."""
+        return self.at_most(welfare, clip(self._demand.domain, floor_sides(self._demand.plane)))
+
+
+class _TooMany(Exception):
+    pass
+
+
+def clearing_corners(space: PriceSpace, welfare: Fraction, control: Control) -> list[Point] | None:
+    """The corners of the set of clearing prices, cut off far above every value. None if too many."""
+    if len(space.priced) > MOST_PRICES:
+        return None
+    market, asked = space.market, 0
+    bids = (
+        [agent for one in market.bidders for agent in agents(space, one.valuation)]
+        if space.by_package
+        else []
+    )
+
+    def demands(prices: Sequence[Fraction]) -> list[tuple[Basket, Fraction]]:
+        if not space.by_package:
+            by_name = dict(zip(market.names, prices, strict=True))
+            answers = (bidder.valuation.demand(by_name, market.supply) for bidder in market.bidders)
+            return [
+                (tuple((market.order[good], n) for good, n in got.items()), value) for got, value in answers
+            ]
+        chosen = []
+        for agent in bids:
+            ways = (
+                (*space.cheapest(bid.bundle, prices), bid.value)
+                for bid in agent
+                if bid.bundle <= market.supply
+            )
+            gain, goods, value = max(
+                ((value - price, goods, value) for goods, price, value in ways), default=(0, (), ZERO)
+            )
+            if gain > 0:
+                chosen.append((goods, value))
+        return chosen
+
+    def objection(at: Vertex) -> Side | None:
+        nonlocal asked
+        control.check()
+        if (asked := asked + 1) > _MOST_QUESTIONS:
+            raise _TooMany
+        prices = point(at)
+        offer, excess = best_offer(space, prices, control), [0] * len(prices)
+        slack = welfare + offer.cost
+        for index, count in offer.goods:
+            excess[index] -= count
+        for goods, value in demands(prices):
+            slack -= value
+            for index, count in goods:
+                excess[index] += count
+        side = whole(*excess, slack)
+        return side if height(side, at) < 0 else None
+
+    try:
+        return list(map(point, carve_solid(space.floors, 2 * space.ceiling + 1, objection)))
+    except _TooMany:
+        return None

@@ -1,0 +1,152 @@
+"""A bidder on a plane as the few options among which it chooses, whatever its language."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from solvers.control import Control
+from solvers.errors import NotApplicable
+from solvers.geometry.shapes import Polygon, Side, Vertex, carve, clip, height, inside, minus, point, whole
+from solvers.geometry.space import Basket, Plane, PriceSpace
+from solvers.market import Bundle
+from solvers.market.languages import Packages, Reports, Valuation
+from solvers.market.languages.packages import Agent, PackageBid
+from solvers.money import ZERO
+
+MOST_OPTIONS = 1000
+
+
+class Option(NamedTuple):
+    score: Side
+    """The chooser takes an option of greatest score: its surplus in ticks, if it is linear in money."""
+    units: tuple[int, int]
+    """Along each axis."""
+    least: Basket
+    most: Basket
+    """Held prices can leave several baskets equally good all over a region. These are the two extremes."""
+
+
+class Menu(NamedTuple):
+    """One bidder, or one agent of a bidder."""
+
+    owner: int
+    options: Sequence[Option]
+
+    def best(self, at: Vertex) -> Option:
+        x, y, w = at
+        return max(self.options, key=lambda one: one.score[0] * x + one.score[1] * y + one.score[2] * w)
+
+    def cell(self, option: Option, domain: Polygon) -> Polygon:
+        """Where the option is among the best."""
+        return clip(
+            domain, (minus(option.score, other.score) for other in self.options if other is not option)
+        )
+
+
+def agents(space: PriceSpace, bids: Valuation) -> Sequence[Agent]:
+    """Where packages are priced, a bidder in another language bids on every bundle and wins one."""
+    if isinstance(bids, Packages):
+        return bids.agents
+    within = (bundle for bundle in space.priced if bundle <= space.market.supply)
+    return [tuple(PackageBid(bundle, bids.value(bundle)) for bundle in within)]
+
+
+class Tabulator:
+    """Makes the menus of one plane."""
+
+    def __init__(self, plane: Plane, domain: Polygon, control: Control) -> None:
+        self._plane, self._domain, self._control = plane, domain, control
+        self._market, self._basket = plane.space.market, plane.space.basket_of
+        self._offsets = list(map(plane.ticks, plane.offsets))
+
+    def menus(self, owner: int, bids: Valuation) -> Iterator[Menu]:
+        if isinstance(bids, Reports):
+            yield Menu(owner, self._reported(bids))
+        elif self._plane.space.by_package or isinstance(bids, Packages):
+            for agent in agents(self._plane.space, bids):
+                self._control.check()
+                yield Menu(owner, self._listed(agent))
+        else:
+            yield Menu(owner, self._asked(bids, self._market.bidders[owner].name))
+
+    def _option(self, goods: Basket, value: Fraction) -> Option:
+        plane = self._plane
+        across, up = units = plane.units(goods)
+        surplus = plane.ticks(value) - sum(self._offsets[index] * count for index, count in goods)
+        return Option((-across * plane.scale, -up * plane.scale, surplus), units, goods, goods)
+
+    def _ways(self, bundle: Bundle) -> list[Basket]:
+        """How to buy the bundle. Of the packages that hold it and whose prices move alike, the cheapest."""
+        space, slopes = self._plane.space, self._plane.slopes
+        if not space.by_package:
+            return [self._basket(bundle)]
+        dearest_first = sorted(space.holding(bundle), key=self._offsets.__getitem__)[::-1]
+        return [((index, 1),) for index in {slopes[index]: index for index in dearest_first}.values()]
+
+    def _listed(self, agent: Agent) -> list[Option]:
+        best = {(0, 0): self._option((), ZERO)}
+        for bid in sorted(agent, key=lambda bid: bid.bundle.size):
+            if not bid.value or not bid.bundle <= self._market.supply:
+                continue
+            for goods in self._ways(bid.bundle):
+                new = self._option(goods, bid.value)
+                old = best.setdefault(new.units, new)
+                if new.score >= old.score:
+                    best[new.units] = new if new.score > old.score else old._replace(most=goods)
+        return sorted(best.values(), key=lambda option: sum(option.units))
+
+    def _reported(self, bids: Reports) -> list[Option]:
+        """Ingebretsen Carlson's approximated preferences: (v − price) / (v − z) for each package."""
+        baskets: list[Basket] = [()]
+        terms = [ZERO] * 3
+        for package, v, z in zip(bids.packages, bids.v, bids.z, strict=True):
+            if package <= self._market.supply:
+                baskets.append(self._basket(package))
+                across, up = self._plane.units(baskets[-1])
+                terms += [-across / (v - z), -up / (v - z), v / (v - z)]
+        scores = whole(*terms)
+        return [
+            Option(scores[3 * index : 3 * index + 3], self._plane.units(goods), goods, goods)
+            for index, goods in enumerate(baskets)
+        ]
+
+    def _ask(self, bids: Valuation, prices: Sequence[Fraction]) -> Option:
+        self._control.check()
+        bundle, value = bids.demand(dict(zip(self._market.names, prices, strict=True)), self._market.supply)
+        return self._option(self._basket(bundle), value)
+
+    def _asked(self, bids: Valuation, name: str) -> list[Option]:
+        """Asks for the demand at each corner of each option's cell, until no corner shows a better option."""
+        plane, answers = self._plane, dict[Vertex, Option]()
+        menu = Menu(0, known := [self._ask(bids, plane.prices(*point(self._domain[0])))])
+
+        def objection(corner: Vertex) -> Side | None:
+            if corner not in answers:
+                answers[corner] = self._ask(bids, plane.prices(*point(corner)))
+            if height(side := minus(option.score, answers[corner].score), corner) >= 0:
+                return None
+            known.append(answers[corner])
+            return side
+
+        options = []
+        for option in known:
+            if len(known) > MOST_OPTIONS:
+                raise NotApplicable(
+                    f"{name}'s demand has more than {MOST_OPTIONS:,} regions, too many to draw"
+                )
+            if len(cell := carve(menu.cell(option, self._domain), objection)) > 2:
+                options.append(self._with_ties(bids, option, inside(cell)))
+        return sorted(options, key=lambda option: sum(option.units))
+
+    def _with_ties(self, bids: Valuation, option: Option, at: Vertex) -> Option:
+        """With what the bidder takes when the held prices are a shade higher, and a shade lower."""
+        plane = self._plane
+        if len(plane.offsets) == 2:
+            return option
+        shade = Fraction(1, 2 * plane.scale * at[2] * (self._market.supply.size + 1))
+        prices = list(zip(plane.prices(*point(at)), map(any, plane.slopes), strict=True))
+        least, most = (
+            self._ask(bids, [price if free else max(ZERO, price + change) for price, free in prices]).least
+            for change in (shade, -shade)
+        )
+        return option._replace(least=least, most=most)

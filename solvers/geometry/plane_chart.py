@@ -1,0 +1,228 @@
+"""Everything that a diagram of two prices shows, ready to paint."""
+
+import itertools
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.control import Control
+from solvers.geometry.demand import DemandMap, Floats
+from solvers.geometry.equilibria import Lyapunov
+from solvers.geometry.framing import extent, fitted, round_step, steady
+from solvers.geometry.marks import axis_goods
+from solvers.geometry.regions import Bands, Region, Strokes, bands, regions, strokes
+from solvers.geometry.reported import clearing_parts
+from solvers.geometry.request import Request
+from solvers.geometry.shapes import Point, Polygon, Window, clip, hull, sides_of, vertex, whole
+from solvers.geometry.space import Plane
+from solvers.geometry.standing import Marks, all_marks
+from solvers.market import Bundle
+from solvers.money import ZERO
+
+MOST_PACKAGES = 300
+"""Each corner of the clearing prices needs the seller's best sale, which is slow to find among more."""
+_CONTOURS = 7
+
+
+class Lot(NamedTuple):
+    """A priced bundle of the axes' goods, whose price fixes only a line."""
+
+    bundle: Bundle
+    price: Fraction
+    ends: Polygon
+
+
+@dataclass(frozen=True, eq=False)
+class PlaneChart:
+    request: Request
+    market_demand: DemandMap
+    demand: DemandMap
+    """Of the bidder asked for, or of the whole market."""
+    marks: Marks
+    price: Point | None
+    """That of the result or of the round, on the axes."""
+    on_plane: bool
+    """Whether the held prices are those that go with `price`."""
+    whole_path: Floats
+    """The prices of every round."""
+    fit: Window
+    window: Window
+    strokes: Strokes | None = None
+    regions: list[Region] | None = None
+    bands: tuple[Bands, ...] = ()
+    """One for each axis, in place of regions that are too many."""
+    clearing: list[Polygon] | None = None
+    """None while not known."""
+    shadow: Polygon | None = None
+    """The prices on the axes that clear the market with some other prices. Empty if none do."""
+    contours: tuple[tuple[Fraction, Polygon], ...] = ()
+    finished: bool = False
+
+    @property
+    def plane(self) -> Plane:
+        return self.demand.plane
+
+    @property
+    def path(self) -> Floats:
+        """The prices of the rounds so far."""
+        path = self.whole_path if self.request.round is None else self.whole_path[: self.request.round + 1]
+        return path[~np.isnan(path).any(axis=1)]
+
+    @property
+    def affordable(self) -> Polygon:
+        """Where no price on the axes is below the seller's cost."""
+        plane = self.plane
+        floors = ((1, 0, plane.space.floors[plane.x]), (0, 1, plane.space.floors[plane.y]))
+        return clip(self.window.polygon, (whole(across, up, -floor) for across, up, floor in floors))
+
+    @property
+    def lots(self) -> list[Lot]:
+        goods, lots = axis_goods(self.plane), []
+        for bundle, price in (
+            () if self.plane.space.by_package else self.request.subject.posted(self.request.round)
+        ):
+            if bundle.size > 1 and set(bundle) <= set(goods) and not self.request.subject.stale:
+                side = whole(bundle[goods[0]], bundle[goods[1]], -price)
+                ends = clip(self.window.polygon, [side, tuple(-term for term in side), (1, 0, 0), (0, 1, 0)])
+                lots += [Lot(bundle, price, ends)] if len(ends) == 2 else []
+        return lots
+
+
+def plane_chart(request: Request, control: Control, before: PlaneChart | None = None) -> PlaneChart:
+    """All that is quick to find. It takes what it can from the chart `before`."""
+    subject, space = request.subject, request.subject.space
+    known = space.read(subject.posted(request.round))
+    plane, on_plane = _plane(request, known)
+    reaching = max(request.window or request.shown or [ZERO])
+    if before and (before.plane != plane or before.demand.top < reaching):
+        before = None
+    market_demand = before.market_demand if before else DemandMap.of(plane, control, reaching)
+    if before and before.request.bidder == request.bidder:
+        demand = before.demand
+    else:
+        demand = market_demand if request.bidder is None else market_demand.only(request.bidder)
+    if before and before.request.round == request.round and before.request.bidder == request.bidder:
+        marks, whole_path, fit = before.marks, before.whole_path, before.fit
+    else:
+        prices = [known[index] for index in range(len(known))] if _complete(request, known) else None
+        marks = all_marks(plane, prices, subject.awards(request.round), control)
+        marks = marks if request.bidder is None else marks.where(marks.owners == request.bidder)
+        whole_path = before.whole_path if before else _path(request, plane)
+        fit = _fit(request, demand, marks, whole_path)
+    price = (known[plane.x], known[plane.y]) if plane.x in known and plane.y in known else None
+    window = request.window or steady(fit, request.shown)
+    if max(window) > demand.top:
+        return plane_chart(replace(request, shown=window), control)
+    chart = PlaneChart(request, market_demand, demand, marks, price, on_plane, whole_path, fit, window)
+    if before:
+        chart = replace(chart, clearing=before.clearing, shadow=before.shadow)
+    if before and before.demand is demand and before.window == window:
+        contours = before.contours if request.contours else ()
+        return replace(
+            chart, strokes=before.strokes, regions=before.regions, bands=before.bands, contours=contours
+        )
+    found = regions(demand, window, control)
+    outlines = tuple(bands(demand.facets, window, axis, control) for axis in (0, 1) if found is None)
+    chart = replace(chart, strokes=strokes(demand.facets, window), regions=found, bands=outlines)
+    quick = subject.has_welfare and subject.knows_welfare and (not space.by_package or len(space.priced) <= 4)
+    return _with_clearing(chart, control) if quick else chart
+
+
+def finish(chart: PlaneChart, control: Control) -> PlaneChart:
+    """With what takes longer: the clearing prices, their shadow and the contours."""
+    subject, plane = chart.request.subject, chart.plane
+    if plane.space.by_package and len(plane.offsets) > MOST_PACKAGES:
+        return replace(chart, finished=True)
+    chart = _with_clearing(chart, control)
+    if subject.has_welfare and len(plane.offsets) > 2 and (corners := subject.corners(control)) is not None:
+        chart = replace(chart, shadow=hull(vertex(corner[plane.x], corner[plane.y]) for corner in corners))
+    if chart.request.contours and not chart.contours and chart.market_demand.convex:
+        chart = replace(chart, contours=_contours(chart, control))
+    return replace(chart, finished=True)
+
+
+def _complete(request: Request, known: dict[int, Fraction]) -> bool:
+    return len(known) == len(request.subject.space.priced) and not request.subject.stale
+
+
+def _plane(request: Request, known: dict[int, Fraction]) -> tuple[Plane, bool]:
+    space = request.subject.space
+    places = {name: index for index, name in enumerate(space.names)}
+    x = places.get(request.axes[0], 0)
+    y = places.get(request.axes[1], 1)
+    y = int(x == 0) if y == x else y
+    prices = space.complete(known) if len(places) > 2 else (ZERO, ZERO)
+    plane = Plane.through(space, x, y, prices, request.linked)
+    offsets = list(plane.offsets)
+    for name, offset in request.held:
+        if (index := places.get(name, x)) not in (x, y):
+            offsets[index] = offset if any(plane.slopes[index]) else max(offset, ZERO)
+    return replace(plane, offsets=tuple(offsets)), tuple(offsets) == plane.offsets
+
+
+def _path(request: Request, plane: Plane) -> Floats:
+    """A round that lacks either price has none."""
+    rows = [
+        (prices.get(plane.x, math.nan), prices.get(plane.y, math.nan)) for prices in request.subject.history
+    ]
+    return np.array(rows, float).reshape(-1, 2)
+
+
+def _fit(request: Request, demand: DemandMap, marks: Marks, path: Floats) -> Window:
+    subject, plane = request.subject, demand.plane
+    ends = demand.facets.ends.reshape(-1, 2)
+    ends = ends[(ends < demand.top).all(axis=1) & ("reports" not in subject.market.languages)]
+    final, ranges = plane.space.read(subject.posted(None)), []
+    for axis, index in enumerate((plane.x, plane.y)):
+        vital = [final.get(index, ZERO), plane.space.floors[index]]
+        vital += [fault.prices.get(plane.space.names[index], ZERO) for fault in subject.faults]
+        vitals = np.concatenate([np.array(vital, float), path[~np.isnan(path[:, axis]), axis]])
+        inner = np.concatenate([marks.places[:, axis], ends[ends.all(axis=1), axis]])
+        ranges.append(
+            extent(inner, vitals, ends[:, axis])
+            if inner.any() or vitals.any() or ends[:, axis].any()
+            else None
+        )
+    either = ranges[0] or ranges[1] or (0.0, 10.0)
+    return fitted(ranges[0] or either, ranges[1] or either)
+
+
+def _with_clearing(chart: PlaneChart, control: Control) -> PlaneChart:
+    subject = chart.request.subject
+    if chart.clearing is not None:
+        return chart
+    if subject.has_welfare:
+        polygon = Lyapunov(chart.market_demand, control).clearing(subject.welfare(control))
+        return replace(chart, clearing=[polygon] if polygon else [])
+    if subject.outcome and "reports" in subject.market.languages:
+        return replace(chart, clearing=clearing_parts(chart.market_demand, control))
+    return chart
+
+
+def _contours(chart: PlaneChart, control: Control) -> tuple[tuple[Fraction, Polygon], ...]:
+    """At round levels, closer together near the least."""
+    function, window = Lyapunov(chart.market_demand, control), chart.window
+    outline = clip(window.polygon, sides_of(chart.demand.domain))
+    if len(outline) < 3:
+        return ()
+    shares = itertools.product([Fraction(share, 6) for share in range(7)], repeat=2)
+    grid = [
+        vertex(window.left * (1 - s) + window.right * s, window.bottom * (1 - t) + window.top * t)
+        for s, t in shares
+    ]
+    samples = [
+        *outline,
+        *(at for at in grid if clip([at], sides_of(outline))),
+        *itertools.chain(*chart.clearing or []),
+    ]
+    least, most = min(map(function.value, samples)), max(map(function.value, outline))
+    if most == least:
+        return ()
+    step = round_step(float(most - least) / (2 * _CONTOURS**2))
+    rises = ((most - least) * Fraction(number, _CONTOURS + 1) ** 2 for number in range(1, _CONTOURS + 1))
+    levels = sorted({(math.floor((least + rise) / step) + 1) * step for rise in rises})
+    found = ((level, function.at_most(level, outline, (level - least) / 200)) for level in levels)
+    return tuple((level, polygon) for level, polygon in found if len(polygon) > 2)

@@ -1,0 +1,183 @@
+"""The prices that a market has, and a plane through them."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from solvers.market import Bundle, Market
+from solvers.market.languages import Dots, Packages, Valuation
+from solvers.market.offer import offered_packages, too_many_bundles
+from solvers.market.seller import Seller
+from solvers.money import ZERO, common_scale
+from solvers.optimise.whole import magnitude
+from solvers.outcome import Price
+from solvers.welfare.shelf import Shelf
+
+Basket = tuple[tuple[int, int], ...]
+"""(index of a priced good or package, how many), in the order of the index."""
+
+_PRICING_PACKAGES = ("package-equilibrium", "ascending-package", "sun-yang")
+
+
+def basket(parts: Iterable[tuple[int, int]]) -> Basket:
+    counts: dict[int, int] = {}
+    for index, count in parts:
+        counts[index] = counts.get(index, 0) + count
+    return tuple(sorted(pair for pair in counts.items() if pair[1]))
+
+
+@dataclass(frozen=True, eq=False)
+class PriceSpace:
+    """One price per good or, if `by_package`, one per offered package. The goods come first in both."""
+
+    market: Market
+    by_package: bool = False
+
+    @staticmethod
+    def under(market: Market, mechanism: str) -> "PriceSpace":
+        """The prices that the mechanism sets, or that would replace its payments."""
+        wanted = bool(market.packaging) or mechanism in _PRICING_PACKAGES
+        possible = "reports" not in market.languages and not too_many_bundles(market)
+        return PriceSpace(market, wanted and possible)
+
+    @cached_property
+    def priced(self) -> tuple[Bundle, ...]:
+        market = self.market
+        return tuple(offered_packages(market) if self.by_package else map(Bundle.of, market.names))
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(map(self.market.spell, self.priced))
+
+    @cached_property
+    def floors(self) -> tuple[Fraction, ...]:
+        """No price that clears the market is below the seller's cost."""
+        return tuple(map(Seller(self.market).stand_alone_cost, self.priced))
+
+    @cached_property
+    def ceiling(self) -> Fraction:
+        """At a higher price nobody wants anything, and the seller offers all that she has."""
+        values = (_highest_value(bidder.valuation) for bidder in self.market.bidders)
+        costs = (amount for good in self.market.goods for amount in good.cost.amounts)
+        return max(ZERO, *values, *costs, *self.floors)
+
+    def read(self, prices: Iterable[Price]) -> dict[int, Fraction]:
+        """Those of the prices that belong to this space, by index."""
+        places = self._shelf.places
+        return {places[bundle]: price for bundle, price in prices if bundle in places}
+
+    @cached_property
+    def _shelf(self) -> Shelf:
+        return Shelf(self.priced, self.market.supply)
+
+    def holding(self, bundle: Bundle) -> list[int]:
+        """The packages that hold the bundle, the smallest first."""
+        return sorted(self._shelf.holding(bundle), key=self._sizes.__getitem__)
+
+    @cached_property
+    def _sizes(self) -> list[int]:
+        return [bundle.size for bundle in self.priced]
+
+    def cheapest(self, bundle: Bundle, prices: Sequence[Fraction]) -> tuple[Basket, Fraction]:
+        """The cheapest way to get a bundle that is bid on and fits the supply, and what it costs."""
+        if self.by_package:
+            index = min(self._shelf.holding(bundle), key=prices.__getitem__)
+            return ((index, 1),), prices[index]
+        goods = self.basket_of(bundle)
+        return goods, sum((prices[index] * count for index, count in goods), ZERO)
+
+    def basket_of(self, bundle: Bundle) -> Basket:
+        """What one buys to get just this bundle. Where packages are priced, it must be one of them."""
+        if self.by_package:
+            return ((self._shelf.places[bundle], 1),)
+        return basket((self.market.order[good], units) for good, units in bundle.items())
+
+    def complete(self, known: Mapping[int, Fraction]) -> tuple[Fraction, ...]:
+        """Every price: those known, an estimate for each other good, and for a package that of its parts."""
+        market, floors = self.market, self.floors
+        goods = {
+            name: known[index] if index in known else max(floors[index], self._estimate(name))
+            for index, name in enumerate(market.names)
+        }
+        costs = dict(zip(market.names, floors, strict=False))
+        return tuple(
+            known[index] if index in known else bundle.price(goods) + floors[index] - bundle.price(costs)
+            for index, bundle in enumerate(self.priced)
+        )
+
+    def _estimate(self, good: str) -> Fraction:
+        """About what a uniform-price auction of the good alone would charge."""
+        offers = [offer for bidder in self.market.bidders for offer in _offers(bidder.valuation, good)]
+        left, price = self.market.supply[good], ZERO
+        for price, units in sorted(offers, reverse=True):  # noqa: B007
+            if (left := left - units) < 0:
+                break
+        return price if left < 0 else price / 2
+
+
+def _highest_value(bids: Valuation) -> Fraction:
+    if isinstance(bids, Dots):
+        return Fraction(magnitude(bids.ticks), bids.scale)
+    return max(bids.amounts(), default=ZERO)
+
+
+def _offers(bids: Valuation, good: str) -> Iterator[tuple[Fraction, int]]:
+    if isinstance(bids, Dots):
+        values = bids.table([good], bids.scale)[:, 0]
+        for row in np.flatnonzero((values > 0) & (values == bids.ticks.max(axis=1, initial=0))).tolist():
+            yield Fraction(int(values[row]), bids.scale), int(bids.weights[row])
+    elif isinstance(bids, Packages):
+        for agent in bids.agents:
+            if shares := [round(bid.value / bid.bundle.size, 4) for bid in agent if good in bid.bundle]:
+                yield max(shares), 1
+    elif value := bids.value(Bundle.of(good)):
+        yield value, 1
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The prices at which all but two are held. Each is its offset plus its slopes times (x, y)."""
+
+    space: PriceSpace
+    x: int
+    y: int
+    offsets: tuple[Fraction, ...]
+    slopes: tuple[tuple[int, int], ...]
+
+    @staticmethod
+    def through(
+        space: PriceSpace, x: int, y: int, prices: Sequence[Fraction], linked: bool = False
+    ) -> "Plane":
+        """If `linked`, and the axes are goods, a package's price moves with those of the goods in it."""
+        names = space.market.names
+        if linked and max(x, y) < len(names):
+            slopes = tuple((bundle[names[x]], bundle[names[y]]) for bundle in space.priced)
+        else:
+            slopes = tuple((int(index == x), int(index == y)) for index in range(len(prices)))
+        pairs = zip(prices, slopes, strict=True)
+        offsets = tuple(price - across * prices[x] - up * prices[y] for price, (across, up) in pairs)
+        return Plane(space, x, y, offsets, slopes)
+
+    @cached_property
+    def scale(self) -> int:
+        """Makes every value, cost and offset whole."""
+        return common_scale([*self.space.market.amounts(), *self.offsets])
+
+    def ticks(self, money: Fraction) -> int:
+        return money.numerator * (self.scale // money.denominator)
+
+    def prices(self, x: Fraction, y: Fraction) -> list[Fraction]:
+        return [
+            offset + across * x + up * y if across or up else offset
+            for offset, (across, up) in zip(self.offsets, self.slopes, strict=True)
+        ]
+
+    def units(self, goods: Basket) -> tuple[int, int]:
+        """How fast the basket's price rises along each axis."""
+        slopes = self.slopes
+        return sum(n * slopes[index][0] for index, n in goods), sum(
+            n * slopes[index][1] for index, n in goods
+        )

@@ -1,0 +1,131 @@
+"""Every bid's place on a plane, and how it stands at the auction's prices."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.control import Control
+from solvers.geometry.demand import Floats
+from solvers.geometry.marks import Kind, Mark, axis_goods, locate, marks
+from solvers.geometry.space import Plane
+from solvers.geometry.spots import Indices, values_in_ticks
+from solvers.market.languages import Dots, Packages, Reports, Units, Valuation
+from solvers.money import ZERO, common_scale
+from solvers.optimise.whole import whole_array
+from solvers.outcome import Award
+
+
+class Standing(IntEnum):
+    UNKNOWN = 0
+    WINNING = 1
+    MARGINAL = 2
+    """It is as well off with another good, or with nothing."""
+    LOSING = 3
+
+
+class Marks(NamedTuple):
+    """A row for each mark."""
+
+    places: Floats
+    weights: Floats
+    owners: Indices
+    rows: Indices
+    """The first of the bids that it stands for."""
+    kinds: Indices
+    standings: Indices
+
+    def where(self, chosen: NDArray[Any]) -> "Marks":
+        return Marks(*(column[chosen] for column in self))
+
+
+def all_marks(
+    plane: Plane, prices: Sequence[Fraction] | None, awards: Sequence[Award] | None, control: Control
+) -> Marks:
+    """Standings follow the prices or, if there are none, the awards. A bid for neither axis is left out."""
+    space, tables = plane.space, [np.zeros((0, 7))]
+    for owner, bidder in enumerate(space.market.bidders):
+        control.check()
+        bids, award = bidder.valuation, awards[owner] if awards else None
+        if isinstance(bids, Dots):
+            tables.append(_dots(bids, owner, plane, None if space.by_package else prices))
+            continue
+        rows = []
+        for mark in marks(bids, plane):
+            standing = _at_prices(bids, mark, plane, prices) if prices else Standing.UNKNOWN
+            standing = standing or _by_award(bids, mark, plane, award)
+            rows.append((mark.x, mark.y, mark.weight, owner, mark.rows[0], mark.kind, standing))
+        tables.append(np.array(rows, float).reshape(-1, 7))
+    table = np.concatenate(tables)
+    if len(space.priced) > 2:
+        table = table[table[:, :2].any(axis=1)]
+    return Marks(table[:, :2], table[:, 2], *table[:, 3:].astype(np.intp).T)
+
+
+def _dots(bids: Dots, owner: int, plane: Plane, prices: Sequence[Fraction] | None) -> Floats:
+    if not (goods := axis_goods(plane)):
+        return np.zeros((0, 7))
+    table = np.zeros((bids.count, 7))
+    table[:, :2] = bids.table(goods, bids.scale) / float(bids.scale)
+    table[:, 2], table[:, 3], table[:, 4] = bids.weights, owner, np.arange(bids.count)
+    if prices:
+        scale = common_scale([*prices, Fraction(1, bids.scale)])
+        values = values_in_ticks(bids, plane.space.market.names, scale)
+        gains = values - whole_array([int(price * scale) for price in prices])
+        # A bid does not want a good that it values at 0, even for nothing.
+        gains = np.where(values > 0, gains, -1)
+        best = gains.max(axis=1)
+        tied = (best == 0) | ((gains == best[:, None]).sum(axis=1) > 1)
+        table[:, 6] = np.where(best < 0, Standing.LOSING, np.where(tied, Standing.MARGINAL, Standing.WINNING))
+    return table
+
+
+def _at_prices(bids: Valuation, mark: Mark, plane: Plane, prices: Sequence[Fraction]) -> Standing:
+    """UNKNOWN in a language whose marks do not decide alone what the bidder takes."""
+    market = plane.space.market
+    by_name = dict(zip(market.names, prices, strict=False))
+    if isinstance(bids, Reports) and mark.kind == Kind.DOT:
+        utilities = [
+            gain for package, gain in bids.utilities(by_name).items() if package and package <= market.supply
+        ]
+        return _ranked(utilities, [])
+    if not isinstance(bids, Packages):
+        return Standing.UNKNOWN
+    number, place = locate(bids, mark.rows[0])
+    own, rivals = list[Fraction](), list[Fraction]()
+    for row, bid in enumerate(bids.agents[number], mark.rows[0] - place):
+        if bid.value and bid.bundle <= market.supply:
+            _, price = plane.space.cheapest(bid.bundle, prices)
+            (own if row in mark.rows else rivals).append(bid.value - price)
+    return _ranked(own, rivals)
+
+
+def _ranked(own: list[Fraction], rivals: list[Fraction]) -> Standing:
+    gains = [*own, *rivals, ZERO]
+    if max(gains) not in own:
+        return Standing.LOSING
+    return Standing.MARGINAL if gains.count(max(gains)) > 1 else Standing.WINNING
+
+
+def _by_award(bids: Valuation, mark: Mark, plane: Plane, award: Award | None) -> Standing:
+    if award is None or mark.kind >= Kind.SECOND_REPORT:
+        return Standing.UNKNOWN
+    goods = award.goods
+    if isinstance(bids, Packages):
+        number, place = locate(bids, mark.rows[0])
+        wins = any(
+            bids.agents[number][place + row - mark.rows[0]].bundle in award.bundles for row in mark.rows
+        )
+        wins = wins or (
+            len(bids.agents[number]) == len(mark.rows) and len(bids.agents) == 1 and award.value > 0
+        )
+    elif isinstance(bids, Units):
+        wins = mark.rows[0] < goods.size
+    else:
+        wins = any(
+            value and good in goods for good, value in zip(axis_goods(plane), (mark.x, mark.y), strict=True)
+        )
+    return Standing.WINNING if wins else Standing.LOSING

@@ -1,0 +1,131 @@
+"""A market and its result, made fit to draw."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from solvers.control import Control
+from solvers.errors import NotApplicable
+from solvers.geometry.equilibria import clearing_corners
+from solvers.geometry.shapes import Point
+from solvers.geometry.space import PriceSpace
+from solvers.market import Market, Problem
+from solvers.market.languages import Packages
+from solvers.market.validation import problems
+from solvers.money import common_step
+from solvers.outcome import Award, Outcome, Price
+from solvers.welfare import efficient
+
+_EFFICIENT = ("pay-as-bid", "vcg", "core", "package-equilibrium", "walrasian", "product-mix")
+
+
+class Fault(NamedTuple):
+    """A negative bid that no positive bids cover at these prices."""
+
+    bidder: int
+    row: int | None
+    prices: dict[str, Fraction]
+
+
+class Subject:
+    """A `stale` outcome is that of an earlier market, and only its prices are used."""
+
+    def __init__(self, market: Market, mechanism: str, outcome: Outcome | None, stale: bool = False) -> None:
+        self.market, self.mechanism, self.stale = market, mechanism, stale
+        self.outcome = None if stale else outcome
+        self._prices = outcome.prices if outcome else ()
+        self._welfare: Fraction | None = None
+        self._corners: list[list[Point] | None] = []
+        if self.outcome and self.outcome.status != "stopped" and self.outcome.mechanism in _EFFICIENT:
+            self._welfare = self.outcome.welfare
+
+    @cached_property
+    def _problems(self) -> list[Problem]:
+        return [] if self.outcome else [problem for problem in problems(self.market) if problem.blocking]
+
+    @cached_property
+    def faults(self) -> list[Fault]:
+        found = (problem for problem in self._problems if problem.prices)
+        return [
+            Fault(int(path[1]), int(path[3]) if len(path) > 3 else None, dict(problem.prices))
+            for problem in found
+            for path in [problem.path]
+        ]
+
+    @cached_property
+    def left_out(self) -> list[int]:
+        """The bidders whose bids have a problem that leaves their demand undefined."""
+        paths = (problem.path for problem in self._problems if not problem.prices)
+        return sorted(
+            {
+                int(path[1])
+                for path in paths
+                if path[0] == "bidders" and path[2:] not in (("name",), ("seller",))
+            }
+        )
+
+    @cached_property
+    def space(self) -> PriceSpace:
+        """Raises `NotApplicable` if the seller's side has a problem."""
+        if problem := next((problem for problem in self._problems if problem.path[0] != "bidders"), None):
+            raise NotApplicable(f"{problem}.")
+        market, out = self.market, set(self.left_out)
+        if out:
+            bidders = (
+                replace(one, valuation=Packages()) if at in out else one
+                for at, one in enumerate(market.bidders)
+            )
+            market = replace(market, bidders=tuple(bidders))
+        return PriceSpace(market) if self.faults else PriceSpace.under(market, self.mechanism)
+
+    @cached_property
+    def step(self) -> Fraction:
+        """The largest amount that divides every value and cost."""
+        return common_step(self.market.amounts())
+
+    @property
+    def last_round(self) -> int:
+        """−1 if there are no rounds."""
+        return len(self.outcome.rounds) - 1 if self.outcome else -1
+
+    def posted(self, number: int | None) -> Sequence[Price]:
+        """The prices of a round, or for None those of the result."""
+        if self.outcome and number is not None and number <= self.last_round:
+            return self.outcome.rounds[number].prices
+        return self._prices
+
+    @cached_property
+    def history(self) -> list[dict[int, Fraction]]:
+        """Each round's prices, by index."""
+        return [self.space.read(self.posted(number)) for number in range(self.last_round + 1)]
+
+    def awards(self, number: int | None) -> Sequence[Award] | None:
+        """None until the auction has ended."""
+        ended = number is None or number >= self.last_round
+        return self.outcome.bidders if self.outcome and self.outcome.status != "stopped" and ended else None
+
+    @property
+    def has_welfare(self) -> bool:
+        """Whether the clearing prices can be found from the greatest welfare."""
+        solved = self.outcome is not None and self.outcome.status != "stopped"
+        priced_in_full = self.space.by_package or not self.market.packaging
+        return solved and priced_in_full and "reports" not in self.market.languages
+
+    @property
+    def knows_welfare(self) -> bool:
+        return self._welfare is not None
+
+    def welfare(self, control: Control) -> Fraction:
+        if self._welfare is None:
+            allocation = efficient(self.market, control)
+            control.check()
+            self._welfare = allocation.welfare
+        return self._welfare
+
+    def corners(self, control: Control) -> list[Point] | None:
+        """Those of the whole set of clearing prices, unless it is too large."""
+        if not self._corners:
+            self._corners.append(clearing_corners(self.space, self.welfare(control), control))
+        return self._corners[0]
