@@ -1,0 +1,83 @@
+"""Efficiency and Vickrey payments where one price sells a pool of units, at any size and with no solver.
+
+At any prices, the bidders' best gains and the seller's best profit add up to a bound on welfare. For
+substitutes the least such bound is the welfare itself, and in a pool it lies on one line of prices.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from solvers.checks.efficiency import efficient
+from solvers.checks.vickrey import vickrey_payments
+from solvers.control import Control
+from solvers.market import Market
+from solvers.market.languages.base import Prices
+from solvers.money import ZERO, common_step
+from solvers.outcome import Award, Check
+
+
+class PoolWelfare:
+    def __init__(self, market: Market, lowest: Prices, substitutes: bool, control: Control) -> None:
+        """The line of prices starts at `lowest`, and all goods rise from there together."""
+        self._market, self._lowest, self._substitutes, self._control = market, lowest, substitutes, control
+        self._step = common_step([*market.amounts(), *lowest.values()])
+        self._gains: dict[Fraction, tuple[list[Fraction], Fraction]] = {}
+
+    def gains(self, rise: Fraction) -> tuple[list[Fraction], Fraction]:
+        """Each bidder's best gain when prices have risen so far, and those with the seller's added up."""
+        if rise not in self._gains:
+            self._control.check()
+            market, prices = self._market, {good: price + rise for good, price in self._lowest.items()}
+            gains = [bidder.valuation.surplus(prices, market.supply) for bidder in market.bidders]
+            self._gains[rise] = gains, sum(gains, self._profit(prices))
+        return self._gains[rise]
+
+    def _profit(self, prices: Prices) -> Fraction:
+        market, profit = self._market, ZERO
+        room = market.supply.size if market.capacity is None else market.capacity
+        runs = (
+            (prices[good.name] - cost, n) for good in market.goods for n, cost in good.cost.runs(good.supply)
+        )
+        for margin, units in sorted(runs, reverse=True):
+            profit, room = profit + max(margin, ZERO) * min(units, room), max(0, room - units)
+        return profit
+
+    def bound(self, rise: Fraction, absent: int | None) -> Fraction:
+        gains, total = self.gains(rise)
+        return total if absent is None else total - gains[absent]
+
+    def best(self, absent: int | None = None) -> Fraction:
+        """The least bound, by bisection: the bound is convex in the rise."""
+
+        def falls(steps: int) -> bool:
+            return self.bound((steps + 1) * self._step, absent) < self.bound(steps * self._step, absent)
+
+        low, high = -1, 0
+        while falls(high):
+            low, high = high, 4 * high + 3
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if falls(middle) else (low, middle)
+        return self.bound(high * self._step, absent)
+
+    def efficient(self, awards: Sequence[Award]) -> Check:
+        check = efficient(self._market, awards, self.best() if self._substitutes else None)
+        return _by_prices(check, "It meets an upper bound that prices prove.")
+
+    def vickrey(self, awards: Sequence[Award]) -> list[Check]:
+        """That the allocation is efficient, and that the payments are Vickrey's."""
+        winners = (index for index, award in enumerate(awards) if award.bundles and not award.seller)
+        without: Mapping[int, Fraction] | None = None
+        if self._substitutes:
+            without = {index: self.best(index) for index in winners}
+        payments = vickrey_payments(self._market, awards, without)
+        evidence = "The welfare without each winner was worked out afresh from the bids."
+        return [self.efficient(awards), _by_prices(payments, evidence)]
+
+
+def _by_prices(check: Check, evidence: str) -> Check:
+    """The check as it stands when its figures come from here and not from a solver."""
+    if not check.by_solver:
+        return check
+    return replace(check, by_solver=False, detail=evidence if check.passed else check.detail)

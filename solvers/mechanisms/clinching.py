@@ -1,0 +1,107 @@
+"""Ausubel's ascending auction: a bidder wins each unit at the price at which its rivals give it up."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+from solvers.control import Control
+from solvers.market import Market
+from solvers.mechanisms.entry import Mechanism, Options
+from solvers.mechanisms.rounds.clock import effort
+from solvers.mechanisms.rounds.clock.auction import Clocks
+from solvers.mechanisms.rounds.clock.pool import why_no_pool
+from solvers.mechanisms.rounds.clock.record import ClockRounds
+from solvers.mechanisms.rounds.clock.settlement import VICKREY_PAYS, Sale
+from solvers.mechanisms.rounds.pace import INCREMENT, MAX_ROUNDS, Pace
+from solvers.mechanisms.wording import counted, listed
+from solvers.money import ZERO
+from solvers.outcome import Outcome, Table
+
+
+class Clinch(NamedTuple):
+    level: int
+    bidder: int
+    units: int
+
+
+def _clinches(clocks: Clocks, sizes: Sequence[int], control: Control) -> list[Clinch]:
+    """In each round a bidder is sure of the supply that the others' least demands leave over."""
+    clinches, held = [], [0] * len(sizes)
+    for level in range(clocks.count):
+        control.check()
+        least = [bidder.least(level) for bidder in clocks.bidders]
+        excess = sum(least) - clocks.supply.greatest(level)
+        for bidder, size in enumerate(sizes):
+            sure = min(size, least[bidder] - excess) if excess > 0 else size
+            if sure > held[bidder]:
+                clinches.append(Clinch(level, bidder, sure - held[bidder]))
+                held[bidder] = sure
+    return clinches
+
+
+class ClinchingRounds(ClockRounds):
+    def __init__(self, sale: Sale, clocks: Clocks, clinches: Sequence[Clinch]) -> None:
+        super().__init__(sale, clocks)
+        self._clinches = clinches
+
+    def _details(self, index: int) -> dict[str, Any]:
+        held = [0] * len(self.clocks.bidders)
+        for level, bidder, units in self._clinches:
+            held[bidder] += units * (level <= index)
+        return super()._details(index) | {"clinched": held}
+
+    def _story(self, index: int) -> str:
+        bidders = self.sale.market.bidders
+        news = [
+            f"{bidders[bidder].name} clinches {counted(units, 'unit')}"
+            for level, bidder, units in self._clinches
+            if level == index
+        ]
+        reason = "" if index == len(self) - 1 else ", which the others no longer ask for"
+        return super()._story(index) + (f" {listed(news, 4)}{reason}." if news else "")
+
+
+def _run(market: Market, options: Options, control: Control) -> Outcome:
+    sale, pace = Sale.of(market, control), Pace.of(market, options, control)
+    clocks = sale.run_clocks([None], ZERO, pace)
+    sizes = sale.final_sizes(clocks)
+    clinches = _clinches(clocks, sizes, control)
+    bills: list[Fraction] = [ZERO] * len(sizes)
+    rows = []
+    for level, bidder, units in clinches:
+        bills[bidder] += units * clocks.dial.price(level)
+        rows.append((level + 1, market.bidders[bidder].name, units, clocks.dial.price(level)))
+    awards = sale.awards(sizes, bills)
+    note = "A dearer good adds its extra cost to the clock price." if any(sale.pool.premiums.values()) else ""
+    return sale.outcome(
+        awards,
+        ClinchingRounds(sale, clocks, clinches),
+        sale.welfare(control).vickrey(awards),
+        pace,
+        success=VICKREY_PAYS,
+        tables=(Table("Clinches", ("Round", "Bidder", "Units", "Price"), tuple(rows), note),) if rows else (),
+        details={"queries": effort.one_path(clocks).queries},
+    )
+
+
+MECHANISM = Mechanism(
+    name="clinching",
+    title="Clinching auction",
+    family="Auctions in rounds",
+    rank=70,
+    summary=(
+        "A rising clock in which each unit is paid for at the price at which its winner became sure of it."
+    ),
+    explanation=(
+        "The price rises and bidders reduce their demand. As soon as the others together want fewer units "
+        "than are on offer, a bidder has clinched the rest, at the price of that moment. Holding back "
+        "demand cannot lower the price of units already clinched, so sincere bidding pays, and the "
+        "payments are Vickrey's."
+    ),
+    assumes="Each further unit is worth no more to a bidder than the one before.",
+    source="Ausubel 2004, as cited by Lahaie and Lubin 2025",
+    options=(INCREMENT, MAX_ROUNDS),
+    why_not=partial(why_no_pool, instead="vcg"),
+    run=_run,
+)

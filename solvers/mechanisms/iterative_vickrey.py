@@ -1,0 +1,113 @@
+"""Lahaie and Lubin's iterative Vickrey auction: one price path that ends in Vickrey payments."""
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+from solvers.control import Control
+from solvers.market import Market
+from solvers.mechanisms.entry import Mechanism, Option, Options
+from solvers.mechanisms.rounds.clock import effort, subgradient
+from solvers.mechanisms.rounds.clock.pool import why_no_pool
+from solvers.mechanisms.rounds.clock.record import EnvelopeRounds
+from solvers.mechanisms.rounds.clock.settlement import VICKREY_PAYS, Sale
+from solvers.mechanisms.rounds.pace import INCREMENT, MAX_ROUNDS, START, Pace, price_ceiling, tidy_above
+from solvers.mechanisms.wording import counted, winners_sentence
+from solvers.money import ZERO, show_money
+from solvers.outcome import Outcome, Table
+
+_FINE_STEPS = 100
+"""The subgradient method's default step is this many times finer than the exact increment."""
+
+
+def _run(market: Market, options: Options, control: Control) -> Outcome:
+    sale, pace = Sale.of(market, control), Pace.of(market, options, control)
+    if options["method"] == "subgradient":
+        return _by_subgradient(sale, options, pace)
+    clocks = sale.run_clocks(sale.economies, options["start"], pace)
+    awards = sale.vickrey_awards(clocks)
+    lines = [
+        {"price": clocks.dial.price(level), "offsets": [Fraction(x, clocks.dial.scale) for x in line.offsets]}
+        for level, line in sorted(clocks.lines.items())
+        if level in clocks.stops.values()
+    ]
+    return sale.outcome(
+        awards,
+        EnvelopeRounds(sale, clocks),
+        sale.welfare(control).vickrey(awards),
+        pace,
+        success=VICKREY_PAYS,
+        tables=effort.effort_tables(sale, clocks),
+        details={
+            "queries": effort.envelope(clocks).queries,
+            "economies": effort.economy_details(sale, clocks),
+            "lines": lines,
+        },
+    )
+
+
+def _by_subgradient(sale: Sale, options: Options, pace: Pace) -> Outcome:
+    span = max(options["start"], price_ceiling(sale.market))
+    # The method is approximate at any step, so the default need not divide the values.
+    step = options["increment"] or tidy_above(max(pace.exact_step, span / 50) / _FINE_STEPS)
+    pace = replace(pace, increment=step, exact_step=step)
+    drift = pace.hold(partial(subgradient.play, sale, options["start"]), span, len(sale.economies))
+    awards, welfare = drift.awards(), sale.welfare(pace.control)
+    rows = []
+    for index, award in enumerate(awards):
+        if not award.seller and not sale.doubts:
+            due = award.value - (welfare.best() - welfare.best(index)) if award.bundles else ZERO
+            rows.append((award.name, award.payment, due, award.payment - due))
+    error = max((abs(row[3]) for row in rows), default=None)
+    note = "The Vickrey payment is the one that would leave the bidder with its gain under VCG."
+    outcome = sale.outcome(
+        awards,
+        subgradient.SubgradientRounds(drift),
+        welfare.vickrey(awards),
+        pace,
+        success=VICKREY_PAYS,
+        tables=(Table("Error", ("Bidder", "Pays", "Vickrey", "Error"), tuple(rows), note),) if rows else (),
+        details={"queries": drift.count * len(awards), "error": error},
+        warnings=(
+            "The subgradient method is approximate; a smaller increment comes nearer, in more rounds.",
+        ),
+    )
+    if not error:
+        return outcome
+    verdict = (
+        f"Prices settle after {counted(drift.count, 'round')}. {winners_sentence(awards)} "
+        f"Payments are within {show_money(error)} of Vickrey's."
+    )
+    return replace(outcome, verdict=verdict)
+
+
+MECHANISM = Mechanism(
+    name="iterative-vickrey",
+    title="Iterative Vickrey auction",
+    family="Auctions in rounds",
+    rank=50,
+    summary="A clock auction that asks each bidder one question a round and ends in Vickrey payments.",
+    explanation=(
+        "Vickrey payments depend on what would have happened without each bidder, so the auctioneer keeps "
+        "a price for the whole market and one for the market without each bidder. Each bidder is quoted "
+        "only the cheapest of these for each quantity, and says how many units it wants. That one answer "
+        "moves all the prices. Use it to sell identical units, or weak and strong goods under one "
+        "capacity, when bidders should have no reason to hold back their demand."
+    ),
+    assumes="Each further unit is worth no more to a bidder than the one before.",
+    source="Lahaie and Lubin 2025, Algorithm 1 and section 5",
+    options=(
+        START,
+        Option(
+            "method",
+            "Method",
+            "The primal-dual method is exact. The subgradient method is simpler and slower, and only comes "
+            "near.",
+            choices=(("primal-dual", "Primal-dual"), ("subgradient", "Subgradient")),
+        ),
+        INCREMENT,
+        MAX_ROUNDS,
+    ),
+    why_not=partial(why_no_pool, instead="vcg"),
+    run=_run,
+)

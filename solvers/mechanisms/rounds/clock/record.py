@@ -1,0 +1,195 @@
+"""The rounds of a clock auction. Each is told afresh by asking the bidders again, so none is stored."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple, Protocol, runtime_checkable
+
+from solvers.market import Bundle
+from solvers.mechanisms.rounds.clock.auction import Clocks, Economy
+from solvers.mechanisms.rounds.clock.schedule import Schedule
+from solvers.mechanisms.rounds.clock.settlement import Sale
+from solvers.mechanisms.rounds.log import PricePath, RoundLog
+from solvers.mechanisms.wording import counted, listed
+from solvers.money import show_money
+from solvers.outcome import Round
+
+
+class PriceLine(NamedTuple):
+    economy: Economy
+    slope: float
+    intercept: float
+
+
+class Envelope(NamedTuple):
+    """One panel of Lahaie and Lubin's Figure 1. Prices are shifted so that the bidder's best gain is zero."""
+
+    sizes: Sequence[int]
+    worths: Sequence[float]
+    """The corners of its value curve, net of premiums."""
+    lines: Sequence[PriceLine]
+    demanded: Sequence[tuple[int, float]]
+    """The size and worth of the bundles that it reports."""
+
+    @classmethod
+    def of(cls, schedule: Schedule, lines: Sequence[PriceLine], reported: Iterable[int]) -> "Envelope":
+        demanded = [(size, float(schedule.worth(size))) for size in dict.fromkeys(reported)]
+        return cls(schedule.sizes, [float(corner.worth) for corner in schedule.corners], lines, demanded)
+
+
+@runtime_checkable
+class HasEconomies(Protocol):
+    def economy_paths(self) -> Mapping[Economy, PricePath]:
+        """Each economy's clock price."""
+
+
+@runtime_checkable
+class HasEnvelopes(Protocol):
+    def envelope(self, index: int, bidder: int) -> Envelope: ...
+
+
+def economy_state(sale: Sale, economy: Economy, price: Fraction, state: str) -> dict[str, Any]:
+    """One entry of a round's `economies`."""
+    without = None if economy is None else sale.market.bidders[economy].name
+    return {"without": without, "price": price, "state": state}
+
+
+class ClockRounds(RoundLog):
+    """One price path."""
+
+    def __init__(self, sale: Sale, clocks: Clocks) -> None:
+        self.sale, self.clocks = sale, clocks
+
+    def __len__(self) -> int:
+        return self.clocks.count
+
+    def paths(self) -> list[PricePath]:
+        pool, clocks = self.sale.pool, self.clocks
+        costs = (clocks.dial.level_above(good.cost.first) for good in pool.market.goods)
+        bends = (abs(level - back) for level in costs for back in (0, 1))
+        quotes = {index: pool.prices(self._price(None, index)) for index in self._bends(None, bends)}
+        return [
+            PricePath.through(bundle, ((index, prices[column].price) for index, prices in quotes.items()))
+            for column, (bundle, _) in enumerate(quotes[0])
+        ]
+
+    def _bends(self, economy: Economy, others: Iterable[int] = ()) -> list[int]:
+        """The step down to the floor may be a short one."""
+        stop = abs(self.clocks.stops[economy])
+        return sorted(
+            index for index in {0, stop - 1, stop, len(self) - 1, *others} if 0 <= index < len(self)
+        )
+
+    def _price(self, economy: Economy, index: int) -> Fraction:
+        return self.clocks.dial.price(self.clocks.level(economy, index))
+
+    def _reports(self, index: int) -> list[tuple[int, int]]:
+        level = self.clocks.level(None, index)
+        return [(bidder.least(level), bidder.greatest(level)) for bidder in self.clocks.bidders]
+
+    def written_out(self, index: int) -> Round:
+        clocks, level = self.clocks, self.clocks.level(None, index)
+        demands = tuple(
+            tuple(schedule.bundle(size) for size in dict.fromkeys(sizes))
+            for schedule, sizes in zip(self.sale.schedules, self._reports(index), strict=True)
+        )
+        least = [bidder.least(level) for bidder in clocks.bidders]
+        wanted = Bundle.total(one.bundle(size) for one, size in zip(self.sale.schedules, least, strict=True))
+        offered = self.sale.pool.cheapest(clocks.supply.greatest(level))
+        return Round(
+            self.sale.pool.prices(clocks.dial.price(level)),
+            self._story(index),
+            demands,
+            (offered,) if offered else (),
+            tuple(Bundle.of(good) for good in self.sale.market.names if good in wanted)
+            if level < clocks.stops[None]
+            else (),
+            self._details(index),
+        )
+
+    def _details(self, index: int) -> dict[str, Any]:
+        return {"offered": self.clocks.supply.greatest(self.clocks.level(None, index))}
+
+    def _story(self, index: int) -> str:
+        clocks, level, stop = self.clocks, self.clocks.level(None, index), self.clocks.stops[None]
+        least = sum(bidder.least(level) for bidder in clocks.bidders)
+        greatest = sum(bidder.greatest(level) for bidder in clocks.bidders)
+        opening = f"At {show_money(clocks.dial.price(level))} bidders want"
+        following = show_money(self._price(None, index + 1))
+        offer = f"the seller offers {clocks.supply.greatest(level):,}"
+        if level < stop:
+            return (
+                f"{opening} at least {counted(least, 'unit')} and {offer}, so the price rises to {following}."
+            )
+        if level > stop:
+            return (
+                f"{opening} at most {counted(greatest, 'unit')} and {offer}, so the price falls to "
+                f"{following}."
+            )
+        wanted = ("" if least == greatest else f"from {least:,} to ") + counted(greatest, "unit")
+        return f"{opening} {wanted} and {offer}, so the market clears."
+
+
+class ParallelRounds(ClockRounds):
+    """A path for every economy. The demands shown are those on the main economy's path."""
+
+    def economy_paths(self) -> Mapping[Economy, PricePath]:
+        return {
+            economy: PricePath.through(
+                Bundle(), ((at, self._price(economy, at)) for at in self._bends(economy))
+            )
+            for economy in self.clocks.stops
+        }
+
+    def _state(self, economy: Economy, index: int) -> str:
+        stop = self.clocks.stops[economy]
+        return "cleared" if abs(stop) <= index else "rising" if stop > 0 else "falling"
+
+    def _details(self, index: int) -> dict[str, Any]:
+        economies = [
+            economy_state(self.sale, economy, self._price(economy, index), self._state(economy, index))
+            for economy in self.clocks.stops
+        ]
+        return super()._details(index) | {"economies": economies}
+
+    def _story(self, index: int) -> str:
+        stops, bidders = self.clocks.stops, self.sale.market.bidders
+        if abs(stops[None]) >= index:
+            story = super()._story(index)
+        else:
+            story = f"The market has cleared at {show_money(self._price(None, index))}."
+        marginal = {out: abs(stop) for out, stop in stops.items() if out is not None}
+        if cleared := [bidders[out].name for out, stop in marginal.items() if stop == index]:
+            subject = (
+                "The economy without {} clears" if len(cleared) == 1 else "The economies without {} clear"
+            )
+            story += f" {subject.format(listed(cleared, 4))}."
+        if index == len(self) - 1:
+            return f"{story} Every economy has now cleared, which settles the payments."
+        if (waiting := sum(stop > index for stop in marginal.values())) and abs(stops[None]) <= index:
+            story += (
+                f" To find the payments, the price goes on falling in {waiting:,} of the other economies."
+            )
+        return story
+
+
+class EnvelopeRounds(ParallelRounds):
+    """Each bidder answers once a round, to the lower envelope of its economies' lines."""
+
+    def _reports(self, index: int) -> list[tuple[int, int]]:
+        clocks = self.clocks
+        lowest = sorted(clocks.stops, key=clocks.stops.__getitem__)[:2]
+        return [
+            (
+                bidder.least(clocks.level(None, index)),
+                bidder.greatest(clocks.level(next(out for out in lowest if out != own), index)),
+            )
+            for own, bidder in enumerate(clocks.bidders)
+        ]
+
+    def envelope(self, index: int, bidder: int) -> Envelope:
+        schedule, proxy, lines = self.sale.schedules[bidder], self.clocks.bidders[bidder], []
+        for economy in self.clocks.stops:
+            if economy != bidder:
+                price, size = self._price(economy, index), proxy.least(self.clocks.level(economy, index))
+                lines.append(PriceLine(economy, float(price), float(schedule.worth(size) - price * size)))
+        return Envelope.of(schedule, lines, self._reports(index)[bidder])

@@ -1,0 +1,148 @@
+"""The increment, the limit on rounds, and the notice that an auction would pass that limit."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Protocol, Self, TypeVar
+
+from solvers.control import Control
+from solvers.errors import NotApplicable
+from solvers.market import Market
+from solvers.market.languages import Dots
+from solvers.mechanisms.entry import Option, Options
+from solvers.money import ZERO, common_step, format_money, show_money
+
+MOST_ROUNDS = 50_000
+_COMFORTABLE_ROUNDS = 2_000
+"""What a suggested increment aims at."""
+_TELLING_STEPS = 10
+"""A rehearsal in which some price moves this often is a fair guide to the real auction's length."""
+
+INCREMENT = Option(
+    "increment",
+    "Increment",
+    "How far a price moves in one round. By default, the largest step that keeps the result exact.",
+    kind="money",
+    positive=True,
+)
+MAX_ROUNDS = Option(
+    "max_rounds",
+    "Most rounds",
+    f"An auction that would be longer suggests a larger increment instead. By default {MOST_ROUNDS:,}.",
+    kind="whole",
+    positive=True,
+)
+START = Option(
+    "start",
+    "Starting price",
+    "The cheapest good's price in the first round, if above its cost. From a high start, prices fall.",
+    kind="money",
+    default=ZERO,
+)
+
+
+class Overrun(Exception):
+    """The auction has passed its limit on rounds."""
+
+
+class Played(Protocol):
+    @property
+    def count(self) -> int:
+        """Its rounds."""
+
+    @property
+    def travel(self) -> int:
+        """About the most increments that any one price moved."""
+
+
+Auction = TypeVar("Auction", bound=Played)
+
+
+@dataclass(frozen=True)
+class Pace:
+    increment: Fraction
+    exact_step: Fraction
+    """The largest step that divides every value, cost and starting price."""
+    most_rounds: int
+    control: Control
+
+    @classmethod
+    def of(cls, market: Market, options: Options, control: Control) -> Self:
+        step = common_step([*market.amounts(), options.get("start", ZERO)])
+        return cls(options["increment"] or step, step, options["max_rounds"] or MOST_ROUNDS, control)
+
+    @property
+    def exact(self) -> bool:
+        return self.exact_step % self.increment == 0
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if self.exact:
+            return ()
+        return (
+            f"The increment {show_money(self.increment)} does not divide every value, cost and starting "
+            f"price, so the result is approximate; {format_money(self.exact_step)} would make it exact.",
+        )
+
+    def begin(self, number: int) -> None:
+        """Call as each round opens, counting from 1. Raises `Overrun` or `Stopped`."""
+        if number > self.most_rounds:
+            raise Overrun
+        if number % 64 == 1:
+            self.control.report(f"Round {number:,}")
+        self.control.check()
+
+    def hold(self, play: Callable[["Pace"], Auction], span: Fraction, turns: int = 1) -> Auction:
+        """Play the auction, unless it would need too many rounds: that is said first, as `NotApplicable`.
+
+        No price moves further than `span`, and at worst `turns` prices take it in turns to do so.
+        """
+        steps = span // self.increment + 1
+        try:
+            if (
+                steps * turns > self.most_rounds
+                and (needed := self._rehearse(play, steps)) > self.most_rounds
+            ):
+                raise self._too_long(f"about {round(needed, 2 - len(str(needed))):,}", needed)
+            return play(self)
+        except Overrun:
+            raise self._too_long(f"more than {self.most_rounds:,}", 2 * self.most_rounds) from None
+
+    def _rehearse(self, play: Callable[["Pace"], Played], steps: int) -> int:
+        """The rounds needed, judged from the same auction at a far larger increment; 0 if they are few."""
+        factor = steps // (2 * _TELLING_STEPS)
+        while factor > 1:
+            trial = play(replace(self, increment=self.increment * factor, most_rounds=MOST_ROUNDS))
+            if trial.travel >= _TELLING_STEPS:
+                return trial.count * factor * (trial.travel - 1) // (trial.travel + 1)
+            factor = factor * (trial.travel + 1) // (2 * _TELLING_STEPS)
+        return 0
+
+    def _too_long(self, how_many: str, needed: int) -> NotApplicable:
+        aim = min(_COMFORTABLE_ROUNDS, Fraction(self.most_rounds, 2))
+        larger = format_money(tidy_above(self.increment * needed / aim))
+        return NotApplicable(
+            f"At an increment of {show_money(self.increment)} the auction would need {how_many} rounds, and "
+            f"the limit is {self.most_rounds:,}. Try increment={larger}, or raise max_rounds."
+        )
+
+
+def tidy_above(amount: Fraction) -> Fraction:
+    """The least of …, 0.5, 1, 2, 5, 10, 20, … that is at least the positive amount."""
+    lowest = len(str(amount.numerator)) - len(str(amount.denominator)) - 1
+    tidy = (digit * Fraction(10) ** power for power in itertools.count(lowest) for digit in (1, 2, 5))
+    return next(candidate for candidate in tidy if candidate >= amount)
+
+
+def price_ceiling(market: Market) -> Fraction:
+    """No unit adds more than this to any bidder's value, or to the seller's cost."""
+    amounts = [amount for good in market.goods for amount in good.cost.amounts]
+    for bidder in market.bidders:
+        bids = bidder.valuation
+        amounts += (
+            [Fraction(int(bids.ticks.max(initial=0)), bids.scale)]
+            if isinstance(bids, Dots)
+            else bids.amounts()
+        )
+    return max(amounts, default=ZERO)

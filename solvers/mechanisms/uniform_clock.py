@@ -1,0 +1,76 @@
+"""The uniform-price clock auction, alone or once for every economy (Lahaie and Lubin 2025, section 6.2)."""
+
+from functools import partial
+
+from solvers.checks.item_prices import item_equilibrium
+from solvers.control import Control
+from solvers.market import Market
+from solvers.mechanisms.entry import Mechanism, Option, Options
+from solvers.mechanisms.rounds.clock import effort
+from solvers.mechanisms.rounds.clock.pool import why_no_pool
+from solvers.mechanisms.rounds.clock.record import ClockRounds, ParallelRounds
+from solvers.mechanisms.rounds.clock.settlement import VICKREY_PAYS, Sale
+from solvers.mechanisms.rounds.pace import INCREMENT, MAX_ROUNDS, START, Pace
+from solvers.outcome import Outcome
+
+
+def _run(market: Market, options: Options, control: Control) -> Outcome:
+    sale, pace = Sale.of(market, control), Pace.of(market, options, control)
+    if options["paths"] == "all":
+        clocks = sale.run_clocks(sale.economies, options["start"], pace)
+        awards = sale.vickrey_awards(clocks)
+        return sale.outcome(
+            awards,
+            ParallelRounds(sale, clocks),
+            sale.welfare(control).vickrey(awards),
+            pace,
+            success=VICKREY_PAYS,
+            tables=effort.effort_tables(sale, clocks),
+            details={
+                "queries": effort.all_paths(clocks).queries,
+                "economies": effort.economy_details(sale, clocks),
+            },
+        )
+    clocks = sale.run_clocks([None], options["start"], pace)
+    sizes, clock = sale.final_sizes(clocks), clocks.dial.price(clocks.stops[None])
+    awards = sale.awards(sizes, [size * clock for size in sizes])
+    prices = dict(zip(market.names, (price for _, price in sale.pool.prices(clock)), strict=True))
+    return sale.outcome(
+        awards,
+        ClockRounds(sale, clocks),
+        item_equilibrium(market, awards, prices, control),
+        pace,
+        success="All pay the same prices, which clear the market.",
+        details={"queries": effort.one_path(clocks).queries},
+    )
+
+
+MECHANISM = Mechanism(
+    name="uniform-clock",
+    title="Uniform-price clock",
+    family="Auctions in rounds",
+    rank=60,
+    summary="One price moves until bidders want just the units on offer, and every unit sells at that price.",
+    explanation=(
+        "The auctioneer names a price and bidders say how many units they want. The price rises while they "
+        "want too many, and falls while they want too few. It is the simplest auction of many units, but a "
+        "large bidder can gain by asking for less than it wants. With a path for every economy, the "
+        "auction is also run without each bidder in turn, which gives Vickrey payments at the cost of many "
+        "more questions."
+    ),
+    assumes="Each further unit is worth no more to a bidder than the one before.",
+    source="Lahaie and Lubin 2025, section 6.2",
+    options=(
+        START,
+        Option(
+            "paths",
+            "Paths",
+            "One path ends in a uniform price. A further path without each bidder gives Vickrey payments.",
+            choices=(("one", "One"), ("all", "One per economy")),
+        ),
+        INCREMENT,
+        MAX_ROUNDS,
+    ),
+    why_not=partial(why_no_pool, instead="tatonnement"),
+    run=_run,
+)
