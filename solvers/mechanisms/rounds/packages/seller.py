@@ -1,0 +1,111 @@
+"""The seller's report: the packages that she would most like to sell at the prices of the round."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from heapq import heappop, heappush
+
+from solvers.market import Bundle, Market
+from solvers.market.seller import Seller
+
+Offer = tuple[int, ...]
+"""Finster's partition k, as the index of each copy's package."""
+
+
+class Preferences(ABC):
+    """What a sale costs the seller. Its tally packs into one number all that this cost depends on.
+
+    Each count starts so far below a spare bit that passing its limit sets the bit.
+    """
+
+    def __init__(self, market: Market, packages: Sequence[Bundle], nodes: Sequence[Bundle] = ()) -> None:
+        self.packages, supply, seller = packages, market.supply, Seller(market)
+        limits = [market.capacity, *supply.values(), *(seller.node_costs[node].cap for node in nodes)]
+        width = supply.size.bit_length() + 1
+        shifts = range(0, width * len(limits), width)
+        self.spare = sum(1 << (shift + width - 1) for shift in shifts)
+        self.empty = self.spare - sum(
+            (1 + (supply.size if limit is None else min(limit, supply.size))) << shift
+            for limit, shift in zip(limits, shifts, strict=True)
+        )
+        self.uses = []
+        for package in packages:
+            counts = [package.size, *(package[good] for good in supply)]
+            counts += [node in seller.reach(package) for node in nodes]
+            self.uses.append(sum(count << shift for count, shift in zip(counts, shifts, strict=True)))
+
+    @abstractmethod
+    def reserve(self, package: Bundle) -> Fraction:
+        """Its price in the first round, at which she gains nothing by selling it."""
+
+    @abstractmethod
+    def own_cost(self, package: Bundle) -> Fraction:
+        """The part of a copy's cost that does not depend on what else is sold."""
+
+    @abstractmethod
+    def shared_cost(self, sale: Counter[Bundle]) -> Fraction:
+        """The rest of a sale's cost, which is the same for all sales with one tally."""
+
+    def is_free_to_add(self, package: Bundle, sale: Counter[Bundle]) -> bool:
+        """Whether she loses nothing by offering it as well, at its reserve price."""
+        extra = self.shared_cost(sale + Counter([package])) - self.shared_cost(sale)
+        return self.own_cost(package) + extra <= self.reserve(package)
+
+
+class Supplier:
+    """Finds the most profitable offer; of those, the one with the most goods, and then the fewest packages.
+
+    It keeps the best sale for every tally. Prices only rise, so after a round only sales that hold one of the
+    risen packages can have improved.
+    """
+
+    def __init__(self, preferences: Preferences, scale: int) -> None:
+        self._seller, self._scale = preferences, scale
+        self._sales: dict[int, tuple[int, Offer]] = {preferences.empty: (0, ())}
+        self._costs = {preferences.empty: 0}
+        self._fillers: dict[int, Offer] = {}
+        sizes = [package.size for package in preferences.packages]
+        self._by_size = sorted(range(len(sizes)), key=lambda index: -sizes[index])
+        self._profit, self._best = 0, [preferences.empty]
+
+    def repriced(self, package: int, ticks: int) -> None:
+        seller, sales = self._seller, self._sales
+        margin = ticks - int(seller.own_cost(seller.packages[package]) * self._scale)
+        uses, spare = seller.uses[package], seller.spare
+        # In rising order, so that a sale is settled before a further copy is added to it.
+        tallies = sorted(tally for tally in sales if not (tally + uses) & spare)
+        while tallies:
+            takings, offer = sales[tally := heappop(tallies)]
+            after = tally + uses
+            if after not in sales:
+                self._costs[after] = int(seller.shared_cost(self._sale((*offer, package))) * self._scale)
+                if not (after + uses) & spare:
+                    heappush(tallies, after)
+            elif (takings + margin, -len(offer) - 1) <= (sales[after][0], -len(sales[after][1])):
+                continue
+            sales[after] = takings + margin, (*offer, package)
+            profit = takings + margin - self._costs[after]
+            if profit > self._profit:
+                self._profit, self._best = profit, []
+            if profit == self._profit:
+                self._best.append(after)
+
+    def offer(self) -> Offer:
+        packages = self._seller.packages
+        offers = (self._sales[tally][1] + self._filler(tally) for tally in self._best)
+        best = min(offers, key=lambda offer: (-sum(packages[index].size for index in offer), len(offer)))
+        return tuple(sorted(best))
+
+    def _filler(self, tally: int) -> Offer:
+        """Packages whose prices never rose add no profit, so the largest that fits covers the goods left."""
+        if tally not in self._fillers:
+            seller = self._seller
+            fitting = (index for index in self._by_size if not (tally + seller.uses[index]) & seller.spare)
+            sale = self._sale(self._sales[tally][1])
+            free = ((index,) for index in fitting if seller.is_free_to_add(seller.packages[index], sale))
+            self._fillers[tally] = next(free, ())
+        return self._fillers[tally]
+
+    def _sale(self, offer: Offer) -> Counter[Bundle]:
+        return Counter(self._seller.packages[index] for index in offer)
