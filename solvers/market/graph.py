@@ -7,7 +7,7 @@ from typing import NamedTuple
 from solvers.market.bundle import Bundle
 from solvers.market.languages.packages import Packages
 from solvers.market.model import Good, Market, Node
-from solvers.market.offer import every_bundle, too_many_bundles
+from solvers.market.offer import MAX_BUNDLES, bundle_count, every_bundle
 from solvers.market.problem import Path
 from solvers.market.seller import Sale, Seller, units_sold
 from solvers.market.validation import arc_fault
@@ -123,7 +123,7 @@ def packages_bid_on(market: Market) -> list[Bundle]:
     for bidder in market.bidders:
         if isinstance(bidder.valuation, Packages):
             bundles.update((bid.bundle, None) for agent in bidder.valuation.agents for bid in agent)
-    if market.languages - {Packages.language} and not too_many_bundles(market):
-        supply = Bundle((good, max(0, units)) for good, units in market.supply.items())
+    supply = Bundle((good, max(0, units)) for good, units in market.supply.items())
+    if market.languages - {Packages.language} and bundle_count(supply) <= MAX_BUNDLES:
         bundles.update(dict.fromkeys(every_bundle(supply)))
     return [bundle for bundle in bundles if bundle.size > 1 and bundle <= market.supply]

@@ -12,7 +12,7 @@ from solvers.market import Market, edits
 from solvers.market.languages import LANGUAGES, Packages, Valuation
 from solvers.market.problem import Path
 from workbench.editors.bidder_list import BidderList, usual_language
-from workbench.editors.controls import menu_button, separator, stacked
+from workbench.editors.controls import ListAndDetail, menu_button, separator
 from workbench.editors.conversion import CONVERSIONS, converted
 from workbench.editors.fields import show_problem
 from workbench.editors.forms.base import BidderForm
@@ -39,13 +39,13 @@ class BiddersPage(Pane):
         """The picked bidder and the number of columns, as of the last time that its row was selected."""
         self._forms: dict[str, BidderForm[Any]] = {}
         self.converter = JobRunner(self)
-        self.converter.busy_changed.connect(self._show_work)
         model = BidderList(bench)
         model.conversion_wanted.connect(self._convert)
         self.sheet = Sheet(model, "Bidders")
         self.sheet.rows_picked.connect(self._pick)
         self._make_actions()
         self._lay_out()
+        self.converter.busy_changed.connect(self._working.setVisible)
         bench.document.opened.connect(self._forget)
 
     def _make_actions(self) -> None:
@@ -100,7 +100,7 @@ class BiddersPage(Pane):
         messages = self.role, self.problem, self.refusal, self._working
         self._detail = OrEmpty(boxed(column(title, *messages, (self._stack, 1), spacing=4)))
         above = boxed(column(tools, (self.sheet, 1), spacing=4))
-        self.setLayout(column(stacked((above, 190), (self._detail, 380)), margin=6))
+        self.setLayout(column(ListAndDetail(self.sheet, above, self._detail), margin=6))
 
     @property
     def form(self) -> BidderForm[Any] | None:
@@ -110,6 +110,7 @@ class BiddersPage(Pane):
 
     @property
     def _picked(self) -> int:
+        """The first bidder stands in while none is picked."""
         return self.bench.selection.picked.bidder or 0
 
     def menu_actions(self) -> list[QAction]:
@@ -134,10 +135,8 @@ class BiddersPage(Pane):
             self.refusal.hide()
             self.sheet.select_rows([] if index is None else [index])
         self._enable()
-        if index is not None:
-            self._show_bidder(index)
-        elif bench.market.bidders:
-            self._detail.show_empty("No bidder is selected", "Click one above to see and change its bids.")
+        if bench.market.bidders:
+            self._show_bidder(self._picked)
         else:
             message = "Add one, and say what the goods are worth to it. The arrow offers every bid language."
             self._detail.show_empty("No bidders yet", message, ("Add a bidder", self._add))
@@ -169,11 +168,11 @@ class BiddersPage(Pane):
         show_problem(self.problem, problem if problem and problem.path[2:] in ((), ("seller",)) else None)
 
     def _enable(self) -> None:
-        index = self.bench.selection.picked.bidder
+        bidders = self.bench.market.bidders
         for command in (self._duplicate, self._remove, *self._others):
-            command.setEnabled(index is not None)
-        if index is not None:
-            bidder = self.bench.market.bidders[index]
+            command.setEnabled(bool(bidders))
+        if bidders:
+            bidder = bidders[self._picked]
             self._seller.setChecked(bidder.seller)
             bids = bidder.valuation
             if same := self._conversions.get(bids.language):
@@ -242,9 +241,6 @@ class BiddersPage(Pane):
 
         self.refusal.hide()
         self.converter.start(partial(converted, market, index, language), done, refused)
-
-    def _show_work(self, busy: bool) -> None:
-        self._working.setVisible(busy)
 
     def _forget(self) -> None:
         self._lit = None, 0

@@ -76,9 +76,9 @@ class _Steps(RowsModel[Step]):
         self.change(step, Cost(steps=tuple(rows)) if rows else Cost())
 
     def change(self, step: str, cost: Cost, gesture: object = None) -> None:
-        self.bench.document.edit(
-            f"{step} of {self.name}", with_cost(self.bench.market, self.at, cost), gesture
-        )
+        market = self.bench.market
+        if CostGraph(market).vertices.get(self.at) is self.vertex:
+            self.bench.document.edit(f"{step} of {self.name}", with_cost(market, self.at, cost), gesture)
 
 
 def _split(steps: Sequence[Step], supply: int) -> Sequence[Step]:
@@ -103,6 +103,8 @@ class CostEditor(QWidget):
 
     def show_cost(self, graph: CostGraph, place: Path) -> None:
         model, vertex, outcome = self._steps, graph.vertices[place], self._bench.outcome
+        if len(vertex.cost.amounts) != len(model.rows) or place != model.at:
+            self.chart.let_go()
         if place != model.at:
             start_afresh(self)
         model.at, model.vertex, model.name = place, vertex, graph.name(place)

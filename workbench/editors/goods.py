@@ -13,7 +13,7 @@ from solvers.market.graph import CostGraph
 from solvers.market.problem import Path
 from solvers.money import parse_whole
 from solvers.outcome import Cell
-from workbench.editors.controls import separator, stacked
+from workbench.editors.controls import ListAndDetail, separator
 from workbench.editors.fields import NumberField
 from workbench.editors.rows import at_cell, start_afresh, step_name, whole
 from workbench.state.bench import Bench
@@ -133,7 +133,7 @@ class GoodsPage(Pane):
         buttons = map(tool_button, (self._up, self._down, self._remove))
         tools = row(tool_button(self.add, labelled=True), None, *buttons, spacing=2)
         above = boxed(column(tools, (self.sheet, 1), self.capacity, spacing=4))
-        self.setLayout(column(stacked((above, 230), (self._detail, 340)), margin=6))
+        self.setLayout(column(ListAndDetail(self.sheet, above, self._detail), margin=6))
         bench.document.opened.connect(self._forget)
 
     def menu_actions(self) -> list[QAction]:

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QSize, Qt, Signal
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QHideEvent, QMouseEvent
 
 from solvers.market import Step
 from solvers.money import common_step
@@ -33,7 +33,7 @@ class StepChart(Plot):
         self._ends: list[int] = []
         self._drag: tuple[int, Fraction, object] | None = None
         self._all, self._taken, self._edge = (
-            pg.PlotCurveItem([0, 1], [0], stepMode="center") for _ in range(3)
+            pg.PlotCurveItem([0, 1], [0], stepMode="center", antialias=False) for _ in range(3)
         )
         for curve in (self._all, self._taken, self._edge):
             self.addItem(curve)
@@ -52,7 +52,9 @@ class StepChart(Plot):
         if not steps:
             xs, ys = [0, 1], [0]
         self._all.setData(xs, ys, fillLevel=0, brush=wash(colour, 0.14), pen=None)
-        self._taken.setData([min(x, taken) for x in xs], ys, fillLevel=0, brush=wash(colour, 0.4), pen=None)
+        self._taken.setData(
+            [min(x, float(taken)) for x in xs], ys, fillLevel=0, brush=wash(colour, 0.4), pen=None
+        )
         self._edge.setData(xs, ys, pen=pg.mkPen(colour if steps else colours().line, width=2))
         if self._drag is None:
             self._frame(max(1, xs[-1]), min(0, *ys), max(0, *ys))
@@ -63,7 +65,7 @@ class StepChart(Plot):
             xRange=(0, 1.06 * units), yRange=(low - room * (1 if low else 0.3), high + room), padding=0
         )
         # Units are whole, so the axis must not offer halves.
-        spacing = 10 ** math.floor(math.log10(max(1, units / 2)))
+        spacing = 10.0 ** math.floor(math.log10(max(1, units / 2)))
         spacing *= next(times for times in (1, 2, 5, 10) if units <= 5 * times * spacing)
         self.getAxis("bottom").setTickSpacing(levels=[(spacing, 0)])
 
@@ -102,8 +104,16 @@ class StepChart(Plot):
             index, snap, gesture = self._drag
             self.dragged.emit(index, round(self._value_at(event).y() / snap) * snap, gesture)
 
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        self.let_go()
+
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.let_go()
+
+    def let_go(self) -> None:
+        """End any drag, as when the chart is about to show something else."""
         self._drag = None
         if self.steps:
             amounts = [float(step.cost) for step in self.steps]
-            self._frame(max(1, self._ends[-1]), min(0, *amounts), max(0, *amounts))
+            self._frame(max(1, float(self._ends[-1])), min(0, *amounts), max(0, *amounts))

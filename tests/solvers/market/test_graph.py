@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 from solvers.errors import InputError
-from solvers.market import Bundle, graph_edits
+from solvers.market import Bidder, Bundle, Good, Market, graph_edits
 from solvers.market.graph import CostGraph, Escape, packages_bid_on
 from solvers.market.graph_layout import arrange
 from solvers.market.languages import Units
@@ -97,6 +97,11 @@ def test_only_a_cost_or_a_cap_that_can_bind_is_escaped():
 def test_a_bidder_in_another_language_bids_on_every_bundle():
     one = market("ABC", Units((Fraction(1),)), packaging=[node("AB", 2)])
     assert [escape.package for escape in CostGraph(one).escapes()] == [bundle("ABC")]
+
+
+def test_a_negative_supply_does_not_hide_that_there_are_too_many_bundles():
+    one = Market((Good("A", 10**6), Good("B", -1)), (Bidder("P", Units()),), (node("AA", 2),))
+    assert CostGraph(one).escapes() == []
 
 
 @settings(max_examples=60)

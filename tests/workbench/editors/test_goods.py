@@ -114,3 +114,11 @@ def test_title_and_notes_reach_the_market_key_by_key(bench, panel_on):
     assert (bench.market.title, bench.market.notes) == ("Repo", "One\nTwo")
     bench.document.undo_stack.undo()
     assert (panel.notes.title.text(), panel.notes.notes.toPlainText()) == ("Repo", "")
+
+
+def test_the_chart_draws_the_largest_numbers_that_can_be_typed(panel_on):
+    page = goods_on(panel_on, market("A"))
+    click_cell(page.sheet, 0, 2)
+    type_text("1e39 at 1e39\n")
+    page.costs.chart.grab()
+    assert all(end > 1e39 for _, end in page.costs.chart.viewRange())

@@ -17,7 +17,7 @@ Bids = TypeVar("Bids", bound=Valuation)
 
 
 class BidderForm(Pane, Generic[Bids]):
-    """Edits the picked bidder. Made once, as `Form(bench)`, and used for every bidder in its language."""
+    """Edits the picked bidder, or else the first. Made once, as `Form(bench)`, for all in its language."""
 
     language: type[Bids]
 
@@ -41,10 +41,8 @@ class BidderForm(Pane, Generic[Bids]):
         return []
 
     def refresh(self) -> None:
-        index = self.bench.selection.picked.bidder
-        if index is not None and isinstance(
-            bids := self.bench.market.bidders[index].valuation, self.language
-        ):
+        index, bidders = self.bench.selection.picked.bidder or 0, self.bench.market.bidders
+        if bidders and isinstance(bids := bidders[index].valuation, self.language):
             if index != self.index:
                 start_afresh(self)
             self.index, self.bids = index, bids

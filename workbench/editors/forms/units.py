@@ -109,7 +109,8 @@ class UnitsForm(BidderForm[Units]):
         # Steps merge as the dragged one passes a neighbour's value, so its units are noted at the start.
         if self._dragged[0] is not gesture:
             start = sum(step.units for step in self._steps[:index])
-            self._dragged = gesture, start, start + self._steps[index].units
+            self._dragged = gesture, start, sum(step.units for step in self._steps[: index + 1])
         (_, start, stop), marginals = self._dragged, self.bids.marginals
+        stop = min(stop, len(marginals))
         moved = (*marginals[:start], *[max(ZERO, amount)] * (stop - start), *marginals[stop:])
         self.change("drag value", Units(moved), gesture)

@@ -84,6 +84,9 @@ class Inspector(QWidget):
 
     def _change_package(self, text: str) -> None:
         market = self._bench.market
+        # The field reports its text when it loses the focus, which may be because its package has gone.
+        if CostGraph(market).bundles.get(self._place) != self._graph.bundles[self._place]:
+            return
         package = parse_bundle(text, market.names)
         self._bench.document.edit("change package", change_package(market, int(self._place[1]), package))
         self._bench.selection.pick(package=package)
