@@ -9,8 +9,8 @@ from solvers.market.languages.dots import Dots
 from solvers.market.model import Bidder, Good, Market
 from solvers.optimise.whole import Whole
 
-MOST_VALUES = 60_000_000
-"""Bids times goods."""
+MOST_VALUES = 20_000_000
+"""Bids times goods, for one bidder."""
 LARGEST = 10**15
 
 
@@ -81,10 +81,10 @@ def random_dot_market(
 ) -> Market:
     """The bids are shared evenly among the bidders, and half their total weight among the goods as supply."""
     names = tuple(f"Good {number}" for number in range(1, goods + 1))
-    if fault := generator_fault(goods, positive, negative, top, most_weight):
-        raise InputError(fault)
     if bidders < 1:
         raise InputError("there must be a bidder")
+    if fault := generator_fault(min(goods, 2), positive, negative, top, most_weight):
+        raise InputError(fault)
     singles, groups = _shared(positive - 3 * negative, bidders)[::-1], _shared(negative, bidders)
     lists = [
         random_dots(rng, names, single + 3 * group, group, top, most_weight)

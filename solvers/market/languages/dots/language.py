@@ -1,4 +1,4 @@
-"""Product-mix bids, positive and negative (Fichtl 2023, publication 3, section 2.1)."""
+"""A list of dot bids: its edits, its economics and its problems."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -12,17 +12,21 @@ from numpy.typing import NDArray
 
 from solvers.market.bundle import Bundle
 from solvers.market.languages.base import Demand, Formulation, Prices, Revalue, Valuation, good_fault
+from solvers.market.languages.dots.cuts import formulate_by_cuts
+from solvers.market.languages.dots.patchwork import TableField, joined, pieces_of
 from solvers.market.problem import Problem
 from solvers.market.record import Extra
 from solvers.money import ZERO, common_scale, show_money
 from solvers.optimise.lyapunov.conjugate import supporting_prices, utility
 from solvers.optimise.lyapunov.convexity import Fault, Unproved, find_fault
-from solvers.optimise.program import Exact, Program, Row
+from solvers.optimise.program import Program
 from solvers.optimise.whole import Whole, magnitude, products, summable, times, totals, whole_array
 
 _MOST_PROBLEMS = 100
 """For one good of one bidder."""
 _MOST_PRICES_SHOWN = 6
+_MOST_RUNS = 50
+"""Of rows that are shared with the list they were taken from."""
 
 
 class Dot(NamedTuple):
@@ -41,7 +45,7 @@ class Dots(Valuation):
 
     goods: tuple[str, ...] = ()
     """The columns of `ticks`. A good of the market that is not among them has value 0."""
-    ticks: Whole = field(default_factory=lambda: whole_array(np.zeros((0, 0))))
+    ticks: TableField = TableField()  # noqa: RUF009
     """Values times `scale`, one row a bid."""
     scale: int = 1
     weights: Whole = field(default_factory=lambda: whole_array([]))
@@ -106,21 +110,48 @@ class Dots(Valuation):
         """With rows `start` to `stop` replaced by the bids: an edit, an insertion or a deletion."""
         new = bids if isinstance(bids, Dots) else self.of(bids)
         goods, scale = tuple(dict.fromkeys(self.goods + new.goods)), math.lcm(self.scale, new.scale)
-        table = self.table(goods, scale)
-        ticks = np.concatenate([table[:start], new.table(goods, scale), table[stop:]])
+        own = vars(self)["ticks"] if (goods, scale) == (self.goods, self.scale) else self.table(goods, scale)
+        pieces = [*pieces_of(own, 0, start), new.table(goods, scale), *pieces_of(own, stop, self.count)]
         weights = np.concatenate([self.weights[:start], new.weights, self.weights[stop:]])
         extras: tuple[Extra, ...] = ()
         if self.extras or new.extras:
             old = self.extras or ((),) * self.count
             extras = (*old[:start], *(new.extras or ((),) * new.count), *old[stop:])
-        return replace(self.from_ticks(goods, ticks, scale, weights), extras=extras if any(extras) else ())
+        ticks = joined(pieces, len(goods))
+        return type(self)(goods, ticks, scale, whole_array(weights), extras if any(extras) else ())
+
+    def edited(self, values: Mapping[tuple[int, str], Fraction], weights: Mapping[int, int]) -> Self:
+        """With these values, by row and good, and these weights. A row past the end is a new bid for 1."""
+        rows = [*(row for row, _ in values), *weights]
+        start, stop = min([self.count, *rows]), max(rows, default=-1) + 1
+        old = self.taking(range(start, min(stop, self.count)))
+        goods = tuple(dict.fromkeys((*self.goods, *(good for _, good in values))))
+        scale, columns = (
+            math.lcm(self.scale, common_scale(values.values())),
+            {g: c for c, g in enumerate(goods)},
+        )
+        entries = whole_array([value.numerator * (scale // value.denominator) for value in values.values()])
+        kept = old.table(goods, scale)
+        ticks = np.zeros((max(0, stop - start), len(goods)), dtype=np.result_type(kept, entries))
+        ticks[: old.count] = kept
+        ticks[[row - start for row, _ in values], [columns[good] for _, good in values]] = entries
+        counts = old.weights.tolist() + [1] * (len(ticks) - old.count)
+        counts = [weights.get(row, count) for row, count in enumerate(counts, start)]
+        extras = old.extras and old.extras + ((),) * (len(ticks) - old.count)
+        new = replace(self.from_ticks(goods, ticks, scale, counts), extras=extras)
+        return self.spliced(start, start + old.count, new)
 
     def taking(self, rows: Sequence[int] | NDArray[np.intp]) -> Self:
         """Only these rows, in this order."""
         index = np.asarray(rows, dtype=np.intp)
         extras = tuple(self.extras[row] for row in index) if self.extras else ()
-        kept = self.from_ticks(self.goods, self.ticks[index], self.scale, self.weights[index])
-        return replace(kept, extras=extras if any(extras) else ())
+        runs = np.split(index, np.flatnonzero(np.diff(index) != 1)[:_MOST_RUNS] + 1)
+        if len(index) and len(runs) <= _MOST_RUNS:
+            pieces = [part for run in runs for part in pieces_of(vars(self)["ticks"], run[0], run[-1] + 1)]
+        else:
+            pieces = [self.ticks[index]]
+        ticks, weights = joined(pieces, len(self.goods)), whole_array(self.weights[index])
+        return type(self)(self.goods, ticks, self.scale, weights, extras if any(extras) else ())
 
     def __eq__(self, other: object) -> bool:
         if self is other:
@@ -144,20 +175,39 @@ class Dots(Valuation):
             utility(values, self.weights, prices) + sum(map(int.__mul__, prices, units)), self.scale
         )
 
+    def choices(self, row: int, prices: Prices) -> list[str | None]:
+        """The goods that one bid finds best at these prices, with None for buying nothing."""
+        values = self.bid(row).values
+        gains: dict[str | None, Fraction] = {
+            good: values.get(good, ZERO) - price for good, price in prices.items()
+        }
+        best = max(gains.setdefault(None, ZERO), *gains.values())
+        return [good for good, gain in gains.items() if gain == best]
+
+    def first_choices(self, prices: Prices) -> NDArray[np.intp]:
+        """For each bid, the place among the prices, from 1, of its first best good; 0 if it gains none."""
+        scale = math.lcm(self.scale, common_scale(prices.values()))
+        ticks = whole_array([price.numerator * (scale // price.denominator) for price in prices.values()])
+        gains = np.hstack(
+            [np.zeros((self.count, 1), dtype=np.int64), self.table(list(prices), scale) - ticks]
+        )
+        best: NDArray[np.intp] = gains.argmax(axis=1)
+        return best
+
     def demand(self, prices: Prices, supply: Bundle) -> Demand:
         """Every bid breaks ties the same way, rejection first, so that negative bids cancel consistently."""
         goods = [good for good in self.goods if good in prices]
-        scale = math.lcm(self.scale, common_scale(prices[good] for good in goods))
-        table = np.hstack([np.zeros((self.count, 1), dtype=np.int64), self.table(goods, scale)])
-        ticks = (prices[good].numerator * (scale // prices[good].denominator) for good in goods)
-        best = (table - whole_array([0, *ticks])).argmax(axis=1)
+        best = self.first_choices({good: prices[good] for good in goods})
         units = totals(best, summable(self.weights), len(goods) + 1).tolist()
-        value = int(products(self.weights, table[np.arange(self.count), best]).sum())
-        return Demand(Bundle(zip(goods, units[1:], strict=True)), Fraction(value, scale))
+        rows = np.flatnonzero(best)
+        value = int(products(self.weights[rows], self.table(goods, self.scale)[rows, best[rows] - 1]).sum())
+        return Demand(Bundle(zip(goods, units[1:], strict=True)), Fraction(value, self.scale))
 
     def formulate(self, program: Program, supply: Bundle) -> Formulation:
         if self.has_negative_bids:
-            return self._formulate_by_cuts(program, supply)
+            units, step = {good: supply[good] for good in self.goods if good in supply}, self._step
+            values = self._by_node(list(units)) // (step or 1)
+            return formulate_by_cuts(program, units, values, self.weights, Fraction(step, self.scale))
         formulation = Formulation()
         for bid in map(self.bid, np.flatnonzero(self.weights).tolist()):
             shares = {}
@@ -168,34 +218,6 @@ class Dots(Valuation):
                     shares[variable] = 1
             if len(shares) > 1:
                 program.row(shares, upper=bid.weight)
-        return formulation
-
-    def _formulate_by_cuts(self, program: Program, supply: Bundle) -> Formulation:
-        """No flow expresses negative bids. The value is held below u(p) + p·x, for prices added as needed."""
-        formulation, total = Formulation(), sum(self.weights.tolist())
-        goods = [good for good in self.goods if good in supply]
-        values, factor = self._by_node(goods), program.ticks(Fraction(self._step, self.scale))
-        values //= self._step or 1
-        units = [program.variable(upper=max(0, min(supply[good], total))) for good in goods]
-        for variable, good in zip(units, goods, strict=True):
-            formulation.take(variable, good)
-        worth = program.money_variable(self.value(supply))
-
-        def cut(prices: Sequence[int]) -> Row:
-            terms = {
-                variable: -price * factor for variable, price in zip(units, prices, strict=True) if price
-            }
-            return Row({worth: 1, **terms}, upper=utility(values, self.weights, prices) * factor)
-
-        def separate(levels: Sequence[Exact]) -> list[Row]:
-            parts = common_scale(levels[variable] for variable in units)
-            bundle = [max(0, int(levels[variable] * parts)) for variable in units]
-            row = cut(supporting_prices(values, times(self.weights, parts), bundle))
-            level = sum(levels[variable] * entry for variable, entry in row.terms.items())
-            return [row] if row.upper is not None and level > row.upper else []
-
-        program.rows.append(cut(values[1:].max(axis=1, initial=0).tolist()))
-        program.separators.append(separate)
         return formulation
 
     @cached_property
