@@ -1,4 +1,4 @@
-"""Two reports on two goods, from a bidder who is not linear in money (Ingebretsen Carlson 2015, section 3)."""
+"""Two reports on two goods, from a bidder who is not linear in money (Ingebretsen Carlson 2015)."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -39,6 +39,20 @@ class Reports(Valuation):
         """(v − price) / (v − z) for each package, and 0 for nothing: the approximated preferences."""
         reports = zip(self.packages, self.v, self.z, strict=True)
         return {NOTHING: ZERO} | {package: (v - package.price(prices)) / (v - z) for package, v, z in reports}
+
+    def complements(self) -> str | None:
+        """Why a rise in one good's price can make it drop the other, if that can happen at prices from 0 up.
+
+        Otherwise it has gross substitutes preferences (the paper's Definition 2).
+        """
+        (va, vb, vab), (da, db, dab) = self.v, (v - z for v, z in zip(self.v, self.z, strict=True))
+        if vab > va + vb and vab >= max(va, ZERO) + max(vb, ZERO):
+            return f"would pay {show_money(vab)} for the pair, which is more than for the two goods apart"
+        a, b = self.goods
+        for x, y, vx, vy, dx, dy in ((a, b, va, vb, da, db), (b, a, vb, va, db, da)):
+            if dab < dx and vx >= 0 and vab * dx >= vx * dab and (vab - vy) * dx > vx * (dab - dy):
+                return f"can be made to give up {y} by a rise in the price of {x}"
+        return None
 
     def value(self, bundle: Bundle) -> Fraction:
         """The report v for the package in the bundle. It is no measure of welfare in the usual sense."""
