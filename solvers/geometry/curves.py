@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from solvers.control import Control
-from solvers.geometry.marks import runs
+from solvers.geometry.marks import Mark, runs
 from solvers.market import Bundle, Market
 from solvers.market.languages import Dots, Packages, Units, Valuation
 from solvers.money import ZERO
@@ -92,6 +92,16 @@ def _asked(bids: Valuation, good: str, supply: Bundle, control: Control) -> Iter
                 pairs += [(between, many), (few, between)]
             else:
                 yield Tread(price, many[0] - few[0])
+
+
+def tread_at(bids: Valuation, good: str, row: int) -> Mark | None:
+    """The bid in this row, as a mark whose y is its value."""
+    if isinstance(bids, Dots) and row < bids.count:
+        return Mark((row,), ZERO, bids.bid(row).values.get(good, ZERO), bids.bid(row).weight)
+    if isinstance(bids, Units):
+        return next((Mark(rows, ZERO, value, len(rows)) for value, rows in runs(bids) if row in rows), None)
+    listed = [bid for agent in bids.agents for bid in agent] if isinstance(bids, Packages) else []
+    return Mark((row,), ZERO, listed[row].value) if row < len(listed) else None
 
 
 def quantities(treads: Sequence[Tread], price: Fraction, *, rising: bool) -> tuple[int, int]:

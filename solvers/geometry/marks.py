@@ -1,6 +1,7 @@
 """Bids as points of a plane, and the edits that moving, adding and removing such points make."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from enum import IntEnum
@@ -97,8 +98,8 @@ def _agent_marks(agent: Agent, first: int, plane: Plane) -> Iterator[Mark]:
 
     A bid that needs a held good too is marked only if the agent would otherwise have no mark.
     """
-    axes, supply = (plane.space.priced[plane.x], plane.space.priced[plane.y]), plane.space.market.supply
-    bids = [(row, bid) for row, bid in enumerate(agent, first) if bid.bundle <= supply]
+    axes = plane.space.priced[plane.x], plane.space.priced[plane.y]
+    bids = [(row, bid) for row, bid in enumerate(agent, first) if plane.space.sells(bid.bundle)]
     own = [max(((bid.value, row) for row, bid in bids if bid.bundle == axis), default=None) for axis in axes]
     x, y = (best[0] if best else ZERO for best in own)
     found = [Mark(tuple(sorted(best[1] for best in own if best)), x, y)] if any(own) else []
@@ -122,6 +123,10 @@ def moved(bids: Valuation, plane: Plane, mark: Mark, x: Fraction, y: Fraction) -
     if isinstance(bids, Reports):
         return _moved_report(bids, row, *((x, y) if goods == bids.goods else (y, x)))
     x, y = max(x, ZERO), max(y, ZERO)
+    if isinstance(bids, Packages) and mark.kind == Kind.PACKAGE:
+        number, place = locate(bids, row)
+        across, up, offset = _course(bids.agents[number][place].bundle, plane)
+        return revalued(bids, "", mark.rows, max(ZERO, across * x + up * y + offset))
     if isinstance(bids, Packages):
         return _moved_packages(bids, plane, mark, x, y)
     if isinstance(bids, Units):
@@ -142,6 +147,10 @@ def revalued(bids: Valuation, good: str, rows: Sequence[int], value: Fraction) -
         return replace(
             bids, marginals=tuple(sorted(marginals, reverse=True)) if bids.diminishing else marginals
         )
+    if isinstance(bids, Packages):
+        number, place = locate(bids, row)
+        agent = put(bids.agents[number], place, replace(bids.agents[number][place], value=value))
+        return replace(bids, agents=put(bids.agents, number, agent))
     if isinstance(bids, Assignment) and bids.variables[row].good == good:
         return replace(bids, variables=put(bids.variables, row, replace(bids.variables[row], value=value)))
     if isinstance(bids, GoodValues) and (value or good in dict(bids.values)):
@@ -174,18 +183,21 @@ def locate(bids: Packages, row: int) -> tuple[int, int]:
 def _moved_packages(bids: Packages, plane: Plane, mark: Mark, x: Fraction, y: Fraction) -> Packages:
     number, place = locate(bids, mark.rows[0])
     agent = bids.agents[number]
-    if mark.kind == Kind.PACKAGE:
-        across, up, offset = _course(agent[place].bundle, plane)
-        value = max(ZERO, across * x + up * y + offset)
-        agent = put(agent, place, replace(agent[place], value=value))
-    else:
-        places = {agent[index].bundle: index for index in (place + row - mark.rows[0] for row in mark.rows)}
-        for axis, value in ((plane.space.priced[plane.x], x), (plane.space.priced[plane.y], y)):
-            if axis in places:
-                agent = put(agent, places[axis], replace(agent[places[axis]], value=value))
-            elif value:
-                agent = (*agent, PackageBid(axis, value))
+    places = {agent[index].bundle: index for index in (place + row - mark.rows[0] for row in mark.rows)}
+    for axis, value in ((plane.space.priced[plane.x], x), (plane.space.priced[plane.y], y)):
+        if axis in places:
+            agent = put(agent, places[axis], replace(agent[places[axis]], value=value))
+        elif value:
+            agent = (*agent, PackageBid(axis, value))
     return replace(bids, agents=put(bids.agents, number, agent))
+
+
+def row_after(before: Valuation, rows: Sequence[int], after: Valuation) -> int:
+    """Where moved rows now begin. Falling marginal values are kept in order, so theirs may change."""
+    if isinstance(before, Units) and isinstance(after, Units) and before.diminishing:
+        gained = Counter(after.marginals) - Counter(drop(before.marginals, rows))
+        return after.marginals.index(next(iter(gained)))
+    return rows[0]
 
 
 def added(

@@ -50,9 +50,9 @@ class PlaneChart:
     """The prices of every round."""
     fit: Window
     window: Window
-    strokes: Strokes | None = None
-    regions: list[Region] | None = None
-    bands: tuple[Bands, ...] = ()
+    strokes: Strokes
+    regions: list[Region] | None
+    bands: tuple[Bands, ...]
     """One for each axis, in place of regions that are too many."""
     clearing: list[Polygon] | None = None
     """None while not known."""
@@ -77,6 +77,20 @@ class PlaneChart:
         plane = self.plane
         floors = ((1, 0, plane.space.floors[plane.x]), (0, 1, plane.space.floors[plane.y]))
         return clip(self.window.polygon, (whole(across, up, -floor) for across, up, floor in floors))
+
+    @property
+    def costs(self) -> list[list[Fraction]]:
+        """For each axis, the prices above 0 at which the seller begins to offer more."""
+        space, found = self.plane.space, []
+        for index in (self.plane.x, self.plane.y):
+            steps = () if space.by_package else space.market.goods[index].cost.amounts
+            found.append(sorted(set(filter(None, (space.floors[index], *steps)))))
+        return found
+
+    @property
+    def shows_shadow(self) -> bool:
+        """Whether the shadow is more than the clearing prices of this plane."""
+        return bool(self.shadow) and [set(self.shadow or ())] != list(map(set, self.clearing or ()))
 
     @property
     def lots(self) -> list[Lot]:
@@ -116,17 +130,18 @@ def plane_chart(request: Request, control: Control, before: PlaneChart | None = 
     window = request.window or steady(fit, request.shown)
     if max(window) > demand.top:
         return plane_chart(replace(request, shown=window), control)
-    chart = PlaneChart(request, market_demand, demand, marks, price, on_plane, whole_path, fit, window)
-    if before:
-        chart = replace(chart, clearing=before.clearing, shadow=before.shadow)
     if before and before.demand is demand and before.window == window:
-        contours = before.contours if request.contours else ()
-        return replace(
-            chart, strokes=before.strokes, regions=before.regions, bands=before.bands, contours=contours
-        )
-    found = regions(demand, window, control)
-    outlines = tuple(bands(demand.facets, window, axis, control) for axis in (0, 1) if found is None)
-    chart = replace(chart, strokes=strokes(demand.facets, window), regions=found, bands=outlines)
+        detail, contours = (before.strokes, before.regions, before.bands), before.contours
+    else:
+        found = regions(demand, window, control)
+        outlines = tuple(bands(demand.facets, window, axis, control) for axis in (0, 1) if found is None)
+        detail, contours = (strokes(demand.facets, window), found, outlines), ()
+    chart = PlaneChart(
+        request, market_demand, demand, marks, price, on_plane, whole_path, fit, window, *detail
+    )
+    if before:
+        contours = contours if request.contours else ()
+        chart = replace(chart, clearing=before.clearing, shadow=before.shadow, contours=contours)
     quick = subject.has_welfare and subject.knows_welfare and (not space.by_package or len(space.priced) <= 4)
     return _with_clearing(chart, control) if quick else chart
 

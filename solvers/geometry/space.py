@@ -89,6 +89,10 @@ class PriceSpace:
         goods = self.basket_of(bundle)
         return goods, sum((prices[index] * count for index, count in goods), ZERO)
 
+    def sells(self, bundle: Bundle) -> bool:
+        """Whether the bundle fits the supply and has a price."""
+        return bundle <= self.market.supply and (not self.by_package or bundle in self._shelf.places)
+
     def basket_of(self, bundle: Bundle) -> Basket:
         """What one buys to get just this bundle. Where packages are priced, it must be one of them."""
         if self.by_package:

@@ -1,0 +1,197 @@
+"""The strokes that all diagrams share: dots, pins, and words that keep out of each other's way."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
+
+from solvers.geometry.demand import Floats
+from solvers.geometry.marks import Kind
+from solvers.geometry.standing import Standing
+from workbench.diagrams.frame import outline
+from workbench.widgets.figure import figure_font
+from workbench.widgets.theme import Colours, wash
+
+DASHED, DOTTED, SOLID = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.SolidLine
+
+
+@dataclass(frozen=True)
+class Look:
+    colours: Colours
+    text: int = 12
+    """The size of the lettering in pixels. Everything else grows with it."""
+    bidder: int | None = None
+    bids: tuple[int, ...] = ()
+    """The selection."""
+
+
+def mix(colour: str | QColor, other: str | QColor, share: float) -> QColor:
+    """The first colour with this share of the other."""
+    one, two = QColor(colour), QColor(other)
+    parts = zip((one.red(), one.green(), one.blue()), (two.red(), two.green(), two.blue()), strict=True)
+    red, green, blue = (round(a + (b - a) * share) for a, b in parts)
+    return QColor(red, green, blue)
+
+
+class Brush:
+    def __init__(self, painter: QPainter, look: Look, bounds: QRectF) -> None:
+        self.painter, self.look, self.colours, self.bounds = painter, look, look.colours, bounds
+        self.size = look.text / 12
+        self._taken: list[QRectF] = []
+        self._fonts = {bold: figure_font(look.text, bold=bold) for bold in (False, True)}
+        self._metrics = {bold: QFontMetricsF(font) for bold, font in self._fonts.items()}
+        self.line_height = 1.25 * look.text
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+    def ink(
+        self,
+        line: str | QColor | None,
+        width: float = 1,
+        style: Qt.PenStyle = SOLID,
+        fill: str | QColor | None = None,
+    ) -> QPainter:
+        """The painter, ready to draw so."""
+        cap = Qt.PenCapStyle.RoundCap if style == SOLID else Qt.PenCapStyle.FlatCap
+        pen = QPen(QColor(line or "black"), width * self.size, style, cap, Qt.PenJoinStyle.RoundJoin)
+        self.painter.setPen(pen if line else Qt.PenStyle.NoPen)
+        self.painter.setBrush(QColor(fill) if fill else Qt.BrushStyle.NoBrush)
+        return self.painter
+
+    def dot(
+        self,
+        at: QPointF,
+        radius: float,
+        colour: str,
+        standing: int = Standing.UNKNOWN,
+        kind: int = Kind.DOT,
+        negative: bool = False,
+    ) -> None:
+        """Full if winning, half full if marginal and pale if losing; hollow, with a bar, if negative."""
+        surface, pale = self.colours.surface, mix(self.colours.surface, colour, 0.3)
+        faded = mix(surface, colour, 0.65) if standing == Standing.LOSING else QColor(colour)
+        if negative:
+            style = DOTTED if standing == Standing.MARGINAL else SOLID
+            self.ink(None, fill=surface).drawEllipse(at, radius, radius)
+            self.ink(faded, 2, style).drawEllipse(at, radius, radius)
+            self.ink(faded, 1.6).drawLine(
+                QLineF(at - QPointF(0.45 * radius, 0), at + QPointF(0.45 * radius, 0))
+            )
+        elif standing in (Standing.MARGINAL, Standing.LOSING):
+            self.ink(faded, 1.2, fill=pale if standing == Standing.LOSING else surface)
+            self._shape(at, radius, kind)
+            if standing == Standing.MARGINAL:
+                self.ink(None, fill=colour)
+                self._shape(at, radius, kind, half=True)
+        else:
+            self.ink(surface, 1, fill=colour)
+            self._shape(at, radius + 0.5, kind)
+
+    def _shape(self, at: QPointF, radius: float, kind: int, half: bool = False) -> None:
+        x, y = at.x(), at.y()
+        if kind == Kind.DOT and half:
+            self.painter.drawPie(QRectF(x - radius, y - radius, 2 * radius, 2 * radius), 90 * 16, 180 * 16)
+        elif kind == Kind.DOT:
+            self.painter.drawEllipse(at, radius, radius)
+        elif kind == Kind.SECOND_REPORT:
+            self.painter.drawRect(QRectF(x - 0.8 * radius, y - 0.8 * radius, 1.6 * radius, 1.6 * radius))
+        else:
+            reach = radius * (1.3 if kind == Kind.PACKAGE else 1)
+            corners = [(x, y - reach), (x - reach, y), (x, y + reach), (x + reach, y)]
+            self.painter.drawPolygon(outline(corners[:3] if half else corners))
+
+    def pin(self, at: QPointF, colour: str) -> None:
+        """The sign of the auction's price. It is open, so that a bid beneath it still shows."""
+        radius = 9 * self.size
+        for shade, width in ((wash(self.colours.surface, 0.8), 4.5), (colour, 2)):
+            self.ink(shade, width).drawEllipse(at, radius, radius)
+            for way in (QPointF(1, 0), QPointF(0, 1), QPointF(-1, 0), QPointF(0, -1)):
+                self.painter.drawLine(QLineF(at + way * 0.65 * radius, at + way * 1.45 * radius))
+        self.reserve(at, 1.3 * radius)
+
+    def path(self, pixels: Floats) -> None:
+        """The prices of an auction's rounds, with a bead for each round that is far enough from the last."""
+        if len(pixels) < 2:
+            return
+        colours = self.colours
+        turns = np.concatenate([[True], np.diff(np.round(pixels / 2), axis=0).any(axis=1)])
+        turns[-1] = True
+        line = outline(pixels := pixels[turns])
+        self.ink(wash(colours.surface, 0.7), 5).drawPolyline(line)
+        self.ink(colours.text, 2).drawPolyline(line)
+        if np.median(np.hypot(*np.diff(pixels, axis=0).T)) > 9:
+            self.ink(colours.text, 6).drawPoints(line)
+        side = 4 * self.size
+        self.ink(colours.text, 2, fill=colours.surface).drawRect(
+            QRectF(line[0], line[0]).adjusted(-side, -side, side, side)
+        )
+
+    def measure(self, lines: Sequence[str], bold: bool = False) -> QSizeF:
+        width = max(map(self._metrics[bold].horizontalAdvance, lines))
+        return QSizeF(width, self.line_height * len(lines))
+
+    def shortened(self, text: str, width: float, bold: bool = False) -> str:
+        return self._metrics[bold].elidedText(text, Qt.TextElideMode.ElideRight, width)
+
+    def write(self, box: QRectF, lines: Sequence[str], colour: str | QColor, bold: bool = False) -> None:
+        """Centred in the box."""
+        self.painter.setFont(self._fonts[bold])
+        self.painter.setPen(QColor(colour))
+        top = box.center().y() - self.line_height * len(lines) / 2
+        for number, line in enumerate(lines):
+            left = box.center().x() - self._metrics[bold].horizontalAdvance(line) / 2
+            self.painter.drawText(QPointF(left, top + (number + 0.78) * self.line_height), line)
+
+    def write_from(
+        self, left: float, middle: float, text: str, colour: str | QColor, bold: bool = False
+    ) -> float:
+        """Returns where the text ends."""
+        size = self.measure([text], bold)
+        self.write(QRectF(QPointF(left, middle - size.height() / 2), size), [text], colour, bold)
+        return left + size.width()
+
+    def reserve(self, at: QPointF, radius: float) -> None:
+        self._taken.append(QRectF(at.x() - radius, at.y() - radius, 2 * radius, 2 * radius))
+
+    def claim(self, boxes: Iterable[QRectF]) -> QRectF | None:
+        """The first of the boxes that is in view and free. It is then taken."""
+        for box in boxes:
+            if self.bounds.contains(box) and not any(map(box.intersects, self._taken)):
+                self._taken.append(box)
+                return box
+        return None
+
+    def beside(self, at: QPointF, gap: float, size: QSizeF) -> list[QRectF]:
+        """Boxes all round a point, the best first."""
+        boxes = []
+        for across, up in ((1, 1), (1, -1), (-1, 1), (-1, -1), (1, 0), (0, 1), (-1, 0), (0, -1)):
+            box = QRectF(QPointF(), size)
+            way = QPointF(across * (gap + size.width() / 2), -up * (gap + size.height() / 2))
+            slack = QPointF(0, abs(across) * up * 0.6 * gap)
+            box.moveCenter(at + way + slack)
+            boxes.append(box)
+        return boxes
+
+    def tag(self, spots: Iterable[QPointF], gap: float, text: str, colour: str | QColor) -> bool:
+        """Words beside the first of the spots that has room."""
+        text = self.shortened(text, 200 * self.size)
+        size = self.measure([text]) + QSizeF(4, 0)
+        if box := self.claim(box for spot in spots for box in self.beside(spot, gap, size)):
+            self.write(box, [text], colour)
+        return box is not None
+
+    def pill(self, at: QPointF, text: str, colour: str, gap: float = 14) -> None:
+        """Words that must be seen, further off and on a lead if there is no room nearby."""
+        text = self.shortened(text, self.bounds.width() * 0.7, bold=True)
+        size = self.measure([text], bold=True) + QSizeF(12, 5) * self.size
+        near = [box for step in (0, 16, 36) for box in self.beside(at, (gap + step) * self.size, size)]
+        box = self.claim(near) or next(filter(self.bounds.contains, near), None)
+        if box is None:
+            return
+        end = QPointF(min(max(at.x(), box.left()), box.right()), min(max(at.y(), box.top()), box.bottom()))
+        if (length := math.hypot((end - at).x(), (end - at).y())) > 1.5 * gap * self.size:
+            self.ink(colour).drawLine(QLineF(at + (end - at) * (9 * self.size / length), end))
+        self.ink(None, fill=colour).drawRoundedRect(box, 4 * self.size, 4 * self.size)
+        self.write(box, [text], self.colours.surface, bold=True)

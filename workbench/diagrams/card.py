@@ -1,0 +1,92 @@
+"""The card that follows the pointer: a bid, or everybody's demand at a price."""
+
+from typing import NamedTuple
+
+from PySide6.QtCore import QPointF, QRectF, QSizeF
+
+from solvers.geometry.marks import Kind, Mark, locate
+from solvers.geometry.plane_chart import PlaneChart
+from solvers.geometry.readout import Readout
+from solvers.geometry.standing import Standing
+from solvers.market import Market
+from solvers.market.languages import Packages, Reports
+from solvers.money import show_money
+from workbench.diagrams import words
+from workbench.diagrams.brush import Brush
+from workbench.diagrams.editing import Flat
+from workbench.widgets.theme import wash
+
+MOST_BIDDERS = 18
+
+
+class Line(NamedTuple):
+    text: str
+    bidder: int | None = None
+    bold: bool = False
+
+
+def demand_card(chart: Flat, readout: Readout) -> list[Line]:
+    space = chart.request.subject.space
+    prices = ", ".join(
+        f"{words.name_of(space, index)} at {show_money(price)}" for index, price in readout.prices.items()
+    )
+    bidders = space.market.bidders
+    lines = [
+        Line(f"{bidders[owner].name}: {words.either(space, goods)}", owner)
+        for owner, goods in readout.demands
+    ]
+    if more := len(bidders) - len(lines):
+        lines.append(Line(f"and {more:,} more"))
+    return [
+        Line(prices, bold=True),
+        *lines,
+        *(Line(text, bold=True) for text in words.excess_supply(space, readout)),
+    ]
+
+
+def bid_card(
+    chart: Flat, market: Market, owner: int, mark: Mark, standing: int = Standing.UNKNOWN
+) -> list[Line]:
+    space, bidder = chart.request.subject.space, market.bidders[owner]
+    bids = bidder.valuation
+    if not isinstance(chart, PlaneChart):
+        values = [f"{show_money(mark.y)} a unit"]
+    elif isinstance(bids, Packages) and mark.kind == Kind.PACKAGE:
+        agent, place = locate(bids, mark.rows[0])
+        bid = bids.agents[agent][place]
+        values = [f"{show_money(bid.value)} for {market.spell(bid.bundle)}"]
+    elif isinstance(bids, Reports):
+        report = bids.z if mark.rows[0] >= 3 else bids.v
+        values = ["Second report" if mark.rows[0] >= 3 else "First report"]
+        values += [
+            f"{show_money(price)} for {market.spell(goods)}"
+            for price, goods in zip(report, bids.packages, strict=True)
+        ]
+    else:
+        pairs = ((chart.plane.x, mark.x), (chart.plane.y, mark.y))
+        values = [f"{show_money(value)} for {words.name_of(space, index)}" for index, value in pairs if value]
+    values += [f"Quantity {show_money(mark.weight)}"] * (mark.weight != 1)
+    values += [Standing(standing).name.capitalize()] * (standing != Standing.UNKNOWN)
+    return [Line(bidder.name, owner, bold=True), *map(Line, values)]
+
+
+def paint_card(brush: Brush, at: QPointF, lines: list[Line]) -> None:
+    colours, bounds, pad, indent = brush.colours, brush.bounds, 8 * brush.size, 13 * brush.size
+    texts = [brush.shortened(line.text, 0.6 * bounds.width(), line.bold) for line in lines]
+    width = max(
+        brush.measure([text], line.bold).width() + indent * (line.bidder is not None)
+        for text, line in zip(texts, lines, strict=True)
+    )
+    pitch = 1.12 * brush.line_height
+    box = QRectF(QPointF(), QSizeF(width + 2 * pad, pitch * len(lines) + 1.2 * pad))
+    gap = 20 * brush.size
+    left = at.x() + gap if at.x() + gap + box.width() < bounds.right() else at.x() - gap - box.width()
+    top = at.y() + gap if at.y() + gap + box.height() < bounds.bottom() else at.y() - gap - box.height()
+    box.moveTo(max(left, bounds.left() + 2), max(top, bounds.top() + 2))
+    brush.ink(wash(colours.muted, 0.55), fill=wash(colours.surface, 0.95)).drawRoundedRect(box, 5, 5)
+    for number, (text, line) in enumerate(zip(texts, lines, strict=True)):
+        left, middle = box.left() + pad, box.top() + 0.6 * pad + (number + 0.5) * pitch
+        if line.bidder is not None:
+            brush.dot(QPointF(left + 4 * brush.size, middle), 4 * brush.size, colours.nth(line.bidder))
+            left += indent
+        brush.write_from(left, middle, text, colours.text, line.bold)

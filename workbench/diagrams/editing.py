@@ -1,0 +1,113 @@
+"""Edits of the market that are made in a diagram."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from solvers.geometry.curve_chart import CurveChart
+from solvers.geometry.curves import tread_at
+from solvers.geometry.marks import Kind, Mark, added, mark_at, moved, removed, revalued, row_after
+from solvers.geometry.plane_chart import PlaneChart
+from solvers.geometry.shapes import Point
+from solvers.market import Market
+from solvers.market.edits import add_bidder, with_bids
+from solvers.market.languages import Dots, Packages, Valuation
+from solvers.money import ZERO
+from workbench.state.bench import Bench
+
+Flat = PlaneChart | CurveChart
+
+
+@dataclass(frozen=True, eq=False)
+class Grip:
+    """A mark that is being moved. All its moves start from the same market, and make one undo step."""
+
+    market: Market = field(repr=False)
+    chart: Flat = field(repr=False)
+    owner: int
+    mark: Mark
+
+    def target(self, shift: tuple[float, float], steps: Point) -> Point:
+        """The mark's place after the shift, on the grid. A coordinate that hardly moved stays put."""
+        place = []
+        for old, change, step in zip((self.mark.x, self.mark.y), map(Fraction, shift), steps, strict=True):
+            # A package's mark may stand between the points of the grid while its value is on them.
+            origin = old if self.mark.kind == Kind.PACKAGE or abs(change) < step / 2 else ZERO
+            place.append(origin + round((old + change - origin) / step) * step)
+        return tuple(place)
+
+
+class Editor:
+    def __init__(self, bench: Bench) -> None:
+        self._bench = bench
+
+    def _fits(self, chart: Flat) -> bool:
+        """Whether the chart, which may be an edit or two behind, still has the market's goods and bidders."""
+        drawn, market = chart.request.subject.market, self._bench.market
+        return drawn.names == market.names and [one.name for one in drawn.bidders] == [
+            one.name for one in market.bidders
+        ]
+
+    def grip(self, chart: Flat, owner: int, row: int) -> Grip | None:
+        market = self._bench.market
+        if not self._fits(chart) or owner in chart.request.subject.left_out:
+            return None
+        mark = mark_of(chart, market.bidders[owner].valuation, row)
+        if mark is None:
+            return None
+        self._bench.selection.pick(bidder=owner, bids=mark.rows)
+        return Grip(market, chart, owner, mark)
+
+    def move(self, grip: Grip, to: Point) -> Mark | None:
+        """Returns the mark as it then is."""
+        chart, bidder, rows = grip.chart, grip.market.bidders[grip.owner], grip.mark.rows
+        if to == (grip.mark.x, grip.mark.y):
+            bids = bidder.valuation
+        elif isinstance(chart, PlaneChart):
+            bids = moved(bidder.valuation, chart.plane, grip.mark, *to)
+        else:
+            bids = revalued(bidder.valuation, grip.market.names[0], rows, max(to[1], ZERO))
+        mark = mark_of(chart, bids, row_after(bidder.valuation, rows, bids))
+        market = with_bids(self._bench.market, grip.owner, bids)
+        self._bench.document.edit(f"move a bid of {bidder.name}", market, grip)
+        self._bench.selection.pick(bids=mark.rows if mark else ())
+        return mark
+
+    def add(self, chart: Flat, at: Point) -> None:
+        """For the bidder shown or selected or, if there is none, for a new one."""
+        bench, space = self._bench, chart.request.subject.space
+        if not self._fits(chart):
+            return
+        market, owner = bench.market, bench.selection.picked.bidder
+        if owner is None:
+            in_packages = space.by_package and (len(space.priced) > 1 or bool(market.bidders))
+            market, owner = add_bidder(market, Packages() if in_packages else Dots()), len(market.bidders)
+        bidder = market.bidders[owner]
+        axes = (chart.plane.x, chart.plane.y) if isinstance(chart, PlaneChart) else (0,)
+        if max(values := at[-len(axes) :]) <= 0:
+            return
+        if result := added(bidder.valuation, [space.priced[index] for index in axes], values):
+            bench.document.edit(f"add a bid of {bidder.name}", with_bids(market, owner, result[0]))
+            bench.selection.pick(bidder=owner, bids=(result[1],))
+            bench.notified.emit(f"Added a bid of {bidder.name}.")
+        else:
+            bench.notified.emit(
+                f"{bidder.name}'s bid language has no such bid. Select another bidder, or use its form."
+            )
+
+    def remove(self) -> None:
+        """The selected bids."""
+        bench, picked = self._bench, self._bench.selection.picked
+        if picked.bidder is None or not picked.bids:
+            return
+        bidder = bench.market.bidders[picked.bidder]
+        if (bids := removed(bidder.valuation, picked.bids)) is None:
+            bench.notified.emit(f"{bidder.name}'s points cannot be removed one by one. Use its form.")
+            return
+        bench.selection.pick(bids=())
+        bench.document.edit(f"remove a bid of {bidder.name}", with_bids(bench.market, picked.bidder, bids))
+
+
+def mark_of(chart: Flat, bids: Valuation, row: int) -> Mark | None:
+    if isinstance(chart, PlaneChart):
+        return mark_at(bids, chart.plane, row)
+    return tread_at(bids, chart.request.subject.market.names[0], row)

@@ -1,0 +1,184 @@
+"""What stands under a diagram: its legend, and the prices that are held."""
+
+import math
+from fractions import Fraction
+
+from PySide6.QtCore import QPointF, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QSizePolicy, QSlider, QWidget
+
+from solvers.errors import InputError
+from solvers.geometry.chart import Chart
+from solvers.geometry.framing import snapping_step
+from solvers.geometry.marks import axis_goods
+from solvers.geometry.plane_chart import PlaneChart
+from solvers.money import format_money, parse_money
+from workbench.diagrams import words
+from workbench.diagrams.legend import Legend
+from workbench.diagrams.surface import look_of
+from workbench.state.bench import Bench
+from workbench.widgets.layouts import column, row
+from workbench.widgets.text import Label, button, set_role, tip
+from workbench.widgets.theme import colours
+
+_SLOTS = 2
+
+
+class LegendStrip(QWidget):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench = bench
+        self._chart: Chart | None = None
+        self.legend: Legend | None = None
+        self.setAccessibleName("Legend")
+
+    def show_chart(self, chart: Chart | None, *, resizable: bool = True) -> None:
+        """It keeps its height during a drag, or the diagram would shift under the hand."""
+        self._chart = chart
+        self.legend = chart and Legend(chart, look_of(self, self._bench.selection.picked), self.width() - 20)
+        if self.legend and resizable:
+            self.setFixedHeight(round(self.legend.height) + 8)
+            self.setAccessibleDescription(", ".join(self.legend.texts))
+        self.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if event.size().width() != event.oldSize().width():
+            self.show_chart(self._chart)
+
+    def paintEvent(self, _: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(colours().surface))
+            if self.legend:
+                self.legend.paint(painter, QPointF(10, 2))
+
+
+def chooser(name: str, letters: int) -> QComboBox:
+    made = QComboBox()
+    made.setAccessibleName(name)
+    made.setToolTip(name)
+    made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    made.setMinimumContentsLength(letters)
+    made.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+    return made
+
+
+def offer(box: QComboBox, choices: list[str], current: int) -> None:
+    """Sets the choices, but leaves an open list alone if they are the same."""
+    if box.property("choices") != choices:
+        box.setProperty("choices", choices)
+        box.clear()
+        box.addItems(choices)
+        widest = max(sorted(choices, key=len)[-9:], key=box.fontMetrics().horizontalAdvance, default="")
+        box.view().setMinimumWidth(min(box.fontMetrics().horizontalAdvance(widest) + 40, 520))
+    box.setCurrentIndex(current)
+
+
+class _Slot(QWidget):
+    """A slider and a field for one held price, which can be chosen if there are more prices than slots."""
+
+    held = Signal(str, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._chart: PlaneChart | None = None
+        self._indices: list[int] = []
+        self._step, self._name = Fraction(1), ""
+        self.which, self.label, self.parts = chooser("Held price", 9), Label(), Label(role="muted")
+        self.slider, self.field = QSlider(Qt.Orientation.Horizontal), QLineEdit()
+        self.field.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.field.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 9))
+        self.which.activated.connect(lambda place: self._show(self._indices[place]))
+        self.slider.valueChanged.connect(lambda count: self.held.emit(self._name, count * self._step))
+        self.field.editingFinished.connect(self._typed)
+        self.setLayout(row(self.label, (self.which, 2), (self.slider, 3), self.parts, self.field))
+
+    def show_chart(self, chart: PlaneChart, indices: list[int]) -> None:
+        self._chart, self._indices, space = chart, indices, chart.plane.space
+        place = next((place for place, index in enumerate(indices) if space.names[index] == self._name), 0)
+        offer(self.which, [words.name_of(space, index) for index in indices], place)
+        self.which.setVisible(len(indices) > 1)
+        self.label.setVisible(len(indices) == 1)
+        self._show(indices[place])
+
+    def _show(self, index: int) -> None:
+        assert self._chart
+        plane = self._chart.plane
+        self._name, offset, name = (
+            plane.space.names[index],
+            plane.offsets[index],
+            words.name_of(plane.space, index),
+        )
+        moving = words.axis_part(plane, index)
+        self.label.setText(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 170))
+        self.parts.setText((f"{moving} +" if len(moving) < 12 else "axis prices +") if moving else "")
+        about = f"Price of {name}" + (f", above that of {moving}" if moving else "")
+        for control in (self.slider, self.field):
+            control.setAccessibleName(about)
+            control.setToolTip(tip(about))
+        if not self.field.isModified():
+            self.field.setText(format_money(offset))
+            self.field.setCursorPosition(0)
+            set_role(self.field, "")
+        if not self.slider.isSliderDown():
+            reach = max(plane.space.ceiling * Fraction(11, 10), abs(offset)) or Fraction(10)
+            self._step = snapping_step(self._chart.request.subject.step, float(reach) / 600)
+            with QSignalBlocker(self.slider):
+                most = math.ceil(reach / self._step)
+                self.slider.setRange(min(-most // 2, math.floor(offset / self._step)) if moving else 0, most)
+                self.slider.setValue(round(offset / self._step))
+
+    def _typed(self) -> None:
+        if not self.field.isModified():
+            return
+        try:
+            amount = parse_money(self.field.text())
+            if amount < 0 and not self.parts.text():
+                raise InputError("a price cannot be negative")
+        except InputError as error:
+            set_role(self.field, "bad")
+            self.field.setToolTip(tip(f"{self.field.accessibleName()}: {error}"))
+            return
+        self.field.setModified(False)
+        self.held.emit(self._name, amount)
+
+
+class HeldPrices(QWidget):
+    held = Signal(str, object)
+    """A price's name, and its offset."""
+    released = Signal()
+    """They should all return to the result."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._slots, grid = [_Slot() for _ in range(_SLOTS)], QGridLayout()
+        grid.setHorizontalSpacing(18)
+        for place, slot in enumerate(self._slots):
+            slot.held.connect(self.held)
+            grid.addWidget(slot, 0, place)
+        self._heading = Label(role="muted")
+        self._back = button("Reset", self.released.emit, "link")
+        self.linked = QCheckBox("Packages move with their goods")
+        self.linked.setToolTip(
+            tip("Hold each package's premium or discount over the goods on the axes, and not its price.")
+        )
+        self.setLayout(column(row(self._heading, self._back, None, self.linked), grid, margin=0, spacing=2))
+        self.setContentsMargins(10, 2, 10, 6)
+        self._heading.setMinimumHeight(self._back.sizeHint().height())
+
+    def show_chart(self, chart: PlaneChart) -> None:
+        plane, subject = chart.plane, chart.request.subject
+        held = [index for index in range(len(plane.offsets)) if index not in (plane.x, plane.y)]
+        groups = [[index] for index in held] if len(held) <= _SLOTS else [held]
+        for place, slot in enumerate(self._slots):
+            slot.setVisible(place < len(groups))
+            if place < len(groups):
+                slot.show_chart(chart, groups[place])
+        source = (
+            "as in this round"
+            if subject.awards(chart.request.round) is None and subject.last_round > 0
+            else "at the result"
+        )
+        source = source if chart.price else "at estimates"
+        self._heading.setText(f"Other prices, held {source if chart.on_plane else 'by hand'}")
+        self._back.setVisible(not chart.on_plane)
+        self.linked.setVisible(len(plane.offsets) > len(plane.space.market.goods) and bool(axis_goods(plane)))

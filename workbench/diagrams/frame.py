@@ -1,0 +1,55 @@
+"""Where prices lie on the screen or the page."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QPolygonF
+
+from solvers.geometry.demand import Floats
+from solvers.geometry.shapes import Polygon, rough
+
+
+@dataclass(frozen=True)
+class Frame:
+    box: QRectF
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    @property
+    def per_pixel(self) -> tuple[float, float]:
+        width, height = max(self.box.width(), 1), max(self.box.height(), 1)
+        return (self.right - self.left) / width, (self.top - self.bottom) / height
+
+    def pixels(self, prices: ArrayLike) -> Floats:
+        across, up = self.per_pixel
+        offsets = (np.asarray(prices, float).reshape(-1, 2) - (self.left, self.top)) / (across, -up)
+        # Qt draws nothing at all of a shape that reaches much further.
+        placed: Floats = np.clip(offsets, -1e7, 1e7) + np.array([self.box.left(), self.box.top()])
+        return placed
+
+    def pinned(self, prices: Floats) -> Floats:
+        """As `pixels`, but a bid of 0 for a good stays at the edge when 0 is out of view."""
+        return self.pixels(np.where(prices == 0, (max(self.left, 0), max(self.bottom, 0)), prices))
+
+    def at(self, x: float, y: float) -> QPointF:
+        return QPointF(*self.pixels((x, y))[0])
+
+    def prices(self, spot: QPointF) -> tuple[float, float]:
+        across, up = self.per_pixel
+        return self.left + (spot.x() - self.box.left()) * across, self.top - (spot.y() - self.box.top()) * up
+
+    def corners(self, polygon: Polygon) -> Floats:
+        return self.pixels([rough(corner) for corner in polygon])
+
+    def holds(self, pixels: Floats) -> "np.typing.NDArray[np.bool_]":
+        x, y, box = pixels[:, 0], pixels[:, 1], self.box.adjusted(-1, -1, 1, 1)
+        return (x >= box.left()) & (x <= box.right()) & (y >= box.top()) & (y <= box.bottom())
+
+
+def outline(pixels: Floats | Iterable[Iterable[float]]) -> QPolygonF:
+    return QPolygonF([QPointF(x, y) for x, y in np.asarray(pixels).tolist()])

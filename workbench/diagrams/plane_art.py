@@ -1,0 +1,219 @@
+"""Paints a diagram of two prices."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
+
+from solvers.geometry.demand import Floats
+from solvers.geometry.plane_chart import PlaneChart
+from solvers.geometry.regions import Bands
+from solvers.geometry.shapes import Polygon
+from solvers.money import show_money
+from workbench.diagrams import words
+from workbench.diagrams.brush import DASHED, DOTTED, Brush, Look, mix
+from workbench.diagrams.dots import Scatter
+from workbench.diagrams.frame import Frame, outline
+from workbench.diagrams.region_labels import label_regions
+from workbench.widgets.theme import Colours, wash
+
+_TINTS = {False: ("#4f93e0", "#f2b23e"), True: ("#3f86e0", "#d19a2e")}
+"""For demand along each axis, in light and dark."""
+_DEEPEST = 0.26
+_BANDS = 6
+_MOST_COSTS = 20
+_MOST_STROKES = 600
+_MOST_OWN_STROKES = 75
+
+
+def tint(colours: Colours, across: float, up: float) -> QColor:
+    """For these shares of the greatest demand in view."""
+    first, second = _TINTS[colours.dark]
+    return mix(mix(colours.surface, first, _DEEPEST * across), second, _DEEPEST * up)
+
+
+class PlaneArt:
+    def __init__(self, painter: QPainter, chart: PlaneChart, frame: Frame, look: Look) -> None:
+        self._chart, self._frame, self._look, self._colours = chart, frame, look, look.colours
+        self._brush = Brush(painter, look, frame.box)
+        self._subject = chart.request.subject
+        self._tags: list[tuple[Floats, str, str]] = []
+
+    def paint(self) -> None:
+        chart, frame, brush = self._chart, self._frame, self._brush
+        shapes = [(region, frame.corners(region.corners)) for region in chart.regions or ()]
+        brush.painter.save()
+        brush.painter.setClipRect(frame.box.adjusted(-1, -1, 1, 1))
+        most = np.array([region.units for region, _ in shapes], float).reshape(-1, 2).max(axis=0, initial=2)
+        brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        for region, corners in shapes:
+            shade = tint(self._colours, *np.clip(np.array(region.units, float) / most, 0, 1))
+            brush.ink(None, fill=shade).drawPolygon(outline(corners))
+        for axis, bands in enumerate(chart.bands):
+            self._shade(axis, bands)
+        self._costs()
+        brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self._contours()
+        self._clearing(fill=True)
+        self._lines()
+        self._clearing(fill=False)
+        brush.path(frame.pixels(chart.path))
+        brush.painter.restore()
+        scatter = Scatter(chart, frame, self._look)
+        scatter.paint(brush)
+        self._faults()
+        self._price()
+        scatter.name(brush)
+        for spots, text, colour in self._tags:
+            brush.tag((QPointF(x, y) for x, y in spots.tolist()), 3, text, colour)
+        label_regions(brush, chart, shapes)
+
+    def _tag_along(self, corners: Floats, text: str, colour: str) -> None:
+        """Asks for words beside the line through these pixels, as near to its end as there is room."""
+        lengths = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(corners, axis=0).T))])
+        steps = np.linspace(0.95, 0.05, 10) * lengths[-1]
+        self._tags.append(
+            (np.stack([np.interp(steps, lengths, axis) for axis in corners.T], axis=1), text, colour)
+        )
+
+    def _shade(self, axis: int, bands: Bands) -> None:
+        """Steps of the tint, and the curve along which just the units that are sold are demanded."""
+        brush, chart, frame = self._brush, self._chart, self._frame
+        step = (bands.lines[1] - bands.lines[0]) / 2
+        lines = np.concatenate([[bands.lines[0] - step], bands.lines, [bands.lines[-1] + step]])
+
+        def edge(level: float) -> Floats:
+            return np.stack([np.pad(bands.edge(level), 1, "edge"), lines], axis=1)
+
+        def pixels(points: Floats) -> Floats:
+            return frame.pixels(points[:, ::-1] if axis else points)
+
+        foot = [(bands.prices[0], lines[-1]), (bands.prices[0], lines[0])]
+        brush.ink(None, fill=wash(_TINTS[self._colours.dark][axis], 1.1 * _DEEPEST / _BANDS))
+        for level in np.linspace(bands.units.min(), bands.units.max(), _BANDS, endpoint=False):
+            brush.painter.drawPolygon(outline(pixels(np.concatenate([edge(level), foot]))))
+        plane, outcome = chart.plane, self._subject.outcome
+        if chart.request.bidder is None and not plane.space.by_package:
+            good = plane.space.market.goods[(plane.x, plane.y)[axis]]
+            units = outcome.sold[good.name] if outcome and outcome.prices else good.supply
+            curve = edge(units - 0.5)
+            curve = pixels(curve[(curve[:, 0] > bands.prices[0]) & (curve[:, 0] < bands.prices[-1])])
+            if len(curve) > 1:
+                brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                brush.ink(self._colours.muted, 1).drawPolyline(outline(curve))
+                brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+                self._tag_along(curve, f"demand for {units:,} {good.name}", self._colours.text)
+
+    def _costs(self) -> None:
+        """Veils the prices below the seller's cost, and draws where her supply grows."""
+        chart, frame, brush = self._chart, self._frame, self._brush
+        veil = QPainterPath()
+        veil.addPolygon(outline(frame.corners(chart.window.polygon)))
+        veil.addPolygon(outline(frame.corners(chart.affordable)))
+        brush.ink(None, fill=wash(self._colours.muted, 0.13)).drawPath(veil)
+        for axis, costs in enumerate(chart.costs):
+            for cost in costs[:_MOST_COSTS]:
+                ends = np.array(
+                    [(cost, frame.bottom), (cost, frame.top)]
+                    if axis == 0
+                    else [(frame.left, cost), (frame.right, cost)],
+                    float,
+                )
+                brush.ink(wash(self._colours.muted, 0.75), 1, DASHED).drawPolyline(
+                    outline(frame.pixels(ends))
+                )
+
+    def _contours(self) -> None:
+        for level, polygon in self._chart.contours:
+            corners = self._frame.corners(polygon)
+            self._brush.ink(self._colours.text, 1.2, DOTTED)
+            edges = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
+            middles, inner = edges.mean(axis=1), self._frame.box.adjusted(2, 2, -2, -2)
+            edges = edges[[inner.contains(x, y) for x, y in middles.tolist()]]
+            if len(edges):
+                self._brush.painter.drawLines([QLineF(*edge) for edge in edges.reshape(-1, 4).tolist()])
+                longest = np.argsort(-np.hypot(*(edges[:, 0] - edges[:, 1]).T))[:6]
+                self._tags.append(
+                    (edges[longest].mean(axis=1), f"L = {show_money(level)}", self._colours.text)
+                )
+
+    def _lines(self) -> None:
+        chart, brush, colours = self._chart, self._brush, self._colours
+        ends, weights, owners = chart.strokes
+        own = owners == self._look.bidder
+        if chart.regions is None:
+            shown = (own if own.sum() <= _MOST_OWN_STROKES else own & False) | (weights < 0)
+        else:
+            shown = np.ones(len(own), bool)
+        widths = np.interp(
+            np.sqrt(np.abs(weights) / max(np.abs(weights).max(initial=1), 3)), [0.3, 1], [1.1, 2.2]
+        )
+        crowd = float(np.interp(shown.sum(), [20, 90], [0, 0.4])) if chart.regions else 0.3
+        rows = np.flatnonzero(shown)[np.argsort(own[shown], kind="stable")][-_MOST_STROKES:]
+        for row, (x, y, u, v) in zip(
+            rows.tolist(), self._frame.pixels(ends[rows]).reshape(-1, 4).tolist(), strict=True
+        ):
+            if weights[row] < 0:
+                brush.ink(colours.bad, 2.5, DASHED)
+            elif own[row] and chart.regions:
+                brush.ink(colours.nth(owners[row]), widths[row] + 0.7)
+            else:
+                brush.ink(wash(colours.nth(owners[row]), 0.85 - crowd), widths[row] * (1 - crowd))
+            brush.painter.drawLine(QLineF(x, y, u, v))
+        for lot in chart.lots:
+            brush.ink(colours.text, 2).drawPolyline(outline(corners := self._frame.corners(lot.ends)))
+            name = self._subject.market.spell(lot.bundle)
+            self._tag_along(corners, f"{name} sells for {show_money(lot.price)}", colours.text)
+
+    def _clearing(self, fill: bool) -> None:
+        chart, good = self._chart, self._colours.good
+        if fill and chart.shadow and chart.shows_shadow:
+            self._part(chart.shadow, wash(good, 0.12), 9)
+            if len(chart.shadow) > 1:
+                self._brush.ink(good, 1.2, DASHED).drawPolygon(outline(self._frame.corners(chart.shadow)))
+        for part in chart.clearing or ():
+            if fill:
+                self._part(part, wash(good, 0.36), 10)
+            elif len(part) > 1 and (len(part) == 2 or len(chart.clearing or ()) == 1):
+                self._brush.ink(good, 2.2).drawPolygon(outline(self._frame.corners(part)))
+
+    def _part(self, part: Polygon, colour: QColor, width: float) -> None:
+        """A segment or a point is given some width, so that it can be seen."""
+        corners = outline(self._frame.corners(part))
+        if len(part) > 2:
+            self._brush.ink(None, fill=colour).drawPolygon(corners)
+        elif len(part) == 2:
+            self._brush.ink(colour, width).drawPolyline(corners)
+        else:
+            radius = 1.3 * width * self._brush.size
+            self._brush.ink(None, fill=colour).drawEllipse(corners[0], radius, radius)
+
+    def _faults(self) -> None:
+        chart, brush, plane = self._chart, self._brush, self._chart.plane
+        for fault in self._subject.faults[:20]:
+            bad = (chart.marks.owners == fault.bidder) & (chart.marks.rows == fault.row)
+            for x, y in self._frame.pinned(chart.marks.places[bad]).tolist():
+                if self._frame.box.contains(x, y):
+                    brush.ink(self._colours.bad, 2).drawEllipse(
+                        QPointF(x, y), 15 * brush.size, 15 * brush.size
+                    )
+                    brush.pill(QPointF(x, y), "Invalid bid", self._colours.bad, 16)
+            at = self._frame.at(
+                *(float(fault.prices.get(plane.space.names[index], 0)) for index in (plane.x, plane.y))
+            )
+            if chart.request.bidder in (None, fault.bidder) and self._frame.box.contains(at):
+                for way in (QPointF(5, 5) * brush.size, QPointF(5, -5) * brush.size):
+                    brush.ink(self._colours.bad, 2.5).drawLine(QLineF(at - way, at + way))
+                brush.reserve(at, 6 * brush.size)
+                brush.tag([at], 8 * brush.size, "fails here", self._colours.bad)
+
+    def _price(self) -> None:
+        chart, brush, box = self._chart, self._brush, self._frame.box
+        if chart.price is None or not box.adjusted(-1, -1, 1, 1).contains(
+            at := self._frame.at(*map(float, chart.price))
+        ):
+            return
+        colour = self._colours.text if chart.on_plane and not self._subject.stale else self._colours.muted
+        guides = [QPointF(box.left(), at.y()), at, QPointF(at.x(), box.bottom())]
+        brush.ink(wash(colour, 0.55), 1, DOTTED).drawPolyline(QPolygonF(guides))
+        brush.pin(at, colour)
+        brush.pill(at, words.price_label(chart, chart.price), colour)

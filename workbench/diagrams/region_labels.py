@@ -1,0 +1,102 @@
+"""Writes its demand in each region that has room for it."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, QSizeF
+
+from solvers.geometry.demand import Floats
+from solvers.geometry.plane_chart import PlaneChart
+from solvers.geometry.regions import Region
+from solvers.money import show_money
+from workbench.diagrams import words
+from workbench.diagrams.brush import Brush, mix
+
+_MOST_LABELS = 70
+_SHARES = np.array([(across, up) for across in np.linspace(0.1, 0.9, 9) for up in np.linspace(0.1, 0.9, 9)])
+
+
+def label_regions(brush: Brush, chart: PlaneChart, shapes: Sequence[tuple[Region, Floats]]) -> None:
+    """If names would fit too few regions, all get the bare pair of quantities, and a key says so."""
+    least = 2 * brush.line_height**2
+    roomy = sorted((shape for shape in shapes if _area(shape[1]) > least), key=lambda shape: -_area(shape[1]))
+    roomy = roomy[:_MOST_LABELS]
+    named = [list(_wordings(chart, region)) for region, _ in roomy]
+    bare = [[[", ".join(map(show_money, region.units))]] for region, _ in roomy]
+
+    def fitting(wordings: list[list[list[str]]]) -> int:
+        pairs = zip(wordings, roomy, strict=True)
+        return sum(
+            any(_spots(corners, brush.measure(lines)).size for lines in ways) for ways, (_, corners) in pairs
+        )
+
+    numbers = len(roomy) > 12 and fitting(named) < 0.6 * fitting(bare)
+    if numbers:
+        _key(brush, chart)
+    colour, said = mix(brush.colours.muted, brush.colours.text, 0.35), set()
+    for ways, (region, corners) in zip(bare if numbers else named, roomy, strict=True):
+        for lines in () if region.units in said else ways:
+            size = brush.measure(lines)
+            origins = (
+                QPointF(x - size.width() / 2, y - size.height() / 2)
+                for x, y in _spots(corners, size).tolist()
+            )
+            if box := brush.claim(QRectF(origin, size) for origin in origins):
+                brush.write(box, lines, colour)
+                said.add(region.units)
+                break
+
+
+def _key(brush: Brush, chart: PlaneChart) -> None:
+    plane, corner = chart.plane, brush.bounds.topRight() + QPointF(-4, 4)
+    x, y = (
+        brush.shortened(words.name_of(plane.space, index), 130 * brush.size) for index in (plane.x, plane.y)
+    )
+    size = brush.measure(lines := ["Units demanded of", f"{x}, {y}"]) + QSizeF(12, 6)
+    spots = (QRectF(corner + QPointF(-size.width(), down), size) for down in range(0, 400, 10))
+    if box := brush.claim(spots):
+        brush.ink(brush.colours.line, fill=brush.colours.surface).drawRoundedRect(box, 4, 4)
+        brush.write(box, lines, brush.colours.muted)
+
+
+def _wordings(chart: PlaneChart, region: Region) -> Iterator[list[str]]:
+    """Lines of text, the fullest wording first. "…" stands for goods whose prices are held."""
+    plane, space = chart.plane, chart.plane.space
+    if len(region.baskets[-1]) <= 4:
+        first, *others = (words.spell(space, goods) for goods in region.baskets)
+        yield [first, *(f"or {other}" for other in others)]
+        if not others:
+            yield _stacked(words.terms(space, region.baskets[0]) or [first])
+    moving = tuple(pair for pair in region.baskets[0] if any(plane.slopes[pair[0]]))
+    if len(region.baskets) > 1 or moving != region.baskets[0]:
+        parts = [*words.terms(space, moving)[:4], "…"]
+        if moving:
+            yield [" + ".join(parts)]
+            yield _stacked([*parts[:-2], f"{parts[-2]} + …"])
+        else:
+            yield ["neither"]
+
+
+def _stacked(terms: list[str]) -> list[str]:
+    return [terms[0], *(f"+ {term}" for term in terms[1:])]
+
+
+def _area(corners: Floats) -> float:
+    x, y = corners.T
+    return abs(float(x[1:] @ y[:-1] - x[:-1] @ y[1:] + x[0] * y[-1] - x[-1] * y[0])) / 2
+
+
+def _spots(corners: Floats, size: QSizeF) -> Floats:
+    """Centres at which a box of this size lies within the polygon, the most central first."""
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    half = np.array([size.width() / 2 + 2, size.height() / 2])
+    if (high - low < 2 * half).any():
+        return corners[:0]
+    middle = corners.mean(axis=0)
+    spots = np.vstack([middle, low + half + _SHARES * (high - low - 2 * half)])
+    edges = np.concatenate([corners[1:], corners[:1]]) - corners
+    inwards = edges[:, ::-1] * (1, -1) / np.maximum(np.hypot(*edges.T), 1e-9)[:, None]
+    room = (spots @ inwards.T - (corners * inwards).sum(axis=1) - np.abs(inwards) @ half).min(axis=1)
+    order = np.argsort(0.15 * np.hypot(*(spots - middle).T) - room)
+    found: Floats = spots[order[room[order] >= 0]]
+    return found
