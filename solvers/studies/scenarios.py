@@ -4,12 +4,13 @@ The open scenario is the market itself, and the others wait in its workspace. Th
 chosen mechanism belong to the project, and stay as they are when another scenario is opened.
 """
 
+import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from solvers.errors import InputError
 from solvers.market import Market
-from solvers.market.edits import drop, put
+from solvers.market.edits import drop, put, unused
 from solvers.market.workspace import SavedView, Scenario
 from solvers.mechanisms.wording import listed
 
@@ -21,13 +22,18 @@ def scenarios_of(market: Market) -> tuple[Scenario, ...]:
     return market.workspace.scenarios or (Scenario(FIRST_SCENARIO),)
 
 
+def scenario_market(market: Market, name: str) -> Market:
+    """The goods, costs and bidders of this scenario."""
+    return scenarios_of(market)[_index(market, name)].market or economy(market)
+
+
 def switch_scenario(market: Market, name: str) -> Market:
     """The project with this scenario open. The one that was open keeps its edits."""
     scenarios, index = scenarios_of(market), _index(market, name)
     opened = scenarios[index].market
     if opened is None:
         return market
-    shelved = tuple(replace(one, market=one.market or _economy(market)) for one in scenarios)
+    shelved = tuple(replace(one, market=one.market or economy(market)) for one in scenarios)
     return _with(with_economy(market, opened), put(shelved, index, replace(shelved[index], market=None)))
 
 
@@ -37,7 +43,14 @@ def add_scenario(market: Market, name: str) -> Market:
     scenarios, views = scenarios_of(market), market.workspace.views
     if not market.workspace.scenarios:
         views = tuple(replace(view, scenario=view.scenario or FIRST_SCENARIO) for view in views)
-    return switch_scenario(_with(market, (*scenarios, Scenario(name, market=_economy(market))), views), name)
+    return switch_scenario(_with(market, (*scenarios, Scenario(name, market=economy(market))), views), name)
+
+
+def add_market(project: Market, market: Market, name: str, notes: str) -> Market:
+    """The project with another market as a new, open scenario. A name that is taken gets a number."""
+    taken = (scenario.name for scenario in scenarios_of(project))
+    name = unused(itertools.chain([name], (f"{name} ({number})" for number in itertools.count(2))), taken)
+    return annotate_scenario(with_economy(add_scenario(project, name), market), name, notes)
 
 
 def rename_scenario(market: Market, old: str, new: str) -> Market:
@@ -86,7 +99,7 @@ def with_views(market: Market, views: Iterable[SavedView]) -> Market:
 
 def viewed(market: Market, view: SavedView) -> Market:
     """The project on the view's mechanism and scenario, or on the open scenario if that one is gone."""
-    if view.scenario in (scenario.name for scenario in market.workspace.scenarios):
+    if view.scenario in [scenario.name for scenario in market.workspace.scenarios]:
         market = switch_scenario(market, view.scenario or "")
     workspace = replace(market.workspace, mechanism=view.mechanism, options=view.options)
     return replace(market, workspace=workspace)
@@ -99,7 +112,8 @@ def with_economy(market: Market, other: Market) -> Market:
     )
 
 
-def _economy(market: Market) -> Market:
+def economy(market: Market) -> Market:
+    """Its goods, costs and bidders alone."""
     return Market(market.goods, market.bidders, market.packaging, market.capacity)
 
 

@@ -1,0 +1,221 @@
+"""Every mechanism on one market."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import NamedTuple
+
+from solvers.control import Control
+from solvers.market import Market
+from solvers.market.validation import require_valid
+from solvers.mechanisms.wording import counted, listed
+from solvers.money import show_money
+from solvers.outcome import Award, Cell, Check, Outcome, Table
+from solvers.studies.contender import TIME_LIMIT, Contender, Failure
+from solvers.studies.measures import (
+    MEANINGS,
+    Fairness,
+    Measures,
+    best_welfare,
+    failed_checks,
+    fairness,
+    measures,
+)
+from solvers.studies.turns import Turns
+
+_MEASURES = ("welfare", "efficiency", "revenue", "surplus", "sold", "concentration", "rounds")
+COLUMNS = {
+    "Mechanism": "",
+    **dict(MEANINGS[name] for name in _MEASURES),
+    "Envy-free": "Whether no bidder would swap its goods and payment for another's",
+    "In the core": "Whether no group of bidders can offer the seller a better deal",
+}
+"""Titles and their meanings."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    contender: Contender
+    outcome: Outcome | None = None
+    """None until it has run, or if it failed."""
+    failure: Failure | None = None
+    measures: Measures = field(default_factory=Measures)
+    fairness: Fairness = field(default_factory=Fairness)
+    cautions: tuple[str, ...] = ()
+    """Broken assumptions and failed checks."""
+
+    @property
+    def waiting(self) -> bool:
+        return self.outcome is None and self.failure is None
+
+    @property
+    def solved(self) -> bool:
+        return self.outcome is not None and self.outcome.status == "solved"
+
+    @property
+    def state(self) -> str:
+        """Why it has no figures, in a word or two; empty if it has."""
+        if self.outcome is None:
+            return "Failed" if self.failure else "Not finished"
+        return {"solved": "", "no-equilibrium": "No equilibrium", "stopped": "Out of time"}[
+            self.outcome.status
+        ]
+
+    @property
+    def note(self) -> str:
+        """What a reader of its row should know."""
+        if self.failure:
+            return self.failure.reason
+        return " ".join(
+            (self.outcome.verdict, *self.cautions) if self.outcome and self.state else self.cautions
+        )
+
+    @property
+    def cells(self) -> tuple[Cell, ...]:
+        """Under `COLUMNS`. The two ratios are rounded."""
+        figures = vars(self.measures) | {
+            "efficiency": _rounded(self.measures.efficiency, 1),
+            "concentration": _rounded(self.measures.concentration, 2),
+        }
+        return self.contender.title, *(figures[name] for name in _MEASURES), *map(_yes_or_no, self.fairness)
+
+
+class Division(NamedTuple):
+    """One way in which the surplus is shared out, and the mechanisms that share it so."""
+
+    contenders: tuple[Contender, ...]
+    profit: Fraction
+    gains: tuple[Fraction, ...]
+    """By bidder, in the market's order. The seller's own bids count in her profit."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    market: Market
+    entries: tuple[Entry, ...]
+    refusals: tuple[tuple[Contender, str], ...] = ()
+    """The mechanisms that do not apply, and why."""
+    best: Fraction | None = None
+    """The greatest welfare."""
+    warnings: tuple[str, ...] = ()
+    """About the market."""
+
+    @cached_property
+    def divisions(self) -> list[Division]:
+        """By falling profit."""
+        found: dict[tuple[Fraction, tuple[Fraction, ...]], list[Contender]] = {}
+        for entry in self.entries:
+            if entry.outcome and entry.solved:
+                gains = tuple(award.surplus * (not award.seller) for award in entry.outcome.bidders)
+                found.setdefault((entry.outcome.profit, gains), []).append(entry.contender)
+        return sorted((Division(tuple(who), *key) for key, who in found.items()), key=lambda one: -one.profit)
+
+    @property
+    def table(self) -> Table:
+        return Table("", tuple(COLUMNS), tuple(entry.cells for entry in self.entries))
+
+    @property
+    def verdict(self) -> str:
+        solved = [entry for entry in self.entries if entry.solved]
+        revenues = [entry.measures.revenue for entry in solved if entry.measures.revenue is not None]
+        sentences = []
+        if len(set(revenues)) > 1:
+            top = [entry.contender.title for entry in solved if entry.measures.revenue == max(revenues)]
+            who = top[0] if len(top) == 1 else counted(len(top), "mechanism")
+            low, high = show_money(min(revenues)), show_money(max(revenues))
+            sentences.append(f"Revenue ranges from {low} to {high}, the most under {who}.")
+        elif revenues:
+            who = solved[0].contender.title if len(solved) == 1 else "Every finished auction"
+            sentences.append(f"{who} raises {show_money(revenues[0])}.")
+        if solved and self.best is not None:
+            count = sum((entry.measures.welfare or 0) >= self.best for entry in solved)
+            share = "All" if count == len(solved) > 1 else f"{count} of {len(solved)}"
+            sentences.append(f"{share} reach{'es' * (count == 1)} the best welfare, {show_money(self.best)}.")
+        if none := [entry.contender.title for entry in self.entries if entry.state == "No equilibrium"]:
+            sentences.append(f"{listed(none, 3)} find{'s' * (len(none) == 1)} no equilibrium.")
+        return " ".join(sentences)
+
+
+def compare(
+    market: Market, contenders: Iterable[Contender], control: Control, time_limit: float | None = TIME_LIMIT
+) -> Iterator[Comparison]:
+    """The comparison as it fills in, from empty rows to complete ones. The time limit is each mechanism's."""
+    turns = Turns(control)
+    book = _Book(market, contenders, turns, time_limit)
+    yield book.comparison()
+    for _ in turns:
+        yield (comparison := book.comparison())
+        if waiting := [entry.contender.title for entry in comparison.entries if entry.waiting]:
+            control.report(f"Running {listed(waiting, 2)}", 1 - len(waiting) / len(comparison.entries))
+        else:
+            control.report("Looking for envy and better offers")
+
+
+class _Book:
+    """Hands out the work of a comparison, and enters what comes back."""
+
+    def __init__(
+        self, market: Market, contenders: Iterable[Contender], turns: Turns, time_limit: float | None
+    ) -> None:
+        self._market, self._turns, self._time_limit = market, turns, time_limit
+        self._warnings = tuple(map(str, require_valid(market)))
+        self._reasons = {contender: contender.mechanism.why_not(market) for contender in contenders}
+        self._entries = {one: Entry(one) for one, reason in self._reasons.items() if not reason}
+        self._best: Fraction | None = None
+        # Many mechanisms agree, and what they agree on is judged once.
+        self._judged: dict[tuple[Award, ...], Fairness] = {}
+        turns.add(partial(best_welfare, market, time_limit), self._enter_best)
+        for contender in self._entries:
+            turns.add(partial(contender.attempt, market, time_limit), partial(self._enter, contender))
+
+    def comparison(self) -> Comparison:
+        refusals = tuple((contender, reason) for contender, reason in self._reasons.items() if reason)
+        return Comparison(self._market, tuple(self._entries.values()), refusals, self._best, self._warnings)
+
+    def _enter(self, contender: Contender, result: Outcome | Failure) -> None:
+        if isinstance(result, Outcome):
+            self._entries[contender] = self._entry(contender, result)
+        elif result.status == "not-applicable":
+            del self._entries[contender]
+            self._reasons[contender] = result.reason
+        else:
+            self._entries[contender] = Entry(contender, failure=result)
+
+    def _entry(self, contender: Contender, outcome: Outcome) -> Entry:
+        cautions = (
+            *(warning for warning in outcome.warnings if warning not in self._warnings),
+            *(f"Check failed: {check.name}." for check in failed_checks(outcome)),
+        )
+        if outcome.status != "solved":
+            return Entry(contender, outcome, cautions=cautions)
+        awards = outcome.bidders
+        if awards not in self._judged:
+            self._judged[awards] = Fairness()
+            judge = partial(fairness, self._market, awards, self._time_limit)
+            self._turns.add(judge, partial(self._enter_fairness, awards))
+        return Entry(contender, outcome, None, measures(outcome, self._best), self._judged[awards], cautions)
+
+    def _enter_fairness(self, awards: tuple[Award, ...], found: Fairness) -> None:
+        self._judged[awards] = found
+        for contender, entry in self._entries.items():
+            if entry.outcome and entry.solved and entry.outcome.bidders == awards:
+                self._entries[contender] = replace(entry, fairness=found)
+
+    def _enter_best(self, welfare: Fraction | None) -> None:
+        self._best = welfare
+        for contender, entry in self._entries.items():
+            if entry.outcome:
+                self._entries[contender] = replace(entry, measures=measures(entry.outcome, welfare))
+
+
+def _rounded(number: Fraction | None, places: int) -> Fraction | None:
+    """An efficiency just short of the whole must not pass for it."""
+    if number is None:
+        return None
+    rounded = round(number, places)
+    return rounded - Fraction(1, 10**places) if number < rounded == 100 else rounded
+
+
+def _yes_or_no(check: Check | None) -> str | None:
+    return None if check is None or check.passed is None else "Yes" if check.passed else "No"

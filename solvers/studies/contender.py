@@ -1,0 +1,90 @@
+"""A mechanism with its options, as a study runs it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+from solvers.control import Control
+from solvers.errors import InputError, NotApplicable
+from solvers.market import Market
+from solvers.market.workspace import Settings
+from solvers.mechanisms.entry import Mechanism, spell_option
+from solvers.mechanisms.registry import find, mechanisms, natural_mechanism
+from solvers.mechanisms.run import run
+from solvers.outcome import Outcome
+from solvers.studies.workers import Limited
+
+TIME_LIMIT = 60.0
+"""The seconds that a study gives one run of a mechanism, unless told otherwise."""
+
+
+class Failure(NamedTuple):
+    """Why a run has no outcome. An error is a fault of the program."""
+
+    status: Literal["not-applicable", "invalid", "error"]
+    reason: str
+
+
+@dataclass(frozen=True)
+class Contender:
+    name: str
+    options: Settings = ()
+    """Only those that differ from the default, in the mechanism's order, so that equal ones compare equal."""
+
+    @staticmethod
+    def of(name: str, given: Mapping[str, object]) -> "Contender":
+        mechanism = find(name)
+        defaults, typed = mechanism.read_options({}), mechanism.read_options(given)
+        return Contender(
+            name, tuple((key, spell_option(value)) for key, value in typed.items() if value != defaults[key])
+        )
+
+    @staticmethod
+    def chosen(market: Market) -> "Contender":
+        """What the project's own settings ask for."""
+        workspace = market.workspace
+        return Contender.of(workspace.mechanism or natural_mechanism(market), dict(workspace.options))
+
+    @staticmethod
+    def parse(text: str) -> "Contender":
+        """From "vcg" or "tatonnement:direction=down:increment=0.5"."""
+        name, *settings = text.split(":")
+        for setting in settings:
+            if "=" not in setting:
+                raise InputError(f"'{text}': write each option as {name}:KEY=VALUE")
+        return Contender.of(name, dict(setting.split("=", 1) for setting in settings))
+
+    def __str__(self) -> str:
+        return ":".join((self.name, *(f"{key}={value}" for key, value in self.options)))
+
+    @property
+    def mechanism(self) -> Mechanism:
+        return find(self.name)
+
+    @property
+    def title(self) -> str:
+        return self.mechanism.describe(dict(self.options))
+
+    def chosen_for(self, market: Market) -> Market:
+        """The project with this as its own setting."""
+        return replace(market, workspace=replace(market.workspace, mechanism=self.name, options=self.options))
+
+    def attempt(self, market: Market, seconds: float | None, control: Control) -> Outcome | Failure:
+        """The outcome within the time limit, or why there is none. One bad run does not end a study."""
+        try:
+            return run(market, self.name, dict(self.options), Limited(control, seconds))
+        except NotApplicable as error:
+            return Failure("not-applicable", str(error).removeprefix(f"{self.name} does not apply. "))
+        except InputError as error:
+            return Failure("invalid", "; ".join(str(error).splitlines()))
+        except Exception as error:
+            return Failure("error", f"{self.name} failed with {type(error).__name__}: {error}")
+
+
+def contenders(*, variants: bool = False) -> Iterator[Contender]:
+    """Every mechanism. With `variants`, each again for every other choice of one option."""
+    for mechanism in mechanisms():
+        yield Contender(mechanism.name)
+        for option in mechanism.options if variants else ():
+            for value, _ in option.choices[1:]:
+                yield Contender(mechanism.name, ((option.name, value),))

@@ -1,0 +1,220 @@
+"""What differs between two markets, and between their results. Goods and bidders are matched by name."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from solvers.market import Bidder, Market
+from solvers.market.costs import spell_cost
+from solvers.market.languages import Additive, Assignment, Dots, Matroid, Packages, Valuation
+from solvers.market.languages.matroid import Graphic, Partition, Uniform
+from solvers.mechanisms.wording import counted, listed
+from solvers.money import show_money
+from solvers.outcome import Cell, Outcome, Table
+from solvers.studies.numbers import numbers
+from solvers.summary import winnings
+
+MOST_CHANGES = 2000
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
+_STATUSES = {"solved": "solved", "no-equilibrium": "no equilibrium", "stopped": "out of time"}
+
+
+class Change(NamedTuple):
+    what: str
+    before: Cell
+    """None where that side has no such thing."""
+    after: Cell
+
+
+def input_changes(before: Market, after: Market) -> Iterator[Change]:
+    yield from _differing(_seller_facts(before), _seller_facts(after))
+    old, new = ({bidder.name: index for index, bidder in enumerate(one.bidders)} for one in (before, after))
+    for name, here, there in _paired(old, new):
+        one = None if here is None else before.bidders[here]
+        other = None if there is None else after.bidders[there]
+        if _role(one) != _role(other):
+            yield Change(name, _role(one), _role(other))
+        if (
+            one
+            and other
+            and type(one.valuation) is type(other.valuation)
+            and one.valuation != other.valuation
+        ):
+            for change in _bid_changes(before, one, after, other):
+                yield change._replace(what=f"{name}: {change.what}")
+    for kind, first, second in (("goods", before.names, after.names), ("bidders", old, new)):
+        orders = [name for name in first if name in second], [name for name in second if name in first]
+        if orders[0] != orders[1]:
+            yield Change(f"Order of the {kind}, which breaks ties", *map(listed, orders))
+
+
+def result_changes(before: Market, old: Outcome, after: Market, new: Outcome) -> Iterator[Change]:
+    """The totals, changed or not, then the prices and awards that differ."""
+    if (old.status, new.status) != ("solved", "solved"):
+        yield Change("Result", _STATUSES[old.status], _STATUSES[new.status])
+    yield from (Change(*entry) for entry in _paired(_totals(old), _totals(new)))
+    both = Market(tuple({good.name: good for good in before.goods + after.goods}.values()))
+    yield from _differing(_awards(both, old), _awards(both, new))
+
+
+def changes_table(title: str, changes: Iterator[Change], before: str, after: str) -> Table:
+    """The columns are named after the two sides. It is cut short after `MOST_CHANGES` rows."""
+    rows: list[tuple[Cell, ...]] = []
+    for what, old, new in changes:
+        if len(rows) == MOST_CHANGES:
+            rows.append((f"… and more, past the first {MOST_CHANGES:,}", None, None, None))
+            break
+        rise = new - old if isinstance(old, int | Fraction) and isinstance(new, int | Fraction) else None
+        rows.append((what, "–" if old is None else old, "–" if new is None else new, rise or None))
+    return Table(title, (title, before, after, "Change"), tuple(rows))
+
+
+def changes_verdict(inputs: Table, old: Outcome | None, new: Outcome | None) -> str:
+    count = len(inputs.rows)
+    if not count:
+        return "The two scenarios are the same."
+    sentences = [
+        f"Over {MOST_CHANGES:,} inputs differ."
+        if count > MOST_CHANGES
+        else f"{counted(count, 'input')} differ{'s' * (count == 1)}."
+    ]
+    if old and new and old.status == new.status == "solved":
+        moves = _move("Welfare", old.welfare, new.welfare), _move("revenue", old.revenue, new.revenue)
+        sentences.append(" and ".join(moves) + ".")
+    elif old and new:
+        names = [
+            str(name)
+            for name, one in zip(inputs.columns[1:3], (old, new), strict=True)
+            if one.status == "no-equilibrium"
+        ]
+        sentences += [f"There is no equilibrium in {listed(names)}."] if names else []
+    return " ".join(sentences)
+
+
+def _move(name: str, old: Fraction, new: Fraction) -> str:
+    if old == new:
+        return f"{name} stays at {show_money(old)}"
+    return f"{name} {'rises' if new > old else 'falls'} from {show_money(old)} to {show_money(new)}"
+
+
+def _paired(
+    old: Mapping[_Key, _Value], new: Mapping[_Key, _Value]
+) -> Iterator[tuple[_Key, _Value | None, _Value | None]]:
+    return ((key, old.get(key), new.get(key)) for key in {**old, **new})
+
+
+def _differing(old: Mapping[str, Cell], new: Mapping[str, Cell]) -> Iterator[Change]:
+    return (Change(*entry) for entry in _paired(old, new) if entry[1] != entry[2])
+
+
+def _seller_facts(market: Market) -> dict[str, Cell]:
+    facts: dict[str, Cell] = {"Most units sold": market.capacity}
+    for good in market.goods:
+        facts[f"Good {good.name}: supply"] = good.supply
+        facts[f"Good {good.name}: cost"] = (
+            good.cost.flat if good.cost.steps is None else spell_cost(good.cost)
+        )
+    for node in market.packaging:
+        name = f"Package {market.spell(node.bundle)}"
+        facts[f"{name}: packaging cost"] = (
+            node.cost.flat if node.cost.steps is None else spell_cost(node.cost)
+        )
+        facts[f"{name}: links"] = ", ".join(sorted(map(market.spell, node.links))) or None
+    return facts
+
+
+def _role(bidder: Bidder | None) -> str | None:
+    return bidder.valuation.title + ", as the seller" * bidder.seller if bidder else None
+
+
+def _bid_changes(before: Market, one: Bidder, after: Market, other: Bidder) -> Iterator[Change]:
+    if isinstance(one.valuation, Dots) and isinstance(other.valuation, Dots):
+        return _dot_changes(one.valuation, other.valuation)
+    return _differing(_bid_facts(before, one), _bid_facts(after, other))
+
+
+def _bid_facts(market: Market, bidder: Bidder) -> dict[str, Cell]:
+    facts: dict[str, Cell] = {}
+    seen: Counter[str] = Counter()
+    for name, value in _named_facts(market, bidder):
+        seen[name] += 1
+        facts[name if seen[name] == 1 else f"{name} ({seen[name]})"] = value
+    return facts
+
+
+def _named_facts(market: Market, bidder: Bidder) -> Iterator[tuple[str, Cell]]:
+    bids: Valuation = bidder.valuation
+    match bids:
+        case Packages(agents):
+            for number, agent in enumerate(agents, 1):
+                whose = f"agent {number}'s " if number > 1 else ""
+                yield from ((f"{whose}bid on {market.spell(bid.bundle)}", bid.value) for bid in agent)
+        case Additive(values, budget):
+            yield from ((f"value of {good}", value or None) for good, value in values)
+            yield "budget", budget
+        case Matroid(values, matroid):
+            yield from ((f"value of {good}", value or None) for good, value in values)
+            yield "goods that count", _spell_matroid(matroid)
+        case Assignment(variables, limits):
+            for use in variables:
+                yield f"good of use '{use.name}'", use.good
+                yield f"value of use '{use.name}'", use.value
+                yield f"units of use '{use.name}'", use.units
+            yield from ((f"limit on {', '.join(limit.variables)}", limit.units) for limit in limits)
+        case _:
+            own = numbers(Market(market.goods, (bidder,)), ("bidders", 0))
+            yield from ((number.name, number.value) for number in own if not number.scales_bids)
+
+
+def _spell_matroid(matroid: Uniform | Partition | Graphic) -> str:
+    if isinstance(matroid, Uniform):
+        return f"any {matroid.rank}"
+    if isinstance(matroid, Partition):
+        return "; ".join(f"{group.rank} of {', '.join(group.goods)}" for group in matroid.groups)
+    return "no cycle in " + ", ".join(f"{good} ({one}–{other})" for good, one, other in matroid.edges)
+
+
+def _dot_changes(old: Dots, new: Dots) -> Iterator[Change]:
+    """Row by row if the lists are equally long. Otherwise rows have shifted, and whole bids come and go."""
+    goods, scale = tuple(dict.fromkeys(old.goods + new.goods)), old.scale * new.scale
+    tables = [np.column_stack([dots.table(goods, scale), dots.weights]) for dots in (old, new)]
+    if old.count == new.count:
+        for row, column in np.argwhere(tables[0] != tables[1])[: MOST_CHANGES + 1].tolist():
+            name, unit = (f"value of {goods[column]}", scale) if column < len(goods) else ("quantity", 1)
+            yield Change(
+                f"bid {row + 1}, {name}", *(Fraction(int(table[row, column]), unit) for table in tables)
+            )
+        return
+    before, after = (Counter(map(tuple, table.tolist())) for table in tables)
+    for bid, *_ in _paired(before - after, after - before):
+        values = ", ".join(
+            f"{good} at {show_money(Fraction(ticks, scale))}"
+            for good, ticks in zip(goods, bid, strict=False)
+            if ticks
+        )
+        yield Change(f"bids for {bid[-1]:,} of {values or 'nothing'}", before[bid], after[bid])
+
+
+def _totals(outcome: Outcome) -> dict[str, Cell]:
+    if outcome.status != "solved":
+        return {}
+    return {
+        "Welfare": outcome.welfare,
+        "Revenue": outcome.revenue,
+        "Seller's profit": outcome.profit,
+        "Units sold": outcome.sold.size,
+    }
+
+
+def _awards(market: Market, outcome: Outcome) -> dict[str, Cell]:
+    if outcome.status != "solved":
+        return {}
+    facts: dict[str, Cell] = {f"Price of {market.spell(bundle)}": price for bundle, price in outcome.prices}
+    for award in outcome.bidders:
+        facts[f"{award.name} wins"] = winnings(market, award)
+        facts[f"{award.name} pays"] = award.payment
+    return facts

@@ -1,0 +1,109 @@
+"""The values that a sweep visits."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from solvers.errors import InputError
+from solvers.market import Market
+from solvers.market.languages import Dots, Packages, Valuation
+from solvers.market.seller import Seller
+from solvers.money import ZERO, decimal_places, show_money
+from solvers.studies.numbers import PERCENT, Number
+
+MOST_POINTS = 10_001
+_USUAL_STEPS = 50
+
+
+@dataclass(frozen=True)
+class Span:
+    start: Fraction
+    stop: Fraction
+    step: Fraction
+
+    def values(self, number: Number) -> tuple[Fraction, ...]:
+        """Rising, with both ends."""
+        low, high = _ends(number, self.start, self.stop)
+        if self.step <= 0:
+            raise InputError("the step must be above zero")
+        if number.whole and self.step.denominator != 1:
+            raise InputError(f"the step must be a whole number, not {show_money(self.step)}")
+        steps = math.ceil((high - low) / self.step)
+        if steps >= MOST_POINTS:
+            raise InputError(
+                f"that makes {steps + 1:,} points, and the most is {MOST_POINTS:,}; take larger steps"
+            )
+        return *(low + index * self.step for index in range(steps)), high
+
+
+def spaced(number: Number, start: Fraction, stop: Fraction, points: int) -> tuple[Fraction, ...]:
+    """So many values, evenly spaced but for rounding to short decimals; fewer if they must be whole."""
+    if not 2 <= points <= MOST_POINTS:
+        raise InputError(f"a sweep has from 2 to {MOST_POINTS:,} points")
+    low, high = _ends(number, start, stop)
+    step = (high - low) / (points - 1)
+    inner = [low + index * step for index in range(1, points - 1)]
+    if number.whole or decimal_places(step) is None:
+        # An auction's increment divides every value, so a step of 10/99 would multiply its rounds.
+        places = 0 if number.whole else max(0, 1 - _magnitude(step))
+        inner = [round(value, places) for value in inner]
+    return tuple(sorted({low, *inner, high}))
+
+
+def usual_span(
+    market: Market, number: Number, start: Fraction | None = None, stop: Fraction | None = None
+) -> Span:
+    """A range over which something is likely to happen, in round steps. Either end may be given."""
+    low, high = _natural_ends(market, number)
+    step = _round_step((high if stop is None else stop) - (low if start is None else start), number)
+    return Span(
+        math.floor(low / step) * step if start is None else start,
+        math.ceil(high / step) * step if stop is None else stop,
+        step,
+    )
+
+
+def _natural_ends(market: Market, number: Number) -> tuple[Fraction, Fraction]:
+    value = number.value
+    if number.scales_bids:
+        return ZERO, PERCENT * 3 / 2
+    if number.whole:
+        return min(value, ZERO), max(2 * abs(value), Fraction(4))
+    per_unit = number.path[0] == "goods"
+    top = max((_highest_bid(bidder.valuation, per_unit) for bidder in market.bidders), default=ZERO)
+    low = min(2 * value, ZERO)
+    if number.path[0] == "packaging":
+        package = market.packaging[int(number.path[1])].bundle
+        low = min(value, max(value - Seller(market).stand_alone_cost(package), -top))
+    return low, max(top * Fraction(11, 10), value * Fraction(3, 2)) or Fraction(10)
+
+
+def _highest_bid(bids: Valuation, per_unit: bool) -> Fraction:
+    if isinstance(bids, Dots):
+        return Fraction(int(bids.ticks.max(initial=0)), bids.scale)
+    if per_unit and isinstance(bids, Packages):
+        return max(
+            (bid.value / (bid.bundle.size or 1) for agent in bids.agents for bid in agent), default=ZERO
+        )
+    return max(bids.amounts(), default=ZERO)
+
+
+def _round_step(width: Fraction, number: Number) -> Fraction:
+    least = abs(width) / _USUAL_STEPS or Fraction(1)
+    power = Fraction(10) ** _magnitude(least)
+    factors = (1, 2, 5, 10) if number.whole else (1, 2, Fraction(5, 2), 5, 10)
+    step = next(power * factor for factor in factors if power * factor >= least)
+    return max(step, Fraction(1)) if number.whole else step
+
+
+def _magnitude(amount: Fraction) -> int:
+    return math.floor(math.log10(amount))
+
+
+def _ends(number: Number, start: Fraction, stop: Fraction) -> list[Fraction]:
+    if start == stop:
+        raise InputError("the two ends of the range are the same")
+    for end in (start, stop):
+        if number.whole and end.denominator != 1:
+            raise InputError(f"this number is a quantity, and {show_money(end)} is not a whole number")
+    return sorted((start, stop))

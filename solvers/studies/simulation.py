@@ -1,0 +1,165 @@
+"""Seeded random markets through chosen mechanisms. A market depends only on the seed and its number."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from solvers.control import Control
+from solvers.errors import InputError
+from solvers.market import Market
+from solvers.market.validation import require_valid
+from solvers.mechanisms.registry import natural_mechanism
+from solvers.money import parse_money, parse_whole
+from solvers.outcome import Award, Outcome
+from solvers.studies.contender import TIME_LIMIT, Contender, Failure
+from solvers.studies.generators import KNOBS, Dice, Recipe
+from solvers.studies.measures import (
+    MEANINGS,
+    Fairness,
+    best_welfare,
+    failed_checks,
+    fairness,
+    has_values,
+    measures,
+)
+from solvers.studies.noise import USUAL_SPREAD, Noise
+from solvers.studies.scenarios import economy
+
+USUAL_RUNS = 200
+MOST_RUNS = 100_000_000
+MOST_SEED = 2**31 - 1
+FIGURES = (*MEANINGS, "envy_free", "in_core", "checks_passed")
+"""The last three are 1 for yes and 0 for no."""
+
+
+class Row(NamedTuple):
+    """All that is kept of one mechanism's run on one market."""
+
+    status: str
+    """An outcome's or a `Failure`'s; "fault" if a check failed that should hold."""
+    figures: tuple[float | None, ...] = (None,) * len(FIGURES)
+    note: str = ""
+
+
+Trial = tuple[Row, ...]
+"""One market's rows, one for each contender."""
+
+
+@dataclass(frozen=True)
+class Simulation:
+    source: Recipe | Noise
+    contenders: tuple[Contender, ...]
+    runs: int = USUAL_RUNS
+    seed: int = 1
+    time_limit: float | None = TIME_LIMIT
+    """For each run of a mechanism."""
+
+    def __post_init__(self) -> None:
+        if not self.contenders:
+            raise InputError("choose at least one mechanism")
+        if not 1 <= self.runs <= MOST_RUNS:
+            raise InputError(f"the number of markets must be from 1 to {MOST_RUNS:,}")
+        if not 0 <= self.seed <= MOST_SEED:
+            raise InputError(f"the seed must be from 0 to {MOST_SEED:,}")
+
+    @property
+    def title(self) -> str:
+        return f"{self.source.title}, seed {self.seed}"
+
+    def settings(self) -> dict[str, str]:
+        """All that decides its results, as text."""
+        mechanisms = shlex.join(map(str, self.contenders))
+        return {
+            **self.source.settings(),
+            "mechanisms": mechanisms,
+            "seed": str(self.seed),
+            "runs": str(self.runs),
+        }
+
+    def market(self, index: int) -> Market:
+        """The market at this index, which readers count from 1."""
+        return self.source.draw(Dice([self.seed, index]))
+
+    def trial(self, index: int, control: Control) -> Trial:
+        return try_market(self.market(index), self.contenders, self.time_limit, control)
+
+    def require_sense(self) -> None:
+        """Refuse at once what could give no result at all."""
+        if isinstance(self.source, Noise):
+            require_valid(self.source.market)
+        samples = [self.market(index) for index in range(min(self.runs, 5))]
+        for contender in self.contenders:
+            reasons = [contender.mechanism.why_not(market) for market in samples]
+            if all(reasons):
+                raise InputError(f"{contender.name} does not apply to these markets. {reasons[0]}")
+
+
+def read_source(settings: Mapping[str, str], market: Market | None) -> Recipe | Noise:
+    """Noise is around the given market."""
+    if "random" in settings:
+        return Recipe(settings["random"], **{key: _whole(settings, key) for key in KNOBS if key in settings})
+    if market is None:
+        raise InputError("name a market to add noise to, or a kind of random market")
+    return Noise(economy(market), parse_money(settings.get("noise", USUAL_SPREAD)))
+
+
+def read_simulation(
+    settings: Mapping[str, str], market: Market | None, time_limit: float | None = TIME_LIMIT
+) -> Simulation:
+    """The inverse of `Simulation.settings`, with defaults for what is missing."""
+    source = read_source(settings, market)
+    counts = {key: _whole(settings, key) for key in ("runs", "seed") if key in settings}
+    contenders = (
+        read_contenders(settings["mechanisms"]) if "mechanisms" in settings else usual_contenders(source)
+    )
+    return Simulation(source, contenders, time_limit=time_limit, **counts)
+
+
+def read_contenders(text: str) -> tuple[Contender, ...]:
+    try:
+        words = shlex.split(text)
+    except ValueError:
+        raise InputError(f"'{text}' is not a list of mechanisms") from None
+    return tuple(dict.fromkeys(map(Contender.parse, words)))
+
+
+def usual_contenders(source: Recipe | Noise) -> tuple[Contender, ...]:
+    """Clearing prices, beside the sealed-bid rules that they are most often weighed against."""
+    market = source.market if isinstance(source, Noise) else source.draw(Dice(0))
+    natural = (
+        "walrasian"
+        if isinstance(source, Recipe) and source.language == "mixed"
+        else natural_mechanism(market)
+    )
+    return tuple(map(Contender, (natural, "vcg", "core") if has_values(market) else (natural,)))
+
+
+def try_market(
+    market: Market, contenders: tuple[Contender, ...], seconds: float | None, control: Control
+) -> Trial:
+    outcomes = [contender.attempt(market, seconds, control) for contender in contenders]
+    solved = [one for one in outcomes if isinstance(one, Outcome) and one.status == "solved"]
+    best = best_welfare(market, seconds, control, solved) if solved else None
+    judged: dict[tuple[Award, ...], Fairness] = {}
+
+    def row(outcome: Outcome | Failure) -> Row:
+        if isinstance(outcome, Failure):
+            return Row(outcome.status, note=outcome.reason)
+        failures = " ".join(f"Check failed: {check.name}." for check in failed_checks(outcome))
+        if outcome.faulty or outcome.status != "solved":
+            return Row("fault" if outcome.faulty else outcome.status, note=failures)
+        if outcome.bidders not in judged:
+            judged[outcome.bidders] = fairness(market, outcome.bidders, seconds, control)
+        answers = (None if check is None else check.passed for check in judged[outcome.bidders])
+        figures = (*vars(measures(outcome, best)).values(), *answers, not failures)
+        return Row("solved", tuple(None if one is None else float(one) for one in figures), failures)
+
+    return tuple(map(row, outcomes))
+
+
+def _whole(settings: Mapping[str, str], key: str) -> int:
+    try:
+        return parse_whole(settings[key])
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None

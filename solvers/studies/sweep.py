@@ -1,0 +1,159 @@
+"""One number of a market varied over a range, under one mechanism or several."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from solvers.control import Control
+from solvers.errors import InputError
+from solvers.market import Market
+from solvers.market.edits import put
+from solvers.outcome import Outcome, Price
+from solvers.studies.batches import in_order
+from solvers.studies.contender import TIME_LIMIT, Contender, Failure
+from solvers.studies.measures import Measures, failed_checks, measures
+from solvers.studies.numbers import Number, number_at, with_number
+from solvers.studies.scenarios import economy, with_economy
+from solvers.studies.workers import LocalCores
+
+_ALONE_SECONDS = 1.0
+"""How long a sweep runs on the calling thread before it is worth starting processes for the rest."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One mechanism's result at one value. In a sweep that shades bids, values are the true ones."""
+
+    status: str
+    """An outcome's or a `Failure`'s."""
+    note: str = ""
+    """Why it is not solved, or which checks failed."""
+    measures: Measures = field(default_factory=Measures)
+    prices: tuple[Price, ...] = ()
+    units: tuple[int, ...] = ()
+    """Won by each bidder."""
+    payments: tuple[Fraction, ...] = ()
+    gain: Fraction | None = None
+    """The true gain of the bidder who shades."""
+    faulty: bool = False
+
+
+@dataclass(frozen=True)
+class Point:
+    value: Fraction
+    readings: tuple[Reading, ...]
+    """One for each contender."""
+
+
+@dataclass(frozen=True)
+class Sweep:
+    market: Market
+    number: Number
+    values: tuple[Fraction, ...]
+    contenders: tuple[Contender, ...]
+    shading: bool = False
+    """Whether the number is only what a bidder reports, while its true values stay as in `market`."""
+    time_limit: float | None = TIME_LIMIT
+
+    def __post_init__(self) -> None:
+        if self.shading:
+            if reason := why_no_shading(self.market, self.number):
+                raise InputError(reason)
+            object.__setattr__(self, "values", tuple(sorted({*self.values, self.number.value})))
+
+    def market_at(self, value: Fraction) -> Market:
+        # A limit that the market lacks shows as a number too, and must stay absent while it is left alone.
+        return (
+            self.market if value == self.number.value else with_number(self.market, self.number.path, value)
+        )
+
+    def moved(self, project: Market, value: Fraction) -> Market:
+        """The project, which lies on this sweep, at another value. Its notes and layout stay."""
+        there = self.market_at(value)
+        goods = zip(there.goods, project.goods, strict=True)
+        nodes = zip(there.packaging, project.packaging, strict=True)
+        return replace(
+            with_economy(project, there),
+            goods=tuple(replace(new, position=old.position) for new, old in goods),
+            packaging=tuple(replace(new, position=old.position) for new, old in nodes),
+        )
+
+    def position(self, market: Market) -> Fraction | None:
+        """The value at which the sweep passes through this market, if it does."""
+        if market.same_economics(self.market):
+            return self.number.value
+        try:
+            value = (
+                self._percent(market)
+                if self.number.scales_bids
+                else number_at(market, self.number.path).value
+            )
+        except (InputError, IndexError):
+            return None
+        return value if value is not None and market.same_economics(self.market_at(value)) else None
+
+    def _percent(self, market: Market) -> Fraction | None:
+        index = int(self.number.path[1])
+        before, now = (sum(map(abs, one.bidders[index].valuation.amounts())) for one in (self.market, market))
+        return self.number.value * now / before if before else None
+
+    def point(self, index: int, control: Control) -> Point:
+        value = self.values[index]
+        market = self.market_at(value)
+        results = (contender.attempt(market, self.time_limit, control) for contender in self.contenders)
+        return Point(value, tuple(map(self._reading, results)))
+
+    def _reading(self, outcome: Outcome | Failure) -> Reading:
+        if isinstance(outcome, Failure):
+            return Reading(outcome.status, outcome.reason, faulty=outcome.status == "error")
+        if outcome.status != "solved":
+            return Reading(outcome.status, outcome.verdict, faulty=outcome.faulty)
+        gain = None
+        if self.shading:
+            index = int(self.number.path[1])
+            award = outcome.bidders[index]
+            award = replace(award, value=self.market.bidders[index].valuation.value_of(award.bundles))
+            outcome = replace(outcome, bidders=put(outcome.bidders, index, award))
+            gain = outcome.profit if award.seller else award.surplus
+        return Reading(
+            outcome.status,
+            " ".join(f"Check failed: {check.name}." for check in failed_checks(outcome)),
+            measures(outcome),
+            outcome.prices,
+            tuple(award.goods.size for award in outcome.bidders),
+            tuple(award.payment for award in outcome.bidders),
+            gain,
+            outcome.faulty,
+        )
+
+
+def why_no_shading(market: Market, number: Number) -> str | None:
+    if number.path[0] != "bidders":
+        return "only a bidder's number can be shaded"
+    if not market.bidders[int(number.path[1])].valuation.quasilinear:
+        return f"{number.owner} has no values in money by which to judge a misreport"
+    return None
+
+
+def points(sweep: Sweep, control: Control, cores: int | None = None) -> Iterator[Point]:
+    """In rising order. A short sweep stays on this thread, and the rest of a long one goes to the cores."""
+    total = len(sweep.values)
+    for done, point in enumerate(_points(replace(sweep, market=economy(sweep.market)), control, cores), 1):
+        yield point
+        if done < total:
+            control.report(f"{done:,} of {total:,} points", done / total)
+
+
+def _points(sweep: Sweep, control: Control, cores: int | None) -> Iterator[Point]:
+    total, start = len(sweep.values), time.monotonic()
+    for index in range(total):
+        spent = time.monotonic() - start
+        nearly_done = spent * (total - index) < _ALONE_SECONDS * index
+        if cores != 1 and spent > _ALONE_SECONDS and not nearly_done:
+            with LocalCores(control, cores) as workers:
+                yield from in_order(sweep.point, range(index, total), workers)
+            return
+        point = sweep.point(index, control)
+        control.check()
+        yield point

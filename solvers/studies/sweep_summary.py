@@ -1,0 +1,135 @@
+"""A sweep's points as its readers meet them: series, stretches, a table and a verdict."""
+
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from solvers.market import Bundle
+from solvers.mechanisms.wording import listed
+from solvers.money import show_money
+from solvers.outcome import Cell, Table
+from solvers.studies.sweep import Point, Reading, Sweep
+
+GAPS = {
+    "no-equilibrium": "No equilibrium",
+    "invalid": "Invalid market",
+    "not-applicable": "Does not apply",
+    "stopped": "Out of time",
+    "error": "Failed",
+}
+"""The statuses that leave a gap in the plots."""
+
+
+class Stretch(NamedTuple):
+    """Neighbouring points, by index, that are unsolved for the same kind of reason."""
+
+    status: str
+    first: int
+    last: int
+
+
+def stretches(points: Sequence[Point], contender: int) -> list[Stretch]:
+    found = []
+    for status, group in itertools.groupby(
+        range(len(points)), lambda at: points[at].readings[contender].status
+    ):
+        if status in GAPS:
+            indices = list(group)
+            found.append(Stretch(status, indices[0], indices[-1]))
+    return found
+
+
+def price_series(readings: Sequence[Reading]) -> dict[Bundle, list[Fraction | None]]:
+    """Each good, package or lot that is ever priced, with its price in each reading."""
+    series: dict[Bundle, list[Fraction | None]] = {}
+    for index, reading in enumerate(readings):
+        for bundle, price in reading.prices:
+            if bundle not in series:
+                series[bundle] = [None] * len(readings)
+            series[bundle][index] = price
+    return series
+
+
+def show_value(sweep: Sweep, value: Fraction) -> str:
+    return show_money(value) + "%" * sweep.number.scales_bids
+
+
+def sweep_table(sweep: Sweep, points: Sequence[Point], *, full: bool = True) -> Table:
+    """A row for each point and contender. In `full`, with every bidder's units and payment, and notes."""
+    market, several = sweep.market, len(sweep.contenders) > 1
+    rows = [(point, *pair) for point in points for pair in zip(sweep.contenders, point.readings, strict=True)]
+    readings = [reading for _, _, reading in rows]
+    columns: list[tuple[str, Sequence[Cell]]] = [(sweep.number.title, [point.value for point, _, _ in rows])]
+    if several or full:
+        columns.append(("Mechanism", [str(contender) for _, contender, _ in rows]))
+    columns.append(("Status", [reading.status for reading in readings]))
+    if sweep.shading:
+        columns.append(("True gain", [reading.gain for reading in readings]))
+    for name in ("welfare", "revenue", "sold"):
+        columns.append((name.title(), [getattr(reading.measures, name) for reading in readings]))
+    prices = itertools.islice(price_series(readings).items(), None if full else 6)
+    columns += [(f"Price of {market.spell(bundle)}", series) for bundle, series in prices]
+    for index, bidder in enumerate(market.bidders if full else ()):
+        columns.append((f"{bidder.name} wins", [one.units[index] if one.units else None for one in readings]))
+        columns.append(
+            (f"{bidder.name} pays", [one.payments[index] if one.units else None for one in readings])
+        )
+    if full:
+        columns.append(("Note", [reading.note for reading in readings]))
+    return Table(
+        "", tuple(title for title, _ in columns), tuple(zip(*(cells for _, cells in columns), strict=True))
+    )
+
+
+def sweep_verdict(sweep: Sweep, points: Sequence[Point], contender: int) -> str:
+    """What the points so far show for one of the contenders."""
+    sentences = [(_shading_sentence if sweep.shading else _revenue_sentence)(sweep, points, contender)]
+    gaps = stretches(points, contender)
+    for status, title in GAPS.items():
+        if own := [gap for gap in gaps if gap.status == status]:
+            where = listed([_show_stretch(sweep, points, gap) for gap in own], 3)
+            note = points[own[0].first].readings[contender].note.rstrip(".")
+            reason = "" if status in ("no-equilibrium", "stopped") else f" ({note})"
+            sentences.append(f"{title} {where}{reason}.")
+    readings = (point.readings[contender] for point in points)
+    for note, count in Counter(
+        one.note for one in readings if one.status == "solved" and one.note
+    ).most_common(1):
+        sentences.append(f"At {count:,} of {len(points):,} points: {note}")
+    return " ".join(filter(None, sentences))
+
+
+def _show_stretch(sweep: Sweep, points: Sequence[Point], gap: Stretch) -> str:
+    first, last = (show_value(sweep, points[index].value) for index in (gap.first, gap.last))
+    return f"at {first}" if first == last else f"from {first} to {last}"
+
+
+def _revenue_sentence(sweep: Sweep, points: Sequence[Point], contender: int) -> str:
+    pairs = ((point.value, point.readings[contender].measures.revenue) for point in points)
+    revenues = {value: revenue for value, revenue in pairs if revenue is not None}
+    if len(set(revenues.values())) < 2:
+        return next((f"Revenue stays at {show_money(revenue)}." for revenue in revenues.values()), "")
+    best = max(revenues, key=revenues.__getitem__)
+    first = "first " * (sum(revenue == revenues[best] for revenue in revenues.values()) > 1)
+    where = f"{first}when this number is {show_value(sweep, best)}"
+    return f"Revenue peaks at {show_money(revenues[best])}, {where}."
+
+
+def _shading_sentence(sweep: Sweep, points: Sequence[Point], contender: int) -> str:
+    pairs = ((point.value, point.readings[contender].gain) for point in points)
+    gains = {value: gain for value, gain in pairs if gain is not None}
+    truth, name = sweep.number.value, sweep.number.owner
+    if truth not in gains:
+        unsolved = any(point.value == truth for point in points)
+        return "Honest bids have no result to compare with." if unsolved else ""
+    best = max(gains, key=lambda value: (gains[value], -abs(value - truth)))
+    honest = show_money(gains[truth])
+    if best == truth:
+        return f"No misreport tried pays: {name} gains at most {honest}, as by bidding honestly."
+    report = f"{show_value(sweep, best)} " + (
+        "of its values" if sweep.number.scales_bids else f"for {show_money(truth)}"
+    )
+    most = show_money(gains[best])
+    return f"Misreporting pays: {name} gains {most} by bidding {report}, and {honest} honestly."

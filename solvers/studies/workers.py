@@ -1,0 +1,144 @@
+"""Where a study's work runs: on the calling thread, on this machine's cores or on a cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Collection
+from concurrent import futures
+from concurrent.futures import Future
+from typing import Any, Self, TypeVar
+
+from solvers.control import Control
+
+Result = TypeVar("Result")
+Work = Callable[[Control], Result]
+"""It must pickle, and give the same result wherever it runs."""
+
+_POLL_SECONDS = 0.05
+_IDLE_SECONDS = 120
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_idle: list[Any] = []
+"""Processes that have finished their work. The next study takes them, and need not wait for imports."""
+
+
+class Limited(Control):
+    """A part of some work, with a time limit of its own. It ends when the whole does."""
+
+    def __init__(self, whole: Control, seconds: float | None) -> None:
+        super().__init__(seconds)
+        self._whole = whole
+
+    @property
+    def cancelled(self) -> bool:
+        return self._whole.stopped or super().cancelled
+
+
+class Workers:
+    """The calling thread, and the base of the others. Leaving a `with` block ends whatever still runs."""
+
+    def __init__(self, control: Control) -> None:
+        self.control = control
+
+    @property
+    def width(self) -> int:
+        """How many pieces of work keep it busy."""
+        return 1
+
+    def submit(self, work: Work[Result]) -> Future[Result]:
+        future: Future[Result] = Future()
+        future.set_result(work(Limited(self.control, None)))
+        self.control.check()
+        return future
+
+    def result(self, future: Future[Result], work: Work[Result]) -> Result:
+        """The result of finished work."""
+        return future.result()
+
+    def finished(self, pending: Collection[Future[Result]]) -> set[Future[Result]]:
+        """Wait until some of the work is done, or raise `Stopped`."""
+        while True:
+            self.control.check()
+            if done := futures.wait(pending, _POLL_SECONDS, futures.FIRST_COMPLETED).done:
+                return done
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Nothing outlives a call on this thread."""
+
+
+class LocalCores(Workers):
+    """Each piece of work has a process to itself, so that killing or losing one disturbs no other."""
+
+    def __init__(self, control: Control, count: int | None = None) -> None:
+        super().__init__(control)
+        self._count = count or core_count()
+        self._processes: dict[Future[Any], Any] = {}
+
+    @property
+    def width(self) -> int:
+        return self._count
+
+    def submit(self, work: Work[Result]) -> Future[Result]:
+        while True:
+            try:
+                process = _idle.pop()
+            except IndexError:
+                process = _new_process()
+            try:
+                future: Future[Result] = process.submit(perform, work)
+            except futures.BrokenExecutor:
+                continue  # It died while it was idle.
+            self._processes[future] = process
+            return future
+
+    def result(self, future: Future[Result], work: Work[Result]) -> Result:
+        """Work whose process died is tried once more."""
+        if isinstance(future.exception(), futures.BrokenExecutor):
+            del self._processes[future]
+            (future,) = self.finished([self.submit(work)])
+        _idle.append(self._processes.pop(future))
+        return future.result()
+
+    def close(self) -> None:
+        for process in self._processes.values():
+            process.shutdown(kill_workers=True)
+        self._processes.clear()
+
+
+def core_count() -> int:
+    """The cores that this process may use, within any limit of its container."""
+    import loky
+
+    return int(loky.cpu_count())
+
+
+def perform(work: Work[Result]) -> Result:
+    """What another process runs. It cannot be asked to stop, so it is killed or left to its time limit."""
+    return work(Control())
+
+
+def _new_process() -> Any:
+    import loky
+
+    return loky.ProcessPoolExecutor(
+        1, timeout=_IDLE_SECONDS, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
+
+
+def _serve(parent: int) -> None:
+    # Ctrl+C reaches every process of a terminal, and is the parent's to answer.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def leave_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=leave_with_parent, daemon=True).start()

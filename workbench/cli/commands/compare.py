@@ -1,0 +1,137 @@
+"""run every mechanism that applies, side by side; or compare two scenarios"""
+
+import argparse
+from contextlib import suppress
+from dataclasses import replace
+
+from solvers.control import Stopped
+from solvers.errors import InputError
+from solvers.files.result_json import json_line, outcome_data
+from solvers.files.table_text import save_csv
+from solvers.market import Market
+from solvers.outcome import Outcome, Table
+from solvers.studies.compare import Comparison, Entry, compare
+from solvers.studies.contender import Contender, contenders
+from solvers.studies.differences import changes_table, changes_verdict, input_changes, result_changes
+from solvers.studies.scenarios import scenario_market
+from workbench.cli import inputs, studies
+from workbench.cli.status import BAD_INPUT, FAULT, STOPPED, gravest, status_of
+from workbench.cli.terminal import print_table, progress, say, warn
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a project or any importable file")
+    studies.add_contenders(parser, "all that apply")
+    what = parser.add_mutually_exclusive_group()
+    what.add_argument("--variants", action="store_true", help="also run each choice of each option")
+    what.add_argument(
+        "--scenarios", nargs=2, metavar="NAME", help="compare two scenarios under one mechanism"
+    )
+    parser.add_argument("--json", action="store_true", help="print one object on one line per mechanism")
+    parser.add_argument("--csv", metavar="OUT", help="also write the table to this file")
+    inputs.add_file_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    chosen = studies.chosen_contenders(arguments)
+    market = inputs.read_market(arguments.file, arguments)
+    try:
+        if arguments.scenarios:
+            return _compare_scenarios(market, chosen, arguments)
+        comparison = _comparison(market, chosen, arguments)
+    except InputError as error:
+        raise inputs.in_file(arguments.file, error) from None
+    for warning in comparison.warnings:
+        warn(f"{arguments.file}: {warning}")
+    refused = comparison.refusals if chosen or not comparison.entries else ()
+    for contender, reason in refused:
+        warn(f"{arguments.file}: {contender.name} does not apply. {reason}", "error")
+    if arguments.json:
+        _print_json(comparison)
+    elif comparison.entries:
+        _print_comparison(market.title or arguments.file, comparison)
+    if arguments.csv:
+        rows = ((*entry.cells, entry.state or "Solved", entry.note) for entry in comparison.entries)
+        save_csv(arguments.csv, [(*comparison.table.columns, "Status", "Note"), *rows])
+    return gravest([*map(_status, comparison.entries), *(BAD_INPUT for _ in refused)])
+
+
+def _comparison(market: Market, chosen: tuple[Contender, ...], arguments: argparse.Namespace) -> Comparison:
+    """Ctrl+C keeps the rows that are in."""
+    names = {contender.name for contender in chosen}
+    others = (
+        one
+        for one in contenders(variants=arguments.variants)
+        if not chosen or (one.options and one.name in names)
+    )
+    with progress() as control:
+        stages = compare(market, dict.fromkeys((*chosen, *others)), control, arguments.time_limit)
+        comparison = next(stages)
+        with suppress(Stopped):
+            for stage in stages:
+                comparison = stage
+    return comparison
+
+
+def _status(entry: Entry) -> int:
+    return status_of(entry.outcome) if entry.outcome else FAULT if entry.failure else STOPPED
+
+
+def _print_json(comparison: Comparison) -> None:
+    for entry in comparison.entries:
+        if not entry.outcome:
+            warn(entry.note or f"{entry.contender} was not finished", "error" if entry.failure else "warning")
+            continue
+        answers = {name: check and check.passed for name, check in entry.fairness._asdict().items()}
+        more = vars(entry.measures) | answers | {"flagged": bool(entry.cautions)}
+        print(json_line(outcome_data(entry.outcome) | {"comparison": more}), flush=True)
+
+
+def _print_comparison(title: str, comparison: Comparison) -> None:
+    say(title, style="bold")
+    say(comparison.verdict)
+    rows = (
+        (str(entry.contender) + " *" * bool(entry.note), *entry.cells[1:]) for entry in comparison.entries
+    )
+    print_table(replace(comparison.table, rows=tuple(rows)))
+    if noted := [entry for entry in comparison.entries if entry.note or entry.state]:
+        say("")
+        for entry in noted:
+            say(f"* {entry.contender}: {entry.note or entry.state}")
+    if names := dict.fromkeys(contender.name for contender, _ in comparison.refusals):
+        say("")
+        say(f"Not applicable: {', '.join(names)}. The command 'mechanisms FILE' says why.", style="dim")
+
+
+def _compare_scenarios(market: Market, chosen: tuple[Contender, ...], arguments: argparse.Namespace) -> int:
+    if len(chosen) > 1:
+        raise InputError("two scenarios are compared under one mechanism")
+    contender = chosen[0] if chosen else Contender.chosen(market)
+    before, after = (scenario_market(market, name) for name in arguments.scenarios)
+    outcomes = []
+    with progress() as control:
+        for name, one in zip(arguments.scenarios, (before, after), strict=True):
+            control.report(f"Solving {name}")
+            outcome = contender.attempt(one, arguments.time_limit, control)
+            if not isinstance(outcome, Outcome):
+                raise InputError(f"scenario {name}: {outcome.reason}")
+            outcomes.append(outcome)
+    old, new = outcomes
+    changes = {
+        "inputs": list(input_changes(before, after)),
+        "results": list(result_changes(before, old, after, new)),
+    }
+    tables: list[Table] = [
+        changes_table(key.title(), iter(found), *arguments.scenarios) for key, found in changes.items()
+    ]
+    if arguments.json:
+        print(json_line({"scenarios": arguments.scenarios, **changes, "outcomes": outcomes}))
+    else:
+        say(f"{' against '.join(arguments.scenarios)} · {contender.title}", style="bold")
+        say(changes_verdict(tables[0], old, new))
+        for table in tables:
+            if table.rows:
+                print_table(replace(table, title=""))
+    if arguments.csv:
+        save_csv(arguments.csv, [row for table in tables for row in (table.columns, *table.rows)])
+    return gravest(map(status_of, outcomes))

@@ -1,0 +1,181 @@
+"""run mechanisms on many random markets, and say how often things happen"""
+
+import argparse
+import os
+import shlex
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from solvers.control import Stopped
+from solvers.errors import InputError
+from solvers.files.project import save
+from solvers.files.result_json import json_line
+from solvers.market import Market
+from solvers.mechanisms.wording import counted
+from solvers.studies.findings import Finding, read_finding, tallies
+from solvers.studies.generators import KINDS, KNOBS, Recipe
+from solvers.studies.journal import recorded_settings
+from solvers.studies.noise import USUAL_SPREAD
+from solvers.studies.results import Results
+from solvers.studies.shrink import shrink, size_of
+from solvers.studies.simulate import simulate
+from solvers.studies.simulation import USUAL_RUNS, Simulation, read_simulation
+from solvers.studies.simulation_summary import (
+    findings_table,
+    means_table,
+    simulation_verdict,
+    summary_data,
+    troubles,
+)
+from workbench.cli import inputs, studies
+from workbench.cli.status import DONE, FAULT, STOPPED
+from workbench.cli.terminal import print_table, progress, say, warn
+
+_FLAGS = {name: {"supply": "units"}.get(name, name) for name in KNOBS}
+"""--supply is for reading a file, as in every command."""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a market to add noise to")
+    parser.add_argument(
+        "--noise", metavar="PERCENT", help=f"how far each value may move (by default {USUAL_SPREAD})"
+    )
+    studies.add_contenders(parser, "the natural one, vcg and core")
+    parser.add_argument("-n", "--runs", metavar="N", help=f"how many markets (by default {USUAL_RUNS})")
+    parser.add_argument("--seed", metavar="N", help="the same seed gives the same markets (by default 1)")
+    parser.add_argument("--json", action="store_true", help="print the summary as one object")
+    recipe = parser.add_argument_group("random markets, in place of FILE")
+    recipe.add_argument("--random", choices=KINDS, metavar="KIND", help=f"one of {', '.join(KINDS)}")
+    for name, knob in KNOBS.items():
+        meaning = f"{knob.help} (by default {getattr(Recipe, name)})"
+        recipe.add_argument(f"--{_FLAGS[name]}", metavar="N", help=meaning)
+    running = parser.add_argument_group("running")
+    where = running.add_mutually_exclusive_group()
+    studies.add_cores(where)
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+    running.add_argument(
+        "--csv", type=Path, metavar="OUT", help="write each result to this file as it arrives"
+    )
+    running.add_argument(
+        "--resume", action="store_true", help="go on where that file ends, with its settings"
+    )
+    keeping = parser.add_argument_group("keeping one market")
+    keeping.add_argument("--market", type=int, metavar="N", help="take this market, and run no simulation")
+    keeping.add_argument(
+        "--shrink",
+        metavar="FINDING",
+        help="shrink the first market that shows it: no-equilibrium,walrasian or less-revenue,vcg,core",
+    )
+    keeping.add_argument("--out", metavar="PROJECT", help="where to save that market")
+    inputs.add_file_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if (arguments.out is None) != (arguments.market is None and arguments.shrink is None):
+        raise InputError("--out goes with --market or --shrink, and they need it")
+    simulation = _simulation(arguments)
+    finding = None if arguments.shrink is None else read_finding(arguments.shrink, simulation.contenders)
+    if arguments.market is not None:
+        if arguments.market < 1 or arguments.market > 2**31:
+            raise InputError(f"there is no market {arguments.market}; they are counted from 1")
+        return _keep(simulation, arguments.market - 1, finding, arguments)
+    results = _results(simulation, arguments)
+    _print_results(simulation, results, arguments.json)
+    if results.count < simulation.runs:
+        advice = "; add --resume to go on" * bool(arguments.csv)
+        warn(f"stopped after {results.count:,} of {simulation.runs:,} markets{advice}")
+        return STOPPED
+    statuses = [DONE]
+    if finding:
+        shown = finding.marks(results)[0]
+        if shown.any():
+            statuses = [_keep(simulation, int(shown.argmax()), finding, arguments)]
+        else:
+            warn(f"no market shows that {finding.title}, so nothing was saved")
+    if any(results.where(one, "fault", "error").any() for one in simulation.contenders):
+        return FAULT
+    return (
+        STOPPED if any(results.where(one, "stopped").any() for one in simulation.contenders) else statuses[0]
+    )
+
+
+def _simulation(arguments: argparse.Namespace) -> Simulation:
+    flags = {**_FLAGS, **{name: name for name in ("random", "noise", "runs", "seed")}}
+    given = {name: value for name, flag in flags.items() if (value := getattr(arguments, flag)) is not None}
+    if chosen := studies.chosen_contenders(arguments):
+        given["mechanisms"] = shlex.join(map(str, chosen))
+    settings = _recorded(arguments) | given
+    if bool(arguments.file) == ("random" in settings):
+        raise InputError("give either a FILE to add noise to, or --random and a kind of market")
+    kind = settings.get("random")
+    for name in given:
+        if (name == "noise" and kind) or (name in KNOBS and kind not in KNOBS[name].only):
+            raise InputError(
+                f"--{flags[name]} does not apply to {f'random markets of {kind}' if kind else 'noise'}"
+            )
+    market = inputs.read_market(arguments.file, arguments) if arguments.file else None
+    simulation = read_simulation(settings, market, arguments.time_limit)
+    try:
+        simulation.require_sense()
+    except InputError as error:
+        raise inputs.in_file(arguments.file, error) if arguments.file else error from None
+    return simulation
+
+
+def _recorded(arguments: argparse.Namespace) -> dict[str, str]:
+    if arguments.resume and not arguments.csv:
+        raise InputError("--resume needs the --csv file of the run")
+    if not (arguments.csv and os.path.isfile(arguments.csv) and os.path.getsize(arguments.csv)):
+        return {}
+    if not arguments.resume:
+        raise InputError(f"{arguments.csv} exists; add --resume to go on with it, or name another file")
+    return recorded_settings(arguments.csv)
+
+
+def _results(simulation: Simulation, arguments: argparse.Namespace) -> Results:
+    results = Results(simulation.contenders)
+    how = {name: getattr(arguments, name) for name in ("cores", "scheduler", "csv", "resume")}
+    with progress() as control, suppress(Stopped):
+        for trial in simulate(simulation, control, **how):
+            results.add(trial)
+    return results
+
+
+def _print_results(simulation: Simulation, results: Results, as_json: bool) -> None:
+    for trouble in troubles(results):
+        warn(trouble)
+    if as_json:
+        print(json_line({"settings": simulation.settings(), **summary_data(results)}), flush=True)
+    elif results.count:
+        say(f"{counted(results.count, 'market')} · {simulation.title}", style="bold")
+        say(simulation_verdict(results))
+        print_table(means_table(results))
+        if found := tallies(results):
+            table = findings_table(found)
+            rows = (
+                (*row, one.first + 1, str(one.finding)) for row, one in zip(table.rows, found, strict=True)
+            )
+            print_table(
+                replace(table, title="", columns=(*table.columns, "First", "--shrink"), rows=tuple(rows))
+            )
+
+
+def _keep(simulation: Simulation, index: int, finding: Finding | None, arguments: argparse.Namespace) -> int:
+    """Ctrl+C keeps the smallest market so far."""
+    market: Market = simulation.market(index)
+    status = STOPPED
+    with progress() as control, suppress(Stopped):
+        for smaller in shrink(market, finding, arguments.time_limit, control) if finding else ():
+            market = smaller
+        status = DONE
+    origin = f"Market {index + 1:,} of a simulation: {simulation.title}."
+    contender = finding.contenders[0] if finding else simulation.contenders[0]
+    title = finding.title if finding else f"Market {index + 1:,}"
+    save(
+        contender.chosen_for(replace(market, title=title, notes=origin + " Shrunk." * bool(finding))),
+        arguments.out,
+    )
+    if not arguments.json:
+        say(f"Saved {arguments.out}: {size_of(market)}.")
+    return status

@@ -1,0 +1,140 @@
+"""vary one number of a market over a range, or shade a bidder's bids"""
+
+import argparse
+from contextlib import suppress
+from typing import Any
+
+from solvers.control import Stopped
+from solvers.errors import InputError
+from solvers.files.result_json import json_line
+from solvers.files.table_text import save_csv
+from solvers.market import Market
+from solvers.mechanisms.registry import natural_mechanism
+from solvers.outcome import Table
+from solvers.studies.contender import Contender
+from solvers.studies.numbers import number_at, numbers, owners, parse_path, spell_path
+from solvers.studies.ranges import Span, spaced, usual_span
+from solvers.studies.sweep import Point, Reading, Sweep, points
+from solvers.studies.sweep_summary import sweep_table, sweep_verdict
+from workbench.cli import inputs, studies
+from workbench.cli.status import DONE, FAULT, STOPPED
+from workbench.cli.terminal import print_table, progress, say
+
+_MOST_LISTED = 200
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a project or any importable file")
+    parser.add_argument(
+        "number",
+        nargs="?",
+        metavar="NUMBER",
+        help="such as goods.A.cost or bidders.East; without it they are listed",
+    )
+    parser.add_argument("--from", dest="start", type=studies.amount, metavar="X", help="the first value")
+    parser.add_argument("--to", dest="stop", type=studies.amount, metavar="X", help="the last value")
+    spacing = parser.add_mutually_exclusive_group()
+    spacing.add_argument("--step", type=studies.amount, metavar="X", help="the distance between values")
+    spacing.add_argument("--points", type=int, metavar="N", help="how many values")
+    parser.add_argument(
+        "--shade",
+        action="store_true",
+        help="vary only what the bidder reports, and judge it by its true values",
+    )
+    studies.add_contenders(parser, "the market's natural one")
+    studies.add_cores(parser)
+    parser.add_argument(
+        "--json", action="store_true", help="print one object on one line per value and mechanism"
+    )
+    parser.add_argument("--csv", metavar="OUT", help="also write every price, award and payment to this file")
+    inputs.add_file_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    chosen = studies.chosen_contenders(arguments)
+    market = inputs.read_market(arguments.file, arguments)
+    if arguments.number is None:
+        _list_numbers(market, arguments.json)
+        return DONE
+    found: list[Point] = []
+    try:
+        sweep = _sweep(market, chosen or (Contender(natural_mechanism(market)),), arguments)
+        with progress() as control, suppress(Stopped):
+            for point in points(sweep, control, arguments.cores):
+                found.append(point)
+                for data in _data(sweep, point) if arguments.json else ():
+                    print(json_line(data), flush=True)
+        _require_result(sweep, found)
+    except InputError as error:
+        raise inputs.in_file(arguments.file, error) from None
+    if not arguments.json:
+        _print_sweep(sweep, found)
+    if arguments.csv:
+        table = sweep_table(sweep, found)
+        save_csv(arguments.csv, [table.columns, *table.rows])
+    readings = [reading for point in found for reading in point.readings]
+    if any(reading.faulty for reading in readings):
+        return FAULT
+    return (
+        STOPPED
+        if len(found) < len(sweep.values) or any(one.status == "stopped" for one in readings)
+        else DONE
+    )
+
+
+def _list_numbers(market: Market, as_json: bool) -> None:
+    every = (number for owner in owners(market) for number in numbers(market, owner))
+    rows = ((spell_path(market, number.path), number.title, number.value) for number in every)
+    if as_json:
+        for row in rows:
+            print(json_line(dict(zip(("number", "title", "value"), row, strict=True))))
+        return
+    shown = tuple(row for _, row in zip(range(_MOST_LISTED), rows, strict=False))
+    note = f"Only the first {_MOST_LISTED} are shown; --json lists all." if next(rows, None) else ""
+    print_table(Table("Numbers that can be swept", ("NUMBER", "Meaning", "Now"), shown, note))
+
+
+def _sweep(market: Market, chosen: tuple[Contender, ...], arguments: argparse.Namespace) -> Sweep:
+    try:
+        number = number_at(market, parse_path(market, arguments.number))
+    except InputError as error:
+        raise InputError(f"{error}; leave the name out to list them") from None
+    span = usual_span(market, number, arguments.start, arguments.stop)
+    if arguments.points is not None:
+        values = spaced(number, span.start, span.stop, arguments.points)
+    else:
+        values = Span(span.start, span.stop, span.step if arguments.step is None else arguments.step).values(
+            number
+        )
+    return Sweep(market, number, values, chosen, arguments.shade, arguments.time_limit)
+
+
+def _require_result(sweep: Sweep, found: list[Point]) -> None:
+    for index, contender in enumerate(sweep.contenders if len(found) == len(sweep.values) else ()):
+        readings = [point.readings[index] for point in found]
+        if all(reading.status in ("invalid", "not-applicable") for reading in readings):
+            raise InputError(f"{contender.name} can run at no value of the range. {readings[0].note}")
+
+
+def _data(sweep: Sweep, point: Point) -> list[dict[str, Any]]:
+    def of(contender: Contender, reading: Reading) -> dict[str, Any]:
+        awards = zip(sweep.market.bidders, reading.units, reading.payments, strict=False)
+        return {
+            "value": point.value,
+            "mechanism": str(contender),
+            "status": reading.status,
+            **{name: figure for name, figure in vars(reading.measures).items() if name != "efficiency"},
+            **({"true_gain": reading.gain} if sweep.shading else {}),
+            "bidders": [{"name": one.name, "units": units, "payment": paid} for one, units, paid in awards],
+            "prices": reading.prices,
+            "note": reading.note,
+        }
+
+    return list(map(of, sweep.contenders, point.readings))
+
+
+def _print_sweep(sweep: Sweep, found: list[Point]) -> None:
+    say(sweep.number.title + ", with its true values kept" * sweep.shading, style="bold")
+    for index, contender in enumerate(sweep.contenders):
+        say(f"{contender.title}. {sweep_verdict(sweep, found, index)}")
+    print_table(sweep_table(sweep, found, full=False))
