@@ -160,7 +160,7 @@ class _Book:
     ) -> None:
         self._market, self._turns, self._time_limit = market, turns, time_limit
         self._warnings = tuple(map(str, require_valid(market)))
-        self._reasons = {contender: contender.mechanism.why_not(market) for contender in contenders}
+        self._reasons = {contender: contender.refusal(market) for contender in contenders}
         self._entries = {one: Entry(one) for one, reason in self._reasons.items() if not reason}
         self._best: Fraction | None = None
         # Many mechanisms agree, and what they agree on is judged once.

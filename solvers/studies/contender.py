@@ -4,15 +4,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from solvers.control import Control
+from solvers.control import Control, Limited
 from solvers.errors import InputError, NotApplicable
 from solvers.market import Market
 from solvers.market.workspace import Settings
 from solvers.mechanisms.entry import Mechanism, spell_option
-from solvers.mechanisms.registry import find, mechanisms, natural_mechanism
+from solvers.mechanisms.registry import find, mechanisms, natural_mechanism, refusal
 from solvers.mechanisms.run import run
 from solvers.outcome import Outcome
-from solvers.studies.workers import Limited
 
 TIME_LIMIT = 60.0
 """The seconds that a study gives one run of a mechanism, unless told otherwise."""
@@ -65,6 +64,10 @@ class Contender:
     def title(self) -> str:
         return self.mechanism.describe(dict(self.options))
 
+    def refusal(self, market: Market) -> str | None:
+        """Why it does not apply, if it does not."""
+        return refusal(self.mechanism, market)
+
     def chosen_for(self, market: Market) -> Market:
         """The project with this as its own setting."""
         return replace(market, workspace=replace(market.workspace, mechanism=self.name, options=self.options))
@@ -72,7 +75,7 @@ class Contender:
     def attempt(self, market: Market, seconds: float | None, control: Control) -> Outcome | Failure:
         """The outcome within the time limit, or why there is none. One bad run does not end a study."""
         try:
-            return run(market, self.name, dict(self.options), Limited(control, seconds))
+            return run(market, self.name, dict(self.options), Limited(control, seconds, quiet=True))
         except NotApplicable as error:
             return Failure("not-applicable", str(error).removeprefix(f"{self.name} does not apply. "))
         except InputError as error:

@@ -1,12 +1,16 @@
 """What differs between two markets, and between their results. Goods and bidders are matched by name."""
 
+import itertools
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from solvers.control import Control
+from solvers.errors import InputError
 from solvers.market import Bidder, Market
 from solvers.market.costs import spell_cost
 from solvers.market.languages import Additive, Assignment, Dots, Matroid, Packages, Valuation
@@ -14,6 +18,8 @@ from solvers.market.languages.matroid import Graphic, Partition, Uniform
 from solvers.mechanisms.wording import counted, listed
 from solvers.money import show_money
 from solvers.outcome import Cell, Outcome, Table
+from solvers.studies.contender import TIME_LIMIT, Contender
+from solvers.studies.measures import failed_checks
 from solvers.studies.numbers import numbers
 from solvers.summary import winnings
 
@@ -28,6 +34,69 @@ class Change(NamedTuple):
     before: Cell
     """None where that side has no such thing."""
     after: Cell
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """Two scenarios under one mechanism."""
+
+    names: tuple[str, str]
+    contender: Contender
+    changed_inputs: tuple[Change, ...]
+    """At most `MOST_CHANGES`."""
+    outcomes: tuple[Outcome, Outcome] | None = None
+    """None until both are in."""
+    changed_results: tuple[Change, ...] = ()
+
+    @property
+    def inputs(self) -> Table:
+        return _table("Input", self.changed_inputs, self.names)
+
+    @property
+    def results(self) -> Table:
+        return _table("Result", self.changed_results, self.names)
+
+    @property
+    def verdict(self) -> str:
+        count = len(self.changed_inputs)
+        if not count:
+            return "The two scenarios have the same goods, costs and bids."
+        sentences = [f"{counted(count, 'input')} differ{'s' * (count == 1)}."]
+        if count == MOST_CHANGES:
+            sentences = [f"Only the first {count:,} changed inputs are listed."]
+        if self.outcomes:
+            old, new = self.outcomes
+            if old.status == new.status == "solved":
+                moves = _move("welfare", old.welfare, new.welfare), _move("revenue", old.revenue, new.revenue)
+                sentences.append(f"Under {self.contender.title}, {' and '.join(moves)}.")
+            for name, outcome in zip(self.names, self.outcomes, strict=True):
+                if outcome.status != "solved":
+                    sentences.append(f"{name}: {_STATUSES[outcome.status]}.")
+                elif failed := failed_checks(outcome):
+                    sentences.append(f"{name}: {counted(len(failed), 'check')} failed.")
+        return " ".join(sentences)
+
+
+def contrast(
+    names: tuple[str, str],
+    before: Market,
+    after: Market,
+    contender: Contender,
+    control: Control,
+    time_limit: float | None = TIME_LIMIT,
+) -> Iterator[Contrast]:
+    """First with the inputs alone, then with the results. Raises `InputError` if one cannot be solved."""
+    found = Contrast(names, contender, tuple(itertools.islice(input_changes(before, after), MOST_CHANGES)))
+    yield found
+    outcomes = []
+    for index, (name, market) in enumerate(zip(names, (before, after), strict=True)):
+        control.report(f"Solving {name}", index / 2)
+        outcome = contender.attempt(market, time_limit, control)
+        if not isinstance(outcome, Outcome):
+            raise InputError(f"scenario {name} cannot be solved: {outcome.reason}")
+        outcomes.append(outcome)
+    old, new = outcomes
+    yield replace(found, outcomes=(old, new), changed_results=tuple(result_changes(before, old, after, new)))
 
 
 def input_changes(before: Market, after: Market) -> Iterator[Change]:
@@ -55,44 +124,18 @@ def input_changes(before: Market, after: Market) -> Iterator[Change]:
 def result_changes(before: Market, old: Outcome, after: Market, new: Outcome) -> Iterator[Change]:
     """The totals, changed or not, then the prices and awards that differ."""
     if (old.status, new.status) != ("solved", "solved"):
-        yield Change("Result", _STATUSES[old.status], _STATUSES[new.status])
+        yield Change("Status", _STATUSES[old.status], _STATUSES[new.status])
     yield from (Change(*entry) for entry in _paired(_totals(old), _totals(new)))
     both = Market(tuple({good.name: good for good in before.goods + after.goods}.values()))
     yield from _differing(_awards(both, old), _awards(both, new))
 
 
-def changes_table(title: str, changes: Iterator[Change], before: str, after: str) -> Table:
-    """The columns are named after the two sides. It is cut short after `MOST_CHANGES` rows."""
+def _table(title: str, changes: Iterable[Change], names: tuple[str, str]) -> Table:
     rows: list[tuple[Cell, ...]] = []
     for what, old, new in changes:
-        if len(rows) == MOST_CHANGES:
-            rows.append((f"… and more, past the first {MOST_CHANGES:,}", None, None, None))
-            break
         rise = new - old if isinstance(old, int | Fraction) and isinstance(new, int | Fraction) else None
         rows.append((what, "–" if old is None else old, "–" if new is None else new, rise or None))
-    return Table(title, (title, before, after, "Change"), tuple(rows))
-
-
-def changes_verdict(inputs: Table, old: Outcome | None, new: Outcome | None) -> str:
-    count = len(inputs.rows)
-    if not count:
-        return "The two scenarios are the same."
-    sentences = [
-        f"Over {MOST_CHANGES:,} inputs differ."
-        if count > MOST_CHANGES
-        else f"{counted(count, 'input')} differ{'s' * (count == 1)}."
-    ]
-    if old and new and old.status == new.status == "solved":
-        moves = _move("Welfare", old.welfare, new.welfare), _move("revenue", old.revenue, new.revenue)
-        sentences.append(" and ".join(moves) + ".")
-    elif old and new:
-        names = [
-            str(name)
-            for name, one in zip(inputs.columns[1:3], (old, new), strict=True)
-            if one.status == "no-equilibrium"
-        ]
-        sentences += [f"There is no equilibrium in {listed(names)}."] if names else []
-    return " ".join(sentences)
+    return Table("", (title, *names, "Change"), tuple(rows))
 
 
 def _move(name: str, old: Fraction, new: Fraction) -> str:
@@ -183,7 +226,7 @@ def _dot_changes(old: Dots, new: Dots) -> Iterator[Change]:
     goods, scale = tuple(dict.fromkeys(old.goods + new.goods)), old.scale * new.scale
     tables = [np.column_stack([dots.table(goods, scale), dots.weights]) for dots in (old, new)]
     if old.count == new.count:
-        for row, column in np.argwhere(tables[0] != tables[1])[: MOST_CHANGES + 1].tolist():
+        for row, column in np.argwhere(tables[0] != tables[1])[:MOST_CHANGES].tolist():
             name, unit = (f"value of {goods[column]}", scale) if column < len(goods) else ("quantity", 1)
             yield Change(
                 f"bid {row + 1}, {name}", *(Fraction(int(table[row, column]), unit) for table in tables)

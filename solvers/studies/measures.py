@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from solvers.checks.core import in_core
 from solvers.checks.envy import envy_free
-from solvers.control import Control, Stopped
+from solvers.control import Control, Limited, Stopped
 from solvers.errors import NotApplicable
 from solvers.market import Market
 from solvers.outcome import Award, Check, Outcome
 from solvers.studies.contender import Contender
-from solvers.studies.workers import Limited
 from solvers.welfare import best_offer
 
 MEANINGS = {
@@ -90,7 +89,7 @@ def best_welfare(
 def fairness(market: Market, awards: Sequence[Award], seconds: float | None, control: Control) -> Fairness:
     if not has_values(market):
         return Fairness()
-    limited, envy = Limited(control, seconds), None
+    limited, envy = Limited(control, seconds, quiet=True), None
     try:
         envy = envy_free(market, awards, limited)
         core = in_core(market, awards)

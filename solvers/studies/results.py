@@ -38,5 +38,8 @@ class Results:
         """By market; NaN where there is none."""
         return np.array(self._figures[contender, name], dtype=np.float64)
 
+    def status(self, contender: Contender, index: int) -> str:
+        return STATUSES[self._statuses[contender][index]]
+
     def where(self, contender: Contender, *statuses: str) -> Marks:
         return np.isin(np.array(self._statuses[contender]), [STATUSES.index(status) for status in statuses])

@@ -1,6 +1,6 @@
 """Running a simulation: here or on a cluster, into a file, and from where it was left."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -21,7 +21,7 @@ def simulate(
     csv: Path | None = None,
     resume: bool = False,
     skip: int = 0,
-) -> Iterator[Trial]:
+) -> Generator[Trial, None, None]:
     """Each market's trial, in order and the same wherever it runs.
 
     It runs on the Dask cluster at `scheduler`, or else on so many cores, by default all. With `resume`, the

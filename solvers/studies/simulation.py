@@ -81,6 +81,9 @@ class Simulation:
         """The market at this index, which readers count from 1."""
         return self.source.draw(Dice([self.seed, index]))
 
+    def origin(self, index: int) -> str:
+        return f"Market {index + 1:,} of a simulation: {self.title}."
+
     def trial(self, index: int, control: Control) -> Trial:
         return try_market(self.market(index), self.contenders, self.time_limit, control)
 
@@ -90,7 +93,7 @@ class Simulation:
             require_valid(self.source.market)
         samples = [self.market(index) for index in range(min(self.runs, 5))]
         for contender in self.contenders:
-            reasons = [contender.mechanism.why_not(market) for market in samples]
+            reasons = [contender.refusal(market) for market in samples]
             if all(reasons):
                 raise InputError(f"{contender.name} does not apply to these markets. {reasons[0]}")
 

@@ -47,6 +47,14 @@ def means_table(results: Results, names: tuple[str, ...] = SHOWN) -> Table:
     return Table("", ("Mechanism", "Solved", *titles), tuple(rows), note)
 
 
+def differences_table(results: Results, name: str) -> Table:
+    rows = []
+    for one, other in itertools.combinations(results.contenders, 2):
+        if gap := difference(results, one, other, name):
+            rows.append((f"{one.title} − {other.title}", show_mean(gap), gap.sample))
+    return Table("", ("Difference", MEANINGS[name][0], "Markets"), tuple(rows))
+
+
 def findings_table(found: list[Tally]) -> Table:
     rows = (
         (one.finding.title, one.hits, show_percent(one.share.value), show_interval(one.share))

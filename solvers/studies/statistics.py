@@ -44,6 +44,20 @@ def share(hits: int, sample: int) -> Estimate | None:
     )
 
 
+def bin_edges(figures: Figures, sample: int) -> Figures:
+    """For a histogram of samples of this size. Whole numbers get whole bins, which avoids false peaks."""
+    known = figures[~np.isnan(figures)]
+    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
+    bins = min(40, max(8, round(2 * math.sqrt(sample))))
+    if high - low <= 1e-9 * abs(high):
+        edges: Figures = low + (abs(low) / 100 or 0.1) * (np.arange(22) - 10.5)
+        return edges
+    if (known == np.rint(known)).all() and high < 2**50:
+        width = math.ceil((high - low + 1) / bins)
+        return np.arange(low - 0.5, high + width, width)
+    return np.linspace(low, high, bins + 1)
+
+
 def places(estimate: Estimate) -> int:
     """The decimal places that give its margin two digits, so that no digit claims more than is known."""
     margin = 0.0 if estimate.high is None else estimate.high - estimate.value

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from typing import Any
 
-from solvers.control import Control, Stopped
-from solvers.studies.workers import Limited, LocalCores, Result, Work, core_count
+from solvers.control import Control, Limited, Stopped
+from solvers.studies.workers import LocalCores, Result, Work, core_count
 
 TURN_SECONDS = 0.3
 _LEAST_PROCESSES = 6
@@ -51,7 +51,7 @@ class Turns:
                         slow.append(piece)
 
     def _take_turn(self, work: Work[Result], done: Callable[[Result], object]) -> bool:
-        turn = Limited(self._control, TURN_SECONDS)
+        turn = Limited(self._control, TURN_SECONDS, quiet=True)
         try:
             result = work(turn)
             turn.check()

@@ -9,7 +9,7 @@ from concurrent import futures
 from concurrent.futures import Future
 from typing import Any, Self, TypeVar
 
-from solvers.control import Control
+from solvers.control import Control, Limited
 
 Result = TypeVar("Result")
 Work = Callable[[Control], Result]
@@ -20,18 +20,6 @@ _IDLE_SECONDS = 120
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _idle: list[Any] = []
 """Processes that have finished their work. The next study takes them, and need not wait for imports."""
-
-
-class Limited(Control):
-    """A part of some work, with a time limit of its own. It ends when the whole does."""
-
-    def __init__(self, whole: Control, seconds: float | None) -> None:
-        super().__init__(seconds)
-        self._whole = whole
-
-    @property
-    def cancelled(self) -> bool:
-        return self._whole.stopped or super().cancelled
 
 
 class Workers:
@@ -47,7 +35,7 @@ class Workers:
 
     def submit(self, work: Work[Result]) -> Future[Result]:
         future: Future[Result] = Future()
-        future.set_result(work(Limited(self.control, None)))
+        future.set_result(work(Limited(self.control, None, quiet=True)))
         self.control.check()
         return future
 

@@ -9,10 +9,9 @@ from solvers.errors import InputError
 from solvers.files.result_json import json_line, outcome_data
 from solvers.files.table_text import save_csv
 from solvers.market import Market
-from solvers.outcome import Outcome, Table
 from solvers.studies.compare import Comparison, Entry, compare
 from solvers.studies.contender import Contender, contenders
-from solvers.studies.differences import changes_table, changes_verdict, input_changes, result_changes
+from solvers.studies.differences import contrast
 from solvers.studies.scenarios import scenario_market
 from workbench.cli import inputs, studies
 from workbench.cli.status import BAD_INPUT, FAULT, STOPPED, gravest, status_of
@@ -108,30 +107,19 @@ def _compare_scenarios(market: Market, chosen: tuple[Contender, ...], arguments:
         raise InputError("two scenarios are compared under one mechanism")
     contender = chosen[0] if chosen else Contender.chosen(market)
     before, after = (scenario_market(market, name) for name in arguments.scenarios)
-    outcomes = []
+    first, second = arguments.scenarios
     with progress() as control:
-        for name, one in zip(arguments.scenarios, (before, after), strict=True):
-            control.report(f"Solving {name}")
-            outcome = contender.attempt(one, arguments.time_limit, control)
-            if not isinstance(outcome, Outcome):
-                raise InputError(f"scenario {name}: {outcome.reason}")
-            outcomes.append(outcome)
-    old, new = outcomes
-    changes = {
-        "inputs": list(input_changes(before, after)),
-        "results": list(result_changes(before, old, after, new)),
-    }
-    tables: list[Table] = [
-        changes_table(key.title(), iter(found), *arguments.scenarios) for key, found in changes.items()
-    ]
+        *_, found = contrast((first, second), before, after, contender, control, arguments.time_limit)
+    tables = found.inputs, found.results
     if arguments.json:
-        print(json_line({"scenarios": arguments.scenarios, **changes, "outcomes": outcomes}))
+        changes = {"inputs": found.changed_inputs, "results": found.changed_results}
+        print(json_line({"scenarios": found.names, **changes, "outcomes": found.outcomes}))
     else:
-        say(f"{' against '.join(arguments.scenarios)} · {contender.title}", style="bold")
-        say(changes_verdict(tables[0], old, new))
+        say(f"{first} and {second}", style="bold")
+        say(found.verdict)
         for table in tables:
             if table.rows:
-                print_table(replace(table, title=""))
+                print_table(table)
     if arguments.csv:
         save_csv(arguments.csv, [row for table in tables for row in (table.columns, *table.rows)])
-    return gravest(map(status_of, outcomes))
+    return gravest(map(status_of, found.outcomes or ()))

@@ -169,7 +169,7 @@ def _keep(simulation: Simulation, index: int, finding: Finding | None, arguments
         for smaller in shrink(market, finding, arguments.time_limit, control) if finding else ():
             market = smaller
         status = DONE
-    origin = f"Market {index + 1:,} of a simulation: {simulation.title}."
+    origin = simulation.origin(index)
     contender = finding.contenders[0] if finding else simulation.contenders[0]
     title = finding.title if finding else f"Market {index + 1:,}"
     save(

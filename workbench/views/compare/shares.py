@@ -1,0 +1,184 @@
+"""Who gets the surplus: one bar for each way in which the mechanisms share it out."""
+
+from fractions import Fraction
+
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from solvers.mechanisms.wording import listed
+from solvers.money import show_money
+from solvers.studies.compare import Comparison, Division
+from solvers.studies.contender import Contender
+from workbench.views.studies.chart import Key, bold, paint_key
+from workbench.widgets.figure import Figure, figure_font, light_colours
+from workbench.widgets.text import tip
+from workbench.widgets.theme import colours, wash
+
+TITLE = "Who gets the surplus"
+_MOST_BIDDERS = 8
+"""More would share colours, so they are shown as one."""
+_MARGIN = 8
+_NAMES_SHARE = 0.36
+_Align = Qt.AlignmentFlag
+
+
+def parts(comparison: Comparison, division: Division) -> list[tuple[Key, Fraction]]:
+    """The seller's profit, the bidders' gains, and the welfare that is lost."""
+    palette, bidders = colours(), comparison.market.bidders
+    found = [(Key("Seller", QBrush(QColor(palette.muted))), division.profit)]
+    if len(bidders) > _MOST_BIDDERS:
+        found.append((Key("Bidders", QBrush(QColor(palette.accent))), sum(division.gains, Fraction())))
+    else:
+        for index, (bidder, gain) in enumerate(zip(bidders, division.gains, strict=True)):
+            found.append((Key(bidder.name, QBrush(QColor(palette.nth(index)))), gain))
+    welfare = sum(amount for _, amount in found)
+    lost = Fraction() if comparison.best is None else max(Fraction(), comparison.best - welfare)
+    return [*found, (Key("Lost", QBrush(wash(palette.bad, 0.7), Qt.BrushStyle.BDiagPattern)), lost)]
+
+
+def _row_boxes(box: QRectF, font: QFont, count: int) -> list[QRectF]:
+    line = QFontMetricsF(font).height()
+    top = box.top() + 1.6 * line
+    height = min(2.6 * line, (box.bottom() - top) / max(1, count))
+    return [QRectF(box.left(), top + index * height, box.width(), height) for index in range(count)]
+
+
+def _paint(
+    painter: QPainter, box: QRectF, font: QFont, comparison: Comparison, chosen: Contender | None
+) -> None:
+    bars = [parts(comparison, division) for division in comparison.divisions]
+    keys = [column[0][0] for column in zip(*bars, strict=True) if any(amount for _, amount in column)]
+    metrics = QFontMetricsF(font)
+    paint_key(painter, QRectF(box.left(), box.top(), box.width(), metrics.height()), font, TITLE, keys)
+    low = min((sum(min(amount, 0) for _, amount in bar) for bar in bars), default=0)
+    high = max((sum(max(amount, 0) for _, amount in bar) for bar in bars), default=0)
+    names_width = box.width() * _NAMES_SHARE
+    scale = (box.width() - names_width) / (float(high - low) or 1)
+    for division, bar, row in zip(comparison.divisions, bars, _row_boxes(box, font, len(bars)), strict=True):
+        if chosen in division.contenders:
+            painter.fillRect(row.adjusted(-4, 0, 4, 0), QColor(colours().highlight))
+        _paint_names(
+            painter, QRectF(row.left(), row.top(), names_width - 8, row.height()), font, division, chosen
+        )
+        thickness = min(row.height() - 3, 1.6 * metrics.height())
+        zero = row.left() + names_width - float(low) * scale
+        ends = [zero, zero]
+        for key, amount in bar:
+            width, side = float(amount) * scale, amount > 0
+            piece = QRectF(ends[side], row.center().y() - thickness / 2, width, thickness).normalized()
+            ends[side] += width
+            if amount:
+                _paint_piece(painter, piece, font, key, show_money(amount))
+        if low:
+            painter.setPen(QColor(colours().text))
+            painter.drawLine(QPointF(zero, row.top()), QPointF(zero, row.bottom()))
+
+
+def _paint_names(
+    painter: QPainter, box: QRectF, font: QFont, division: Division, chosen: Contender | None
+) -> None:
+    first, *others = sorted(division.contenders, key=lambda contender: contender != chosen)
+    metrics = QFontMetricsF(font)
+    more = f" + {len(others)} more" if others else ""
+    room = box.width() - metrics.horizontalAdvance(more)
+    title = metrics.elidedText(first.title, Qt.TextElideMode.ElideRight, room)
+    painter.setFont(font)
+    painter.setPen(QColor(colours().text))
+    painter.drawText(box, _Align.AlignVCenter, title)
+    painter.setPen(QColor(colours().muted))
+    painter.drawText(box.adjusted(metrics.horizontalAdvance(title), 0, 8, 0), _Align.AlignVCenter, more)
+
+
+def _paint_piece(painter: QPainter, box: QRectF, font: QFont, key: Key, amount: str) -> None:
+    assert isinstance(key.look, QBrush)
+    painter.fillRect(box.adjusted(0, 0, -min(1, box.width() / 2), 0), key.look)
+    colour, metrics = key.look.color(), QFontMetricsF(bold(font))
+    light = 0.3 * colour.redF() + 0.59 * colour.greenF() + 0.11 * colour.blueF() > 0.52
+    solid = key.look.style() == Qt.BrushStyle.SolidPattern
+    painter.setPen(QColor(("#10151c" if light else "#ffffff") if solid else colours().text))
+    painter.setFont(bold(font))
+    fitting = (
+        text
+        for text in (f"{key.title} {amount}", amount)
+        if metrics.horizontalAdvance(text) < box.width() - 6
+    )
+    if box.height() >= metrics.ascent():
+        painter.drawText(box, _Align.AlignCenter, next(fitting, ""))
+
+
+class SharesChart(QWidget):
+    picked = Signal(object)
+    """The user clicked the bar of this `Contender`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.comparison: Comparison | None = None
+        self._chosen: Contender | None = None
+        self.setAccessibleName(TITLE)
+        self.setMouseTracking(True)
+
+    def show_comparison(self, comparison: Comparison, chosen: Contender | None) -> None:
+        self.comparison, self._chosen = comparison, chosen
+        self.setAccessibleDescription("\n".join(map(self._in_words, comparison.divisions)))
+        self.updateGeometry()
+        self.update()
+
+    def figure(self) -> Figure | None:
+        if not (comparison := self.comparison):
+            return None
+
+        def draw(painter: QPainter, box: QRectF) -> None:
+            with light_colours():
+                _paint(painter, box.adjusted(12, 12, -12, -12), figure_font(), comparison, None)
+
+        return Figure(TITLE, comparison.verdict, draw, (760, 56 + 34 * len(comparison.divisions)))
+
+    def minimumSizeHint(self) -> QSize:
+        return self._size(1.15)
+
+    def sizeHint(self) -> QSize:
+        return self._size(1.9)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(colours().surface))
+            painter.setPen(QColor(colours().line))
+            painter.drawRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5))
+            painter.setOpacity(1 if self.isEnabled() else 0.4)
+            if self.comparison:
+                _paint(painter, self._box(), self.font(), self.comparison, self._chosen)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        division = self._division_at(event.position())
+        self.setToolTip(tip(self._in_words(division)) if division else "")
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        division = self._division_at(event.position())
+        if (
+            division
+            and event.button() == Qt.MouseButton.LeftButton
+            and self._chosen not in division.contenders
+        ):
+            self.picked.emit(division.contenders[0])
+
+    def _size(self, lines_a_bar: float) -> QSize:
+        bars = len(self.comparison.divisions) if self.comparison else 0
+        return QSize(200, round((1.6 + lines_a_bar * bars) * self.fontMetrics().height()) + 2 * _MARGIN)
+
+    def _box(self) -> QRectF:
+        return QRectF(self.rect()).adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN)
+
+    def _division_at(self, point: QPointF) -> Division | None:
+        divisions = self.comparison.divisions if self.comparison else []
+        rows = zip(divisions, _row_boxes(self._box(), self.font(), len(divisions)), strict=True)
+        return next((division for division, row in rows if row.contains(point)), None)
+
+    def _in_words(self, division: Division) -> str:
+        assert self.comparison
+        shares = (
+            f"{key.title} {show_money(amount)}" for key, amount in parts(self.comparison, division) if amount
+        )
+        return (
+            f"{listed([one.title for one in division.contenders], 20)}: {', '.join(shares) or 'no surplus'}"
+        )

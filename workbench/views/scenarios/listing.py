@@ -1,0 +1,35 @@
+"""The project's scenarios as a table whose names and notes can be edited."""
+
+from solvers.market import Market
+from solvers.outcome import Cell
+from solvers.studies.scenarios import annotate_scenario, rename_scenario, scenarios_of
+from workbench.state.bench import Bench
+from workbench.widgets.sheet import Changes, Column, SheetModel
+
+
+class ScenarioModel(SheetModel):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self._document = bench.document
+
+    @property
+    def _market(self) -> Market:
+        return self._document.market
+
+    def columns(self) -> list[Column]:
+        return [Column("Scenario", editable=True), Column("Notes", editable=True)]
+
+    def count(self) -> int:
+        return len(scenarios_of(self._market))
+
+    def cell(self, row: int, column: int) -> Cell:
+        scenario = scenarios_of(self._market)[row]
+        return scenario.notes if column else scenario.name
+
+    def write(self, changes: Changes) -> None:
+        market = self._market
+        for (row, column), text in changes.items():
+            name = scenarios_of(market)[row].name
+            market = (annotate_scenario if column else rename_scenario)(market, name, text)
+        renamed = any(not column for _, column in changes)
+        self._document.edit("rename scenario" if renamed else "edit the scenario's notes", market)

@@ -1,0 +1,154 @@
+"""The controls that say which markets are drawn, and what runs on them."""
+
+import shlex
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QGridLayout, QMenu, QPushButton, QSizePolicy, QWidget
+
+from solvers.errors import InputError
+from solvers.market import Market
+from solvers.mechanisms.wording import counted, listed
+from solvers.studies.contender import Contender, contenders
+from solvers.studies.generators import KINDS, KNOBS, Dice, Recipe
+from solvers.studies.noise import USUAL_SPREAD, Noise
+from solvers.studies.simulation import USUAL_RUNS, read_contenders, read_source, usual_contenders
+from workbench.views.studies.base import sentence
+from workbench.views.studies.controls import Choice, Entry, labelled
+from workbench.widgets.layouts import boxed, column, row
+from workbench.widgets.text import Label, caption, tip
+
+_KNOBS_A_ROW = 4
+
+
+class SimulationSettings(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._market = Market()
+        self._picked: tuple[Contender, ...] | None = None
+        """None until the user has a say, and then the usual ones follow the markets."""
+        self._source = Choice("Markets", self._source_chosen, 18)
+        kinds = ((name, f"Random: {title[:1].lower()}{title[1:]}") for name, title in KINDS.items())
+        self._source.offer([("", "Noise around this market"), *kinds], "")
+        self._defaults = {"noise": USUAL_SPREAD, "runs": USUAL_RUNS, "seed": 1}
+        self._defaults |= {name: getattr(Recipe, name) for name in KNOBS}
+        self._entries = {
+            "noise": Entry("Noise in percent", self._edited, "How far each value may move, up or down", 4),
+            "runs": Entry("Number of markets", self._edited, digits=7),
+            "seed": Entry("Seed", self._edited, "The same seed gives the same markets", 5),
+            **{name: Entry(knob.title, self._edited, sentence(knob.help), 5) for name, knob in KNOBS.items()},
+        }
+        self._labels = {name: Label(knob.title) for name, knob in KNOBS.items()}
+        self._noise, self._grid = boxed(labelled("Noise %", self._entries["noise"])), QGridLayout()
+        self._knobs = boxed(self._grid)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setVerticalSpacing(4)
+        for name, label in self._labels.items():
+            label.setBuddy(self._entries[name])
+            for widget in (label, self._entries[name]):
+                widget.setParent(self._knobs)
+        self.mechanisms, self.menu = QPushButton(), QMenu("Mechanisms to simulate", self)
+        self.mechanisms.setAccessibleName("Mechanisms")
+        self.mechanisms.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.mechanisms.setMenu(self.menu)
+        self.menu.setToolTipsVisible(True)
+        self.menu.aboutToShow.connect(self._fill_menu)
+        counts = labelled("Markets", self._entries["runs"]), labelled("Seed", self._entries["seed"])
+        first = row((self._source, 1), self._noise, *counts, spacing=10)
+        self.setLayout(column(first, self._knobs, row(Label("Through"), (self.mechanisms, 1))))
+        self.restore({})
+
+    def follow(self, market: Market) -> None:
+        self._market = market
+        self._show_contenders()
+
+    def state(self) -> dict[str, str]:
+        """As `read_simulation` takes it."""
+        state = self._typed()
+        with suppress(InputError):
+            state["mechanisms"] = shlex.join(map(str, self._contenders()))
+        return state
+
+    def restore(self, state: Mapping[str, str]) -> None:
+        self._source.pick(state.get("random", ""))
+        for name, entry in self._entries.items():
+            entry.setText(state.get(name, str(self._defaults[name])))
+        self._picked = None
+        with suppress(InputError, KeyError):
+            self._picked = read_contenders(state["mechanisms"])
+        self._show_knobs()
+        self._show_contenders()
+
+    def _typed(self) -> dict[str, str]:
+        kind = self._source.value
+        names = [name for name, knob in KNOBS.items() if kind in knob.only] if kind else ["noise"]
+        typed = {name: self._entries[name].text().strip() for name in (*names, "runs", "seed")}
+        return ({"random": kind} if kind else {}) | typed
+
+    def _contenders(self) -> tuple[Contender, ...]:
+        return (
+            usual_contenders(read_source(self._typed(), self._market))
+            if self._picked is None
+            else self._picked
+        )
+
+    def _show_knobs(self) -> None:
+        kind = self._source.value
+        self._noise.setVisible(not kind)
+        self._knobs.setVisible(bool(kind))
+        shown = [name for name, knob in KNOBS.items() if kind in knob.only]
+        for name, label in self._labels.items():
+            for side, widget in enumerate((label, self._entries[name])):
+                self._grid.removeWidget(widget)
+                widget.setVisible(name in shown)
+                if name in shown:
+                    line, place = divmod(shown.index(name), _KNOBS_A_ROW)
+                    self._grid.addWidget(widget, line, 3 * place + side)
+        for place in range(_KNOBS_A_ROW - 1):
+            self._grid.setColumnStretch(3 * place + 2, 1)
+
+    def _show_contenders(self) -> None:
+        with suppress(InputError):
+            titles = [contender.title for contender in self._contenders()]
+            names = listed(titles, 20) or "Choose mechanisms"
+            self.mechanisms.setText(caption(names if len(names) < 72 else counted(len(titles), "mechanism")))
+            self.mechanisms.setToolTip(tip(names))
+
+    def _fill_menu(self) -> None:
+        self.menu.clear()
+        try:
+            source, picked = read_source(self._typed(), self._market), self._contenders()
+        except InputError as error:
+            self.menu.addAction(caption(sentence(str(error)))).setEnabled(False)
+            return
+        sample = source.market if isinstance(source, Noise) else source.draw(Dice(0))
+        variants = QMenu("With other options", self.menu)
+        for contender in dict.fromkeys((*contenders(variants=True), *picked)):
+            menu = variants if contender.options and contender not in picked else self.menu
+            reason = contender.refusal(sample)
+            if menu is self.menu or not reason:
+                entry = QAction(caption(contender.title), menu, checkable=True, checked=contender in picked)
+                entry.setEnabled(contender in picked or not reason)
+                entry.setToolTip(tip(reason or contender.mechanism.summary))
+                entry.triggered.connect(partial(self._toggle, picked, contender))
+                menu.addAction(entry)
+        self.menu.addMenu(variants)
+        self.menu.aboutToShow.connect(variants.deleteLater)
+
+    def _toggle(self, picked: tuple[Contender, ...], contender: Contender, *_: object) -> None:
+        others = tuple(one for one in picked if one != contender)
+        self._picked = others if contender in picked else (*picked, contender)
+        self._edited()
+
+    def _source_chosen(self) -> None:
+        self._show_knobs()
+        self._edited()
+
+    def _edited(self) -> None:
+        self._show_contenders()
+        self.changed.emit()

@@ -1,0 +1,1 @@
+"""What the tabs for experiments share."""

@@ -1,0 +1,94 @@
+"""Small controls for a study's settings."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QLineEdit, QSizePolicy, QTabBar, QWidget
+
+from workbench.widgets.layouts import row
+from workbench.widgets.text import Label, tip
+
+
+class Choice(QComboBox):
+    """Titles with a value each. `chosen` hears the user only, and long titles do not widen the window."""
+
+    def __init__(self, name: str, chosen: Callable[[], object], letters: int = 10) -> None:
+        super().__init__()
+        self._entries: list[tuple[Any, str]] = []
+        self.setAccessibleName(name)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(letters)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.setMaxVisibleItems(20)
+        self.activated.connect(lambda: chosen())
+
+    @property
+    def value(self) -> Any:
+        return self._entries[self.currentIndex()][0] if self._entries else None
+
+    def offer(self, entries: Iterable[tuple[Any, str]], value: object) -> None:
+        """Show these (value, title) pairs, on the given value or else on the first."""
+        if (entries := list(entries)) != self._entries:
+            self._entries = entries
+            self.clear()
+            self.addItems([title for _, title in entries])
+            widest = max(
+                (self.fontMetrics().horizontalAdvance(title) for _, title in entries[:300]), default=0
+            )
+            self.view().setMinimumWidth(min(widest + 40, 600))
+        self.pick(value)
+
+    def pick(self, value: object) -> None:
+        self.setCurrentIndex(next((at for at, (one, _) in enumerate(self._entries) if one == value), 0))
+
+
+class Entry(QLineEdit):
+    """A number's field. `entered` hears of a change when the user has finished typing it."""
+
+    def __init__(self, name: str, entered: Callable[[], object], hint: str = "", digits: int = 6) -> None:
+        super().__init__()
+        self._entered = entered
+        self.setAccessibleName(name)
+        self.setToolTip(tip(hint))
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * digits) + 16)
+        self.editingFinished.connect(self._finish)
+
+    def _finish(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self._entered()
+
+
+def labelled(title: str, control: QWidget) -> QBoxLayout:
+    label = Label(title)
+    label.setBuddy(control)
+    return row(label, control, spacing=5)
+
+
+class Pages(QTabBar):
+    """The ways in which a study's results can be shown."""
+
+    def __init__(self, name: str, titles: dict[str, str], turned: Callable[[], object]) -> None:
+        super().__init__()
+        self._names = list(titles)
+        self.setAccessibleName(name)
+        self.setExpanding(False)
+        for title in titles.values():
+            self.addTab(title)
+        self.currentChanged.connect(lambda: turned())
+
+    @property
+    def page(self) -> str:
+        return self._names[self.currentIndex()]
+
+    def turn_to(self, page: str) -> None:
+        if page in self._names and self.isTabVisible(self._names.index(page)):
+            self.setCurrentIndex(self._names.index(page))
+
+    def allow(self, page: str, allowed: bool) -> None:
+        if not allowed and self.page == page:
+            self.setCurrentIndex(0)
+        if self.isTabVisible(self._names.index(page)) != allowed:
+            self.setTabVisible(self._names.index(page), allowed)

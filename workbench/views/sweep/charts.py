@@ -1,0 +1,232 @@
+"""A sweep's plots, one above the other along the swept number."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen
+from PySide6.QtWidgets import QFrame
+
+from solvers.studies.sweep import Point, Reading, Sweep
+from solvers.studies.sweep_summary import GAPS, price_series, stretches
+from workbench.views.studies.chart import Chart, Key
+from workbench.widgets.figure import Figure, plot_figure
+from workbench.widgets.layouts import column
+from workbench.widgets.theme import colours, wash
+
+TITLES = {"gain": "True gain", "prices": "Prices", "units": "Units won", "totals": "Totals"}
+_MOST_LINES = 8
+_DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
+_Series = Sequence[Fraction | int | None]
+
+
+def _floats(series: _Series) -> Any:
+    return np.array([np.nan if one is None else float(one) for one in series])
+
+
+def _pen(colour: str, dash: int = 0, width: float = 2) -> QPen:
+    pen: QPen = pg.mkPen(colour, width=width, style=_DASHES[dash % len(_DASHES)])
+    return pen
+
+
+class SweepChart(Chart):
+    moved = Signal(float, bool)
+    """The user points at this value, and whether the button has just gone down."""
+
+    def __init__(self, kind: str) -> None:
+        super().__init__(TITLES[kind])
+        self.kind = kind
+        self.lines: dict[str, _Series] = {}
+        self.gaps: list[tuple[str, float, float]] = []
+        self._keys: list[Key] = []
+        self._marker = pg.InfiniteLine()
+        self.setCursor(Qt.CursorShape.SplitHCursor)
+
+    def show_points(self, sweep: Sweep, points: Sequence[Point], *, lowest: bool) -> None:
+        """The lowest plot numbers the axis for all."""
+        self.clear()
+        self.lines, self._keys = {}, []
+        values = _floats(sweep.values)
+        edges = np.concatenate([values[:1], (values[1:] + values[:-1]) / 2, values[-1:]])
+        self._x, self._edges = values[: len(points)], edges[: len(points) + 1]
+        readings = [[point.readings[index] for point in points] for index in range(len(sweep.contenders))]
+        draw = {"gain": self._gain, "prices": self._prices, "units": self._units, "totals": self._totals}
+        heading = draw[self.kind](sweep, readings)
+        self._shade_gaps(points)
+        self.set_heading(heading, self._keys)
+        self.set_titles(sweep.number.title * lowest, "")
+        self.getAxis("bottom").showLabel(lowest)
+        self.getAxis("bottom").setStyle(showValues=lowest)
+        self.setXRange(values[0], values[-1], padding=0.01)
+        self.setYRange(*self._extent(), padding=0.08)
+        self._marker.setPen(_pen(colours().text, width=1))
+        self._marker.setZValue(10)
+        self.addItem(self._marker, ignoreBounds=True)
+
+    def mark(self, value: Fraction | None) -> None:
+        self._marker.setVisible(value is not None)
+        self._marker.setValue(float(value or 0))
+
+    def axis_width(self) -> int:
+        widest = max(len(f"{end:.0f}") for end in self._extent())
+        return int(self.fontMetrics().horizontalAdvance("0" * min(10, max(3, widest + 1))) + 10)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._point_at(event, True)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._point_at(event, False)
+
+    def _point_at(self, event: QMouseEvent, pressed: bool) -> None:
+        if event.buttons() & Qt.MouseButton.LeftButton:
+            place = self.plotItem.vb.mapSceneToView(self.mapToScene(event.position().toPoint()))
+            self.moved.emit(place.x(), pressed)
+
+    def _extent(self) -> tuple[float, float]:
+        columns = [_floats(series) for series in self.lines.values()]
+        known = np.nan_to_num(np.array(columns if columns and len(self._x) else [[0.0]]))
+        low, high = min(0, known.min()), max(0, (known.sum(axis=0) if self.kind == "units" else known).max())
+        return float(low), float(high if high > low else low + 1)
+
+    def _line(self, title: str, series: _Series, pen: QPen) -> None:
+        heights = _floats(series)
+        self.lines[title] = series
+        self._keys.append(Key(title, pen))
+        known = np.pad(~np.isnan(heights), 1)
+        if known.any():
+            self.addItem(pg.PlotCurveItem(self._x, heights, pen=pen, connect="finite"))
+        if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
+            self.addItem(
+                pg.ScatterPlotItem(self._x[alone], heights[alone], size=5, pen=None, brush=pen.color())
+            )
+
+    def _gain(self, sweep: Sweep, readings: list[list[Reading]]) -> str:
+        for index, (contender, own) in enumerate(zip(sweep.contenders, readings, strict=True)):
+            self._line(contender.title, [one.gain for one in own], _pen(colours().nth(index), index, 2.5))
+        honest = _pen(colours().muted, 2, 1.5)
+        self.addItem(pg.InfiniteLine(float(sweep.number.value), pen=honest), ignoreBounds=True)
+        self._keys.append(Key("Honest", honest))
+        return "True gain"
+
+    def _prices(self, sweep: Sweep, readings: list[list[Reading]]) -> str:
+        series = price_series(readings[0])
+        moving_first = sorted(series, key=lambda bundle: len(set(series[bundle]) - {None}) < 2)
+        shown = set(moving_first[:_MOST_LINES])
+        for index, bundle in enumerate(one for one in series if one in shown):
+            self._line(sweep.market.spell(bundle), series[bundle], _pen(colours().nth(index), index))
+        return "Prices" if len(shown) == len(series) else f"{len(shown)} of {len(series):,} prices"
+
+    def _units(self, sweep: Sweep, readings: list[list[Reading]]) -> str:
+        bidders = sweep.market.bidders
+        units = np.zeros((len(self._x), len(bidders)))
+        for at, reading in enumerate(readings[0]):
+            units[at] = reading.units or 0
+        winners = np.flatnonzero(units.any(axis=0)).tolist()
+        if len(winners) > _MOST_LINES:
+            # Those whose winnings change matter most. Only one bidder of each colour can be told apart.
+            by_change = sorted(winners, key=lambda index: np.ptp(units[:, index]))
+            named = sorted(
+                list({colours().nth(index): index for index in by_change}.values())[: _MOST_LINES - 3]
+            )
+        else:
+            named = winners
+        layers = [(bidders[index].name, colours().nth(index), units[:, index]) for index in named]
+        if others := [index for index in winners if index not in named]:
+            layers.append((f"{len(others):,} others", colours().line, units[:, others].sum(axis=1)))
+        floor = np.zeros(len(self._x))
+        for name, colour, won in layers:
+            self._add_layer(floor, won, colour)
+            self.lines[name] = [int(count) for count in won]
+            self._keys.append(Key(name, QBrush(QColor(colour))))
+            floor = floor + won
+        return "Units won"
+
+    def _add_layer(self, floor: Any, won: Any, colour: str) -> None:
+        starts = np.flatnonzero(np.r_[True, (np.diff(floor) != 0) | (np.diff(won) != 0)])
+        ends = np.r_[starts[1:], len(won)]
+        sides = {"x0": self._edges[starts], "x1": self._edges[ends]}
+        pen = pg.mkPen(colour, width=0.6)
+        some = won[starts] > 0
+        bars = {
+            key: array[some] for key, array in (sides | {"y0": floor[starts], "height": won[starts]}).items()
+        }
+        self.addItem(pg.BarGraphItem(**bars, brush=QColor(colour), pen=pen))
+
+    def _totals(self, sweep: Sweep, readings: list[list[Reading]]) -> str:
+        for index, (contender, own) in enumerate(zip(sweep.contenders, readings, strict=True)):
+            for name, colour in (("welfare", colours().good), ("revenue", colours().accent)):
+                series = [getattr(one.measures, name) for one in own]
+                if not index:
+                    self._line(name.title(), series, _pen(colour, 2 * (name == "welfare")))
+                elif name == "revenue" or series != self.lines["Welfare"]:
+                    pen = _pen(colours().nth(1 if name == "revenue" else 3), 1)
+                    self._line(f"{name.title()}, {contender.title}", series, pen)
+        return "Totals"
+
+    def _shade_gaps(self, points: Sequence[Point]) -> None:
+        self.gaps = [
+            (one.status, self._edges[one.first], self._edges[one.last + 1]) for one in stretches(points, 0)
+        ]
+        brushes = {
+            status: QBrush(wash(colours().warning if status == "no-equilibrium" else colours().muted, 0.22))
+            for status, _, _ in self.gaps
+        }
+        for status, *ends in self.gaps:
+            region = pg.LinearRegionItem(ends, brush=brushes[status], pen=pg.mkPen(None), movable=False)
+            region.setZValue(-10)
+            self.addItem(region, ignoreBounds=True)
+        self._keys += [Key(GAPS[status], brush) for status, brush in brushes.items()]
+
+
+class SweepCharts(QFrame):
+    moved = Signal(float, bool)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.charts = {kind: SweepChart(kind) for kind in TITLES}
+        self._builders: list[Callable[[], SweepChart]] = []
+        self._title = ""
+        self.setLayout(column(*((chart, 10) for chart in self.charts.values()), spacing=0))
+        for chart in self.charts.values():
+            chart.moved.connect(self.moved)
+
+    def show_points(self, sweep: Sweep, points: Sequence[Point], kinds: Sequence[str]) -> None:
+        layout: Any = self.layout()
+        for kind, chart in self.charts.items():
+            chart.setVisible(kind in kinds)
+            if kind in kinds:
+                chart.show_points(sweep, points, lowest=kind == kinds[-1])
+                layout.setStretchFactor(chart, 13 if kind in ("gain", kinds[-1]) else 10)
+        width = max(self.charts[kind].axis_width() for kind in kinds)
+        for kind in kinds:
+            self.charts[kind].getAxis("left").setWidth(width)
+        self._title = sweep.number.title
+        self._builders = [partial(_built, kind, sweep, points, kind == kinds[-1], width) for kind in kinds]
+
+    def mark(self, value: Fraction | None) -> None:
+        for chart in self.charts.values():
+            chart.mark(value)
+
+    def figure(self, caption: str) -> Figure | None:
+        if not self._builders:
+            return None
+        width, height = 720, 440 if len(self._builders) == 1 else 210
+        parts = [plot_figure("", "", build, (width, height)) for build in self._builders]
+
+        def draw(painter: QPainter, _: QRectF) -> None:
+            for index, part in enumerate(parts):
+                part.paint(painter, QRectF(0, index * height, width, height))
+
+        return Figure(self._title, caption, draw, (width, height * len(parts)))
+
+
+def _built(kind: str, sweep: Sweep, points: Sequence[Point], lowest: bool, width: int) -> SweepChart:
+    chart = SweepChart(kind)
+    chart.show_points(sweep, points, lowest=lowest)
+    chart.getAxis("left").setWidth(width)
+    chart.mark(None)
+    return chart

@@ -1,0 +1,241 @@
+"""The Sweep tab."""
+
+import bisect
+from collections.abc import Mapping
+from fractions import Fraction
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QSlider, QStackedWidget
+
+from solvers.errors import InputError
+from solvers.files.table_text import save_csv
+from solvers.market.problem import Path
+from solvers.studies.contender import Contender
+from solvers.studies.sweep import Point, Sweep, points
+from solvers.studies.sweep_summary import show_value, sweep_table, sweep_verdict
+from workbench.state.bench import Bench
+from workbench.views.studies.base import StudyView
+from workbench.views.studies.controls import Pages
+from workbench.views.sweep.charts import TITLES, SweepCharts
+from workbench.views.sweep.settings import SweepSettings
+from workbench.widgets.actions import action, tool_button
+from workbench.widgets.dialogs import ask_save_path, tell
+from workbench.widgets.empty import OrEmpty
+from workbench.widgets.figure import export_actions
+from workbench.widgets.layouts import boxed, column, row
+from workbench.widgets.sheet import TableSheet
+from workbench.widgets.text import Label
+from workbench.widgets.theme import colours
+
+_PURPOSE = (
+    "This tab plots prices, allocation, welfare and revenue as one number varies. "
+    "Choose the number above, or right-click it anywhere."
+)
+
+
+class SweepView(StudyView):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench, "Sweep")
+        self.swept: Sweep | None = None
+        self.points: list[Point] = []
+        self._asked = False
+        self._drawn: tuple[object, ...] = ()
+        self._gesture = object()
+        self.settings, self.charts, self.sheet = SweepSettings(), SweepCharts(), TableSheet("Sweep")
+        self.pages = Pages("Plots", {"all": "Overview", **TITLES, "table": "Table"}, self.draw)
+        self.slider, self._value = QSlider(Qt.Orientation.Horizontal), Label(role="heading")
+        self.slider.setAccessibleName("Move the market along the sweep")
+        self._value.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._return = action(self, "Return to the starting value", self._move_back, "restore")
+        self._commands = [
+            self.run_action,
+            self.stop_action,
+            action(self, "Shade a bidder's bids", self._shade),
+            self._return,
+            action(self, "Save sweep as CSV…", self._export),
+            *export_actions(self, lambda: self.charts.figure(self.verdict.text())),
+        ]
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.charts)
+        self._stack.addWidget(self.sheet)
+        moving = row(self._value, (self.slider, 1), tool_button(self._return))
+        self._results = boxed(column(self.pages, (self._stack, 1), moving, spacing=2))
+        self._body = OrEmpty(boxed(column(self.verdict, (self._results, 1), spacing=2)))
+        footer = row((self.activity, 1), self.run_button)
+        self.setLayout(column(self.settings, self.notice, (self._body, 1), footer, margin=8))
+        self.settings.changed.connect(self.run)
+        self.slider.sliderPressed.connect(self._new_gesture)
+        self.slider.valueChanged.connect(self._move_to)
+        self.charts.moved.connect(self._pointed)
+        self.sheet.rows_picked.connect(self._rows_picked)
+
+    def sweep(self, path: Path) -> None:
+        """Vary the number at this place. A bidder's own place shades all its bids."""
+        try:
+            self.settings.choose(self.bench.market, path)
+        except InputError:
+            self.bench.notified.emit("That number cannot be swept. Values, costs, supplies and limits can.")
+        else:
+            self.run()
+
+    def menu_actions(self) -> list[QAction]:
+        return self._commands
+
+    def state(self) -> dict[str, str]:
+        return self.settings.state() | {"plot": self.pages.page}
+
+    def restore(self, state: Mapping[str, str]) -> None:
+        self.settings.restore(self.bench.market, state)
+        self.swept = None
+        self.run()
+        for page in ("gain", "prices"):
+            self.pages.allow(page, True)
+        self.pages.turn_to(state.get("plot", "all"))
+
+    def present(self) -> None:
+        for control in (self.settings, self.pages, self.run_button):
+            control.hide()
+
+    def forget(self) -> None:
+        self.swept, self.points, self._asked = None, [], False
+        self.settings.forget()
+
+    def refresh(self) -> None:
+        if not self._asked:
+            self.run()
+        elif self._stale():
+            self.settings.follow(self.bench.market)
+            self.run_after_edit()
+        # While the slider is dragged, only the marker moves.
+        if self._drawn == (False, colours()) and not self._stale():
+            self._draw_position()
+        else:
+            self.draw()
+
+    def begin(self) -> None:
+        self._asked, market, self._drawn = True, self.bench.market, ()
+        self.settings.follow(market)
+        number = self.settings.number
+        # The slider has moved the market, but the true values and the hundred percent stay where they were.
+        if self.swept and number and number.path == self.swept.number.path and self._locate() is not None:
+            market = self.swept.market
+        try:
+            sweep = self.settings.sweep(market, Contender.chosen(self.bench.market))
+        except InputError as error:
+            self.refuse(str(error))
+            return
+        self.swept, self.points = sweep, []
+        self.runner.stream(lambda control: points(sweep, control), self._arrived, self.ended, self.refuse)
+
+    def draw(self) -> None:
+        sweep, found = self.swept, list(self.points)
+        if self.refusal or not sweep:
+            self.notice.hide()
+            self._body.show_empty("Nothing is swept yet", f"{self.refusal}\n\n{_PURPOSE}".strip())
+            return
+        stale = self._stale()
+        self._drawn = stale, colours()
+        self._body.show_content()
+        self._results.setEnabled(not stale)
+        self.offer_to_run_again(stale)
+        verdicts = [
+            f"{contender.title}. " * (len(sweep.contenders) > 1) + sweep_verdict(sweep, found, index)
+            for index, contender in enumerate(sweep.contenders)
+        ]
+        if len(found) < len(sweep.values) and not self.working:
+            verdicts.append(f"Stopped after {len(found):,} of {len(sweep.values):,} points.")
+        self.say("\n".join(verdicts), stale=stale)
+        self._draw_page(sweep, found)
+        self._draw_position()
+
+    def _draw_page(self, sweep: Sweep, found: list[Point]) -> None:
+        readings = [point.readings[0] for point in found]
+        priced = any(one.prices for one in readings) or not any(one.status == "solved" for one in readings)
+        self.pages.allow("gain", sweep.shading)
+        self.pages.allow("prices", priced)
+        page = self.pages.page
+        self._stack.setCurrentIndex(page == "table")
+        if page == "table":
+            self.sheet.show_table(sweep_table(sweep, found, full=False), sweep.market)
+        overview = [kind for kind in TITLES if {"gain": sweep.shading, "prices": priced}.get(kind, True)][:3]
+        self.charts.show_points(sweep, found, [page] if page in TITLES else overview)
+
+    def _draw_position(self) -> None:
+        if not (sweep := self.swept):
+            return
+        position = self._locate()
+        self.charts.mark(position)
+        widest = max((show_value(sweep, value) for value in sweep.values[-3:] + sweep.values[:3]), key=len)
+        self._value.setMinimumWidth(self._value.fontMetrics().horizontalAdvance(widest + "0"))
+        self._value.setText("" if position is None else show_value(sweep, position))
+        self._return.setEnabled(position not in (None, sweep.number.value))
+        self.slider.blockSignals(True)
+        self.slider.setRange(0, len(sweep.values) - 1)
+        self.slider.setValue(bisect.bisect_left(sweep.values, position or 0))
+        self.slider.blockSignals(False)
+
+    def _locate(self) -> Fraction | None:
+        """Where the open market lies on the sweep, if it does."""
+        market, sweep = self.bench.market, self.swept
+        if not sweep or sweep.market.workspace.scenario != market.workspace.scenario:
+            return None
+        return sweep.position(market)
+
+    def _stale(self) -> bool:
+        try:
+            chosen = Contender.chosen(self.bench.market)
+        except InputError:
+            return True
+        return (
+            bool(self.refusal)
+            or not self.swept
+            or self.swept.contenders[0] != chosen
+            or self._locate() is None
+        )
+
+    def _arrived(self, point: Point) -> None:
+        self.points.append(point)
+        self.draw_soon()
+
+    def _new_gesture(self) -> None:
+        self._gesture = object()
+
+    def _move_to(self, index: int) -> None:
+        if self.swept:
+            self._move(self.swept.values[index])
+
+    def _move(self, value: Fraction) -> None:
+        if self.swept and self._locate() is not None:
+            step = f"change {self.swept.number.title}"
+            self.bench.document.edit(step, self.swept.moved(self.bench.market, value), self._gesture)
+
+    def _move_back(self) -> None:
+        if self.swept:
+            self._new_gesture()
+            self._move(self.swept.number.value)
+            self._new_gesture()
+
+    def _pointed(self, place: float, pressed: bool) -> None:
+        if pressed:
+            self._new_gesture()
+        if self.swept:
+            self._move(min(self.swept.values, key=lambda value: abs(float(value) - place)))
+
+    def _rows_picked(self, rows: tuple[int, ...]) -> None:
+        if self.swept and len(rows) == 1:
+            self._move_to(rows[0] // len(self.swept.contenders))
+
+    def _shade(self) -> None:
+        if self.bench.market.bidders:
+            self.sweep(("bidders", self.bench.selection.picked.bidder or 0))
+        else:
+            self.bench.notified.emit("There is no bidder whose bids could be shaded.")
+
+    def _export(self) -> None:
+        if self.swept and (path := ask_save_path(self, "Save sweep", "sweep.csv", "CSV (*.csv)")):
+            table = sweep_table(self.swept, self.points)
+            try:
+                save_csv(path, [table.columns, *table.rows])
+            except InputError as error:
+                tell(self, "The sweep was not saved.", str(error))
