@@ -7,14 +7,24 @@ substitutes the least such bound is the welfare itself, and in a pool it lies on
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from solvers.checks.efficiency import efficient
+from solvers.checks.feasibility import verdict
+from solvers.checks.universal import CLAIM, economy_name
 from solvers.checks.vickrey import vickrey_payments
 from solvers.control import Control
 from solvers.market import Market
 from solvers.market.languages.base import Prices
-from solvers.money import ZERO, common_step
+from solvers.money import ZERO, common_step, show_money
 from solvers.outcome import Award, Check
+
+
+class EconomyLine(NamedTuple):
+    price: Fraction
+    """Per unit of the cheapest good."""
+    offsets: Mapping[int, Fraction]
+    """For each member of the economy."""
 
 
 class PoolWelfare:
@@ -74,6 +84,20 @@ class PoolWelfare:
         payments = vickrey_payments(self._market, awards, without)
         evidence = "The welfare without each winner was worked out afresh from the bids."
         return [self.efficient(awards), _by_prices(payments, evidence)]
+
+    def universal(self, lines: Mapping[int | None, EconomyLine], floor: Fraction) -> Check:
+        """That each economy's price clears it, and that each bidder gains the same on all of its lines."""
+        first: dict[int, Fraction] = {}
+        for absent, (price, offsets) in lines.items():
+            where = economy_name(self._market, absent)
+            if self.bound(price - floor, absent) != self.best(absent):
+                return verdict(CLAIM, f"{where}, the price {show_money(price)} does not clear the market.")
+            gains = self.gains(price - floor)[0]
+            for bidder, offset in offsets.items():
+                if first.setdefault(bidder, gains[bidder] - offset) != gains[bidder] - offset:
+                    name = self._market.bidders[bidder].name
+                    return verdict(CLAIM, f"{where}, {name} gains more or less than in another economy.")
+        return verdict(CLAIM, None, "Each economy's price was tested against the bids.")
 
 
 def _by_prices(check: Check, evidence: str) -> Check:

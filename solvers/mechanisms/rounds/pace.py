@@ -1,6 +1,7 @@
 """The increment, the limit on rounds, and the notice that an auction would pass that limit."""
 
 import itertools
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -120,12 +121,18 @@ class Pace:
         return 0
 
     def _too_long(self, how_many: str, needed: int) -> NotApplicable:
-        aim = min(_COMFORTABLE_ROUNDS, Fraction(self.most_rounds, 2))
+        aim = Fraction(min(2 * _COMFORTABLE_ROUNDS, self.most_rounds), 2)
         larger = format_money(tidy_above(self.increment * needed / aim))
         return NotApplicable(
             f"At an increment of {show_money(self.increment)} the auction would need {how_many} rounds, and "
             f"the limit is {self.most_rounds:,}. Try increment={larger}, or raise max_rounds."
         )
+
+
+def suggested_increment(refusal: str) -> str | None:
+    """The increment that a notice of too many rounds suggests."""
+    found = re.search(r"Try increment=([\d.]+), or raise", refusal)
+    return found[1] if found else None
 
 
 def tidy_above(amount: Fraction) -> Fraction:

@@ -6,6 +6,8 @@ from solvers.mechanisms.rounds.clock.auction import Clocks
 from solvers.mechanisms.rounds.clock.settlement import Sale
 from solvers.outcome import Table
 
+COMPARISON = "Rounds and queries"
+
 
 class Effort(NamedTuple):
     rounds: int
@@ -40,7 +42,7 @@ def effort_tables(sale: Sale, clocks: Clocks) -> tuple[Table, ...]:
     )
     return (
         Table(
-            "Rounds and queries",
+            COMPARISON,
             ("Auction", "Rounds", "Queries", "Payments"),
             formats,
             "A query asks one bidder for its demand once. One path finds only the uniform price. Vickrey "

@@ -13,7 +13,7 @@ from solvers.control import Control
 from solvers.market import Bundle, Market
 from solvers.market.seller import Seller
 from solvers.mechanisms.rounds.assumptions import conclusion, not_substitutes, promised_unless
-from solvers.mechanisms.rounds.clock.auction import Clocks, Economy, play
+from solvers.mechanisms.rounds.clock.auction import Clocks, Dial, Economy, Proxy, Supply, play
 from solvers.mechanisms.rounds.clock.pool import Pool
 from solvers.mechanisms.rounds.clock.schedule import Schedule, schedules
 from solvers.mechanisms.rounds.pace import Pace
@@ -56,14 +56,17 @@ class Sale:
 
     def final_sizes(self, clocks: Clocks) -> list[int]:
         """From the sizes that are demanded on the main economy's line. Other lines would mislead."""
-        level = clocks.stops[None]
-        least = [bidder.least(level) for bidder in clocks.bidders]
-        greatest = [bidder.greatest(level) for bidder in clocks.bidders]
-        # At the floor every unit that is still demanded is worth more than it costs.
-        total = clocks.supply.greatest(level) if level == clocks.dial.lowest else clocks.supply.least(level)
-        return self.rationed(least, greatest, total)
+        return self.sizes_at(clocks.dial, clocks.stops[None])
 
-    def rationed(self, least: Sequence[int], greatest: Sequence[int], total: int) -> list[int]:
+    def sizes_at(self, dial: Dial, level: int) -> list[int]:
+        bidders, supply = [Proxy(schedule, dial) for schedule in self.schedules], Supply(self.pool, dial)
+        least = [bidder.least(level) for bidder in bidders]
+        greatest = [bidder.greatest(level) for bidder in bidders]
+        # At the floor every unit that is still demanded is worth more than it costs.
+        total = supply.greatest(level) if level == dial.lowest else supply.least(level)
+        return self._rationed(least, greatest, total)
+
+    def _rationed(self, least: Sequence[int], greatest: Sequence[int], total: int) -> list[int]:
         """Sizes within these ends, as near to the total as they can be, and pro rata where bidders allow."""
         claims = [high - low for low, high in zip(least, greatest, strict=True)]
         spare = max(0, min(total - sum(least), sum(claims)))

@@ -143,7 +143,8 @@ class Drift:
 def _whole_shares(shares: _Floats, total: int, most: Sequence[int]) -> list[int]:
     """The shares, scaled down if they exceed the total, and rounded by largest remainder."""
     exact = [Fraction(share) for share in shares.tolist()]
-    exact = [share * min(1, total / sum(exact)) if share else share for share in exact]
+    if (whole := sum(exact)) > total:
+        exact = [share * total / whole for share in exact]
     sizes = [int(share) for share in exact]
     for index in sorted(range(len(sizes)), key=lambda index: sizes[index] - exact[index])[
         : total - sum(sizes)

@@ -88,7 +88,7 @@ def play(buyers: Buyers, seller: Preferences, reserves: Sequence[Fraction], pace
     values = times(buyers.values, scale // buyers.scale)
     kind = holding(2 * max([magnitude(values) + step, *prices]))
     # Column 0 is the empty package, which a buyer with nothing to gain thus chooses first.
-    gains = np.zeros((len(values), len(prices) + 1), dtype=kind)
+    gains: Whole = np.zeros((len(values), len(prices) + 1), dtype=kind)
     gains[:, 1:] = values - np.array(prices, dtype=kind)
     supplier, history = Supplier(seller, scale), list[Reports]()
     rises: defaultdict[int, list[int]] = defaultdict(list)

@@ -10,43 +10,14 @@ from solvers import solve
 from solvers.checks.pooled import PoolWelfare
 from solvers.control import Control
 from solvers.errors import NotApplicable
-from solvers.market import Cost
-from solvers.market.languages import Dots, Units
+from solvers.market.languages import Dots
 from solvers.market.languages.dots import Dot
 from tests import brute_force
 from tests.markets import case, market, packages
-from tests.strategies import QUASILINEAR, SUBSTITUTES, random_market
+from tests.solvers.mechanisms.rounds.pools import assert_vickrey, pool, units
+from tests.strategies import QUASILINEAR
 
 seeds = st.integers(0, 2**32)
-
-
-def units(supply, *bidders, **more):
-    return market("A" * supply, *(Units(tuple(map(Fraction, marginals))) for marginals in bidders), **more)
-
-
-def pool(seed, kinds=SUBSTITUTES):
-    """One good with any costs, goods that bidders cannot tell apart, or graded goods under a capacity."""
-    rng = random.Random(seed)
-    while True:
-        shape = rng.choice(["one", "alike", "graded"])
-        made = random_market(
-            rng,
-            ("falling-units",) if shape == "alike" else kinds,
-            goods=1 if shape == "one" else 2,
-            units=4 if shape == "one" else 2,
-            seller=True,
-        )
-        if made.supply and shape == "graded":
-            goods = tuple(replace(good, cost=Cost(good.cost.first)) for good in made.goods)
-            return replace(made, goods=goods, capacity=min(made.supply.values()))
-        if made.supply:
-            return made
-
-
-def assert_vickrey(made, outcome):
-    assert outcome.welfare == brute_force.welfare(made)
-    assert [None if one.seller else one.surplus for one in outcome.bidders] == brute_force.vcg_surpluses(made)
-    assert all(check.passed for check in outcome.checks)
 
 
 @given(seeds, st.sampled_from([0, 1, Fraction(5, 2), 4, 12]))

@@ -1,0 +1,158 @@
+"""What the parties report at given prices: their demand sets, which the auctioneer explores corner by corner.
+
+The seller is one more party, who demands the units that she would rather keep. The market then clears when
+the parties' bundles add up to the supply.
+"""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from solvers.market import Bundle, Cost, Market
+from solvers.market.languages import Dots, Packages, Valuation
+from solvers.money import common_scale, common_step
+from solvers.optimise.whole import whole_array
+
+Vector = tuple[int, ...]
+"""A whole number for each good, in the market's order."""
+PriceVector = tuple[Fraction, ...]
+
+
+class DemandSet(ABC):
+    @abstractmethod
+    def least(self, weights: Sequence[int]) -> Vector:
+        """A demanded bundle x with the least weights · x: its choice if prices move a hair that way."""
+
+
+class _BidderSet(DemandSet):
+    def __init__(self, prices: PriceVector, reach: int) -> None:
+        self._prices, self._reach = prices, reach
+
+    @abstractmethod
+    def _choice(self, weights: Sequence[int]) -> Sequence[int]: ...
+
+    def least(self, weights: Sequence[int]) -> Vector:
+        """A price cannot fall below zero, but a bidder is content with any amount of a free good."""
+        free = [weight < 0 and not price for weight, price in zip(weights, self._prices, strict=True)]
+        choice = self._choice([0 if gift else weight for weight, gift in zip(weights, free, strict=True)])
+        return tuple(self._reach if gift else units for units, gift in zip(choice, free, strict=True))
+
+
+class _AskedSet(_BidderSet):
+    def __init__(self, market: Market, bids: Valuation, prices: PriceVector, grain: Fraction) -> None:
+        agents = len(bids.agents) if isinstance(bids, Packages) else 1
+        super().__init__(prices, max(1, agents * market.supply.size))
+        self._market, self._bids, self._grain = market, bids, grain
+
+    def _choice(self, weights: Sequence[int]) -> Sequence[int]:
+        names, hair = self._market.names, self._grain / (2 * self._reach * max([1, *map(abs, weights)]) + 1)
+        moved = zip(names, self._prices, weights, strict=True)
+        quote = {name: price + hair * weight if weight else price for name, price, weight in moved}
+        bundle = self._bids.demand(quote, self._market.supply).bundle
+        return [bundle[name] for name in names]
+
+
+class _DotSet(_BidderSet):
+    """The total weight of the bids that are tied between each set of goods. Rejection comes first, as −1."""
+
+    def __init__(self, market: Market, bids: Dots, prices: PriceVector) -> None:
+        scale = common_scale([Fraction(1, bids.scale), *prices])
+        gains = bids.table(market.names, scale) - whole_array([int(price * scale) for price in prices])
+        gains = np.hstack([np.zeros((bids.count, 1), dtype=gains.dtype), gains])
+        ties: Counter[bytes] = Counter()
+        for best, weight in zip(
+            gains == gains.max(axis=1, keepdims=True), bids.weights.tolist(), strict=True
+        ):
+            ties[best.tobytes()] += weight
+        self._ties = [([at - 1 for at, tied in enumerate(best) if tied], n) for best, n in ties.items() if n]
+        super().__init__(prices, market.supply.size + sum(abs(weight) for _, weight in self._ties))
+
+    def _choice(self, weights: Sequence[int]) -> Sequence[int]:
+        ranks, units = [*weights, 0], [0] * (len(weights) + 1)
+        for goods, weight in self._ties:
+            units[min(goods, key=ranks.__getitem__)] += weight
+        return units[:-1]
+
+
+class _KeptSet(DemandSet):
+    def __init__(self, market: Market, prices: PriceVector) -> None:
+        self._market = market
+        self._runs = [
+            (price - cost, index, units)
+            for index, (good, price) in enumerate(zip(market.goods, prices, strict=True))
+            for units, cost in good.cost.runs(good.supply)
+            if price >= cost
+        ]
+
+    def least(self, weights: Sequence[int]) -> Vector:
+        market = self._market
+        kept = [good.supply for good in market.goods]
+        room = sum(kept) if market.capacity is None else market.capacity
+        for margin, index, units in sorted(self._runs, key=lambda run: (-run[0], -weights[run[1]])):
+            if margin or weights[index] > 0:
+                kept[index] -= min(units, room)
+                room -= min(units, room)
+        return tuple(kept)
+
+
+class Reports:
+    """Every bidder's demand set at one price vector, and last the seller's."""
+
+    def __init__(self, parties: "Parties", prices: PriceVector) -> None:
+        market = parties.market
+        self.prices, self.supply = prices, tuple(good.supply for good in market.goods)
+        self.sets: list[DemandSet] = [
+            _DotSet(market, bids, prices)
+            if isinstance(bids, Dots)
+            else _AskedSet(market, bids, prices, parties.grain)
+            for bids in (bidder.valuation for bidder in market.bidders)
+        ]
+        self.sets.append(_KeptSet(market, prices))
+
+    def unwanted(self, weights: Sequence[int]) -> list[int]:
+        """Supply less demand, with every tie broken against these weights."""
+        choices = [party.least(weights) for party in self.sets]
+        return [units - sum(taken) for units, *taken in zip(self.supply, *choices, strict=True)]
+
+    def slope(self, direction: Sequence[int]) -> int:
+        """The rate at which the Lyapunov function changes as prices move in this direction."""
+        return sum(map(int.__mul__, direction, self.unwanted(direction)))
+
+
+class Parties:
+    """The bidders and the seller as they act on a grid of prices: values round down to it, and costs up."""
+
+    def __init__(self, market: Market, increment: Fraction) -> None:
+        self.market = (
+            market if common_step(market.amounts()) % increment == 0 else _rounded(market, increment)
+        )
+        self.grain = common_step([increment, *self.market.amounts()])
+        """Two bundles that are not tied differ by at least this."""
+        self.floors = tuple(good.cost.first for good in self.market.goods)
+
+    def bundle(self, units: Sequence[int]) -> Bundle:
+        return Bundle(zip(self.market.names, units, strict=True))
+
+
+def _rounded(market: Market, increment: Fraction) -> Market:
+    def down(amount: Fraction) -> Fraction:
+        return amount // increment * increment
+
+    def up(cost: Cost) -> Cost:
+        steps = cost.steps and tuple(replace(step, cost=-down(-step.cost)) for step in cost.steps)
+        return Cost(-down(-cost.flat), steps)
+
+    # Rounding would part negative bids from the bids that they cancel.
+    bidders = tuple(
+        bidder
+        if isinstance(bidder.valuation, Dots) and bidder.valuation.has_negative_bids
+        else replace(bidder, valuation=bidder.valuation.revalued(down))
+        for bidder in market.bidders
+    )
+    return replace(
+        market, bidders=bidders, goods=tuple(replace(good, cost=up(good.cost)) for good in market.goods)
+    )
