@@ -70,7 +70,7 @@ def tie_prices(
     if optimum.objective <= 0:
         return None
     found = {
-        table.goods[axis]: optimum.values[price] / table.scale
+        table.goods[axis]: Fraction(optimum.values[price], table.scale)
         for axis, price in zip(axes, prices, strict=True)
     }
     return {

@@ -18,15 +18,20 @@ _MOST_SLOW_BUNDLES = 256
 _MOST_BIDS_TRIED = 40
 
 
+def slow_to_value(valuation: Valuation) -> bool:
+    """Whether a table of its values takes an optimisation for each bundle."""
+    if isinstance(valuation, Dots):
+        return valuation.count > MOST_DOTS or bool((valuation.weights < 0).any())
+    return isinstance(valuation, Assignment)
+
+
 def most_bundles(valuation: Valuation) -> int:
-    """The largest table that is written out: fewer where each value takes an optimisation of its own."""
-    slow = isinstance(valuation, Assignment) or (
-        isinstance(valuation, Dots) and (valuation.weights < 0).any()
-    )
-    return _MOST_SLOW_BUNDLES if slow else MAX_BUNDLES
+    """The largest table that is written out."""
+    return _MOST_SLOW_BUNDLES if slow_to_value(valuation) else MAX_BUNDLES
 
 
-def _uncapped(valuation: Valuation, supply: Bundle) -> bool:
+def uncapped(valuation: Valuation, supply: Bundle) -> bool:
+    """Whether the values simply add up, with no budget that the supply could exceed."""
     return isinstance(valuation, Additive) and valuation.value(supply) == Additive(valuation.values).value(
         supply
     )
@@ -39,7 +44,7 @@ def _first_rise(valuation: Units, supply: Bundle) -> int | None:
 
 
 def why_superadditive(valuation: Valuation, supply: Bundle) -> str | None:
-    if _uncapped(valuation, supply):
+    if uncapped(valuation, supply):
         return "Its values simply add up."
     if isinstance(valuation, Packages) and all(len(agent) <= _MOST_BIDS_TRIED for agent in valuation.agents):
         pairs = (itertools.combinations_with_replacement(agent, 2) for agent in valuation.agents)
@@ -53,7 +58,7 @@ def why_exchangeable(valuation: Valuation, supply: Bundle) -> str | None:
     match valuation:
         case Assignment():
             bids = "Assignment messages"
-        case Additive() if _uncapped(valuation, supply):
+        case Additive() if uncapped(valuation, supply):
             bids = "Values that add up"
         case Units() if _first_rise(valuation, supply) is None:
             bids = "Marginal values that never rise"
@@ -78,7 +83,7 @@ def why_substitutes(valuation: Valuation, supply: Bundle) -> str | None:
 
 
 def why_submodular(valuation: Valuation, supply: Bundle) -> str | None:
-    if isinstance(valuation, Additive) and not _uncapped(valuation, supply):
+    if isinstance(valuation, Additive) and not uncapped(valuation, supply):
         return "Values that add up until a budget runs out always have this property."
     return why_substitutes(valuation, supply)
 
@@ -117,7 +122,7 @@ def _linked_goods(valuation: Valuation, supply: Bundle) -> Iterable[Iterable[str
             valued = [good for good, value in values if value]
             if isinstance(valuation, Matroid) and isinstance(valuation.matroid, Partition):
                 return (set(group.goods).intersection(valued) for group in valuation.matroid.groups)
-            return [[good] for good in valued] if _uncapped(valuation, supply) else [valued]
+            return [[good] for good in valued] if uncapped(valuation, supply) else [valued]
         case Assignment(variables=uses):
             return [[use.good for use in uses if use.value]]
         case Dots():

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from solvers.control import Control
 from solvers.market.bundle import Bundle, spell_bundle
-from solvers.market.languages import Additive, Dots, Packages, Units, Valuation
+from solvers.market.languages import Additive, Dots, Matroid, Packages, Units, Valuation
 from solvers.money import common_scale, show_money
 
 Ticks = NDArray[Any]
@@ -102,6 +102,8 @@ def tabulate(valuation: Valuation, supply: Bundle, control: Control, scale: int 
             flat[:] = table.points @ np.array(weights, dtype=object)
             if budget is not None:
                 flat[flat > int(budget * scale)] = int(budget * scale)
+        case Matroid():
+            flat[:] = _best_sets(valuation, table)
         case Packages() | Dots() if (agents := _agents(valuation, supply)) is not None:
             for agent in agents:
                 control.check()
@@ -111,6 +113,20 @@ def tabulate(valuation: Valuation, supply: Bundle, control: Control, scale: int 
                 control.check()
                 flat[index] = int(valuation.value(table.bundle(point)) * scale)
     return ValueTable(supply, table.ticks.astype(np.int64) if flat.max() < _ROOMY else table.ticks, scale)
+
+
+def _best_sets(valuation: Matroid, table: ValueTable) -> Ticks:
+    """The greedy algorithm on every bundle at once. Bundles that have kept the same goods go on together."""
+    totals = np.zeros(table.ticks.size, dtype=object)
+    kept: dict[tuple[str, ...], NDArray[np.intp]] = {(): np.arange(table.ticks.size)}
+    for good, value in sorted(valuation.values, key=lambda pair: -pair[1]):
+        if value and good in table.supply:
+            holds = table.points[:, table.goods.index(good)] > 0
+            for goods, rows in list(kept.items()):
+                if len(valuation.matroid.independent((*goods, good))) > len(goods):
+                    kept[goods], kept[*goods, good] = rows[~holds[rows]], rows[holds[rows]]
+                    totals[kept[*goods, good]] += int(value * table.scale)
+    return totals
 
 
 def _agents(valuation: Packages | Dots, supply: Bundle) -> Iterator[dict[Bundle, Fraction]] | None:

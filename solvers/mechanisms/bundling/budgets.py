@@ -1,0 +1,68 @@
+"""The construction for budget-additive bidders (Dobzinski et al. 2014, Theorem 6.1)."""
+
+from fractions import Fraction
+
+from solvers.market import NOTHING, Bundle, Market
+from solvers.market.languages import Additive
+from solvers.mechanisms.bundling.bins import bin_share, heaviest_bin
+from solvers.mechanisms.bundling.construction import Construction
+from solvers.mechanisms.bundling.demand import Lot
+from solvers.mechanisms.bundling.economy import Economy, Holdings
+from solvers.mechanisms.bundling.leftovers import with_leftovers
+from solvers.mechanisms.bundling.procedure import lift
+from solvers.mechanisms.wording import counted
+from solvers.money import ZERO, show_money
+
+
+def not_budget_additive(market: Market) -> str | None:
+    others = (bidder.name for bidder in market.bidders if not isinstance(bidder.valuation, Additive))
+    return next((f"{name} does not bid a value per unit" for name in others), None)
+
+
+def budget_additive(economy: Economy) -> Construction:
+    bids = [bidder.valuation for bidder in economy.market.bidders if isinstance(bidder.valuation, Additive)]
+    holdings = _greedy(economy, bids)
+    values = {bidder: economy.value(bidder, holdings.get(bidder, NOTHING)) for bidder in economy.everyone}
+    exhausted = {bidder: value for bidder, value in values.items() if value == bids[bidder].budget}
+    if 2 * sum(exhausted.values()) < sum(values.values()):
+        members = [bidder for bidder in economy.everyone if bidder not in exhausted]
+        opening = "In a greedy allocation, bidders with budget to spare hold most of the value."
+        return with_leftovers(economy, members, holdings, opening)
+    alike = heaviest_bin(exhausted)
+    price = min(alike.values())
+    holdings = economy.completed({bidder: holdings[bidder] for bidder in alike}, min(alike))
+    story = (
+        "In a greedy allocation, bidders whose budgets run out hold most of the value. Those with like "
+        f"budgets got their goods as {counted(len(alike), 'lot')}, at {show_money(price)} each. The other "
+        "bidders were then let in."
+    )
+    # Greedy keeps a quarter, the exhausted hold half of that, and a price is over half its budget.
+    guarantee = bin_share(min(len(bids), economy.supply.size)) / 16
+    return Construction(
+        lift(economy, {one: Lot(goods, price) for one, goods in holdings.items()}), story, guarantee
+    )
+
+
+def _greedy(economy: Economy, bids: list[Additive]) -> Holdings:
+    """Each unit in turn to whoever it adds most for, with every budget doubled."""
+    weights = [dict(one.values) for one in bids]
+    room = [None if one.budget is None else 2 * one.budget for one in bids]
+    holdings: Holdings = {}
+
+    def marginal(bidder: int, good: str) -> Fraction:
+        weight, most = weights[bidder].get(good, ZERO), room[bidder]
+        return weight if most is None else min(weight, most)
+
+    for good, units in economy.supply.items():
+        while units:
+            economy.control.check()
+            bidder = max(economy.everyone, key=lambda one: marginal(one, good))
+            if not (added := marginal(bidder, good)):
+                break
+            taken = units
+            if (most := room[bidder]) is not None:
+                taken = min(units, most // added)
+                room[bidder] = most - taken * added
+            holdings[bidder] = holdings.get(bidder, NOTHING) + Bundle({good: taken})
+            units -= taken
+    return holdings

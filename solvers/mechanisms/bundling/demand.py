@@ -1,0 +1,122 @@
+"""Demand queries over priced lots: which of them would one bidder buy?"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from solvers.checks.properties.languages import why_submodular
+from solvers.control import Control
+from solvers.market import NOTHING, Bundle
+from solvers.market.languages import Packages, Units, Valuation
+from solvers.money import ZERO, common_scale
+from solvers.optimise.program import Program
+from solvers.optimise.solver import Solver
+
+_MOST_LISTED = 5
+"""Up to this many lots, trying every set of them is quicker than a program."""
+_MOST_BRANCHES = 100
+
+
+class Lot(NamedTuple):
+    goods: Bundle
+    price: Fraction
+
+
+class Choice(NamedTuple):
+    gain: Fraction = ZERO
+    lots: tuple[int, ...] = ()
+    """Indices into the lots on offer. Empty if there is nothing to gain."""
+
+
+def merged(lots: Iterable[Lot]) -> Lot:
+    parts = list(lots)
+    return Lot(Bundle.total(lot.goods for lot in parts), sum((lot.price for lot in parts), ZERO))
+
+
+class Consumer:
+    def __init__(self, valuation: Valuation, supply: Bundle, control: Control) -> None:
+        self._valuation, self._control = valuation, control
+        self._submodular = why_submodular(valuation, supply) is not None
+        self.value = cache(valuation.value)
+
+    def demand(self, lots: Sequence[Lot]) -> Choice:
+        bids = self._valuation
+        if isinstance(bids, Units):
+            return _by_size(bids, lots)
+        if self._submodular:
+            return self._by_marginal_gains(lots) or self._by_program(lots)
+        if isinstance(bids, Packages) and len(bids.agents) == 1:
+            places = {good: place for place, lot in enumerate(lots) for good in lot.goods}
+            if len(places) == sum(len(lot.goods) for lot in lots):
+                return _by_bid(bids, lots, places)
+        return self._by_listing(lots) if len(lots) <= _MOST_LISTED else self._by_program(lots)
+
+    def _by_listing(self, lots: Sequence[Lot]) -> Choice:
+        sets: list[tuple[Lot, tuple[int, ...]]] = [(Lot(NOTHING, ZERO), ())]
+        for place, lot in enumerate(lots):
+            sets += [(merged((union, lot)), (*places, place)) for union, places in sets]
+        return _best(Choice(self.value(union.goods) - union.price, places) for union, places in sets)
+
+    def _by_marginal_gains(self, lots: Sequence[Lot]) -> Choice | None:
+        """Branch and bound for submodular values, where no lot adds more later. None if it takes long."""
+        best = Choice()
+        stack = [(best, NOTHING, list(range(len(lots))))]
+        for _ in range(_MOST_BRANCHES):
+            if not stack:
+                return best
+            choice, goods, open_lots = stack.pop()
+            best = _best((best, choice))
+            held = self.value(goods)
+            gains = {
+                place: gain
+                for place in open_lots
+                if (gain := self.value(goods + lots[place].goods if goods else lots[place].goods) - held)
+                > lots[place].price
+            }
+            gains = {place: gain - lots[place].price for place, gain in gains.items()}
+            order, bound = sorted(gains, key=gains.__getitem__), choice.gain
+            for count, place in enumerate(order):
+                if (bound := bound + gains[place]) > best.gain:
+                    larger = Choice(choice.gain + gains[place], (*choice.lots, place))
+                    stack.append((larger, goods + lots[place].goods, order[:count]))
+        return None
+
+    def _by_program(self, lots: Sequence[Lot]) -> Choice:
+        program = Program(common_scale([*self._valuation.amounts(), *(lot.price for lot in lots)]))
+        bought = [program.variable(-lot.price) for lot in lots]
+        for good, terms in self._valuation.formulate(program, merged(lots).goods).units.items():
+            program.row(
+                terms | {place: -lots[place].goods[good] for place in bought if good in lots[place].goods},
+                upper=0,
+            )
+        solution = Solver(program, self._control).solve([0] * len(program.objective))
+        return _best([Choice(solution.objective, tuple(place for place in bought if solution.values[place]))])
+
+
+def _best(choices: Iterable[Choice]) -> Choice:
+    return max((Choice(), *choices), key=lambda choice: (choice.gain, -len(choice.lots)))
+
+
+def _by_size(bids: Units, lots: Sequence[Lot]) -> Choice:
+    """A knapsack: the cheapest way to each number of units that the bidder can use."""
+    cheapest: dict[int, tuple[Fraction, tuple[int, ...]]] = {0: (ZERO, ())}
+    for place, lot in enumerate(lots):
+        size = lot.goods.size
+        for units, (price, places) in list(cheapest.items()):
+            more, dearer = min(units + size, len(bids.marginals)), price + lot.price
+            if dearer < bids.totals[-1] and (more not in cheapest or dearer < cheapest[more][0]):
+                cheapest[more] = dearer, (*places, place)
+    return _best(Choice(bids.totals[units] - price, places) for units, (price, places) in cheapest.items())
+
+
+def _by_bid(bids: Packages, lots: Sequence[Lot], places: dict[str, int]) -> Choice:
+    """For one agent, where each good is in one lot, so that a bid says which lots it needs."""
+    choices = []
+    for bid in bids.agents[0]:
+        if all(
+            good in places and units <= lots[places[good]].goods[good] for good, units in bid.bundle.items()
+        ):
+            needed = tuple(sorted({places[good] for good in bid.bundle}))
+            choices.append(Choice(bid.value - sum(lots[place].price for place in needed), needed))
+    return _best(choices)

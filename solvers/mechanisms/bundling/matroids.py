@@ -1,0 +1,149 @@
+"""Revenue from weighted matroid rank valuations (Dobzinski et al. 2014, Theorem 7.1 and Appendix C)."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from solvers.checks.properties.languages import uncapped
+from solvers.market import NOTHING, Bundle, Cost, Market
+from solvers.market.languages import Matroid, Units, Valuation
+from solvers.market.languages.matroid import Graphic, Partition, Uniform
+from solvers.mechanisms.bundling.bins import bin_share, heaviest_bin
+from solvers.mechanisms.bundling.construction import Construction
+from solvers.mechanisms.bundling.demand import Lot, merged
+from solvers.mechanisms.bundling.economy import Economy, Holdings, Sale
+from solvers.mechanisms.bundling.leftovers import with_leftovers
+from solvers.mechanisms.bundling.procedure import lift
+from solvers.mechanisms.run import run
+from solvers.money import ZERO, common_step, show_money
+from solvers.welfare import efficient
+
+_NO_LOT = Lot(NOTHING, ZERO)
+
+
+def not_uniform(market: Market) -> str | None:
+    others = (one.name for one in market.bidders if _uniform_rank(one.valuation, market.supply) is None)
+    return next(
+        (f"{name} does not simply value its best few units (a uniform matroid)" for name in others), None
+    )
+
+
+def not_common(market: Market) -> str | None:
+    first = market.bidders[0]
+    for bidder in market.bidders:
+        if (own := _structure(bidder.valuation, market.supply)) is None:
+            return f"{bidder.name} does not value the best allowed set of goods (a matroid)"
+        if own != _structure(first.valuation, market.supply):
+            return f"{first.name} and {bidder.name} do not allow the same sets of goods"
+    return None
+
+
+def uniform_matroids(economy: Economy) -> Construction:
+    reserve = _reserve(economy)
+    holdings = _most_sold(economy, economy.everyone, reserve)
+    ranks = [_uniform_rank(bidder.valuation, economy.supply) or 0 for bidder in economy.market.bidders]
+    full = [bidder for bidder in economy.everyone if holdings.get(bidder, NOTHING).size == ranks[bidder]]
+    opening = f"With item prices and a reserve of {show_money(reserve)}, most units sold go to bidders who"
+    # The paper compares the two groups' revenue, but only units sold carry over to the second market.
+    if 2 * sum(ranks[bidder] for bidder in full) < Bundle.total(holdings.values()).size:
+        members = [bidder for bidder in economy.everyone if bidder not in full]
+        return with_leftovers(economy, members, holdings, f"{opening} could use more.")
+    sale = _at_item_prices(economy, full, reserve)
+    host = max(sale, key=ranks.__getitem__)
+    sale[host] = merged((sale[host], Lot(economy.supply - merged(sale.values()).goods, ZERO)))
+    story = (
+        f"{opening} can use no more. Their goods became lots at those prices, and the unsold goods joined "
+        "the largest. The other bidders were then let in."
+    )
+    return Construction(lift(economy, sale), story, bin_share(economy.supply.size) / 8, "revenue")
+
+
+def common_matroid(economy: Economy) -> Construction:
+    """Each unsold unit goes free to a lot whose rank it does not raise, or else at its highest value."""
+    reserve, bids = _reserve(economy), economy.market.bidders[0].valuation
+    sale = _at_item_prices(economy, economy.everyone, reserve)
+    while unsold := economy.supply - merged(sale.values()).goods:
+        economy.control.check()
+        pairs = [(bidder, good) for good in unsold for bidder in economy.everyone]
+        idle = (
+            (bidder, good)
+            for bidder, good in sorted(pairs, key=lambda pair: pair[0] not in sale)
+            if _spans(bids, sale.get(bidder, _NO_LOT).goods, good, economy.supply)
+        )
+        if found := next(idle, None):
+            bidder, good = found
+            extra = Lot(Bundle({good: unsold[good]}), ZERO)
+        else:
+            bidder, good = max(pairs, key=lambda pair: economy.value(pair[0], Bundle.of(pair[1])))
+            extra = Lot(Bundle.of(good), economy.value(bidder, Bundle.of(good)))
+        sale[bidder] = merged((sale.get(bidder, _NO_LOT), extra))
+    story = (
+        f"The goods were sold at item prices with a reserve of {show_money(reserve)}. Each unsold unit then "
+        "joined a lot: free where it makes no larger allowed set, and otherwise at its highest value."
+    )
+    return Construction(sale, story, bin_share(economy.supply.size) / 4, "revenue")
+
+
+def _uniform_rank(valuation: Valuation, supply: Bundle) -> int | None:
+    """How many units count, if the bidder adds up its best few, whichever they are."""
+    match valuation:
+        case Matroid(matroid=Uniform(rank=rank)) if rank <= 1 or supply.size == len(supply):
+            return min(rank, supply.size)
+        case Units(marginals=marginals) if valuation.diminishing and len(set(marginals) - {ZERO}) <= 1:
+            return min(supply.size, sum(map(bool, marginals)))
+    return supply.size if uncapped(valuation, supply) else None
+
+
+def _structure(valuation: Valuation, supply: Bundle) -> Hashable:
+    """Equal for bidders with the same matroid; None for a bidder who has none."""
+    if (rank := _uniform_rank(valuation, supply)) is not None or not isinstance(valuation, Matroid):
+        return rank
+    match valuation.matroid:
+        case Partition(groups=groups):
+            return frozenset((frozenset(group.goods), group.rank) for group in groups)
+        case Graphic(edges=edges):
+            return frozenset((good, frozenset(ends)) for good, *ends in edges)
+    return Uniform(valuation.matroid.rank)
+
+
+def _spans(valuation: Valuation, goods: Bundle, good: str, supply: Bundle) -> bool:
+    """Whether one more unit of the good leaves the rank of these goods as it is."""
+    if (rank := _uniform_rank(valuation, supply)) is not None:
+        return goods.size >= rank
+    assert isinstance(valuation, Matroid)
+    matroid = valuation.matroid
+    known = {edge[0] for edge in matroid.edges} if isinstance(matroid, Graphic) else supply
+    before, after = ([one for one in held if one in known] for held in (goods, goods + Bundle.of(good)))
+    return len(matroid.independent(before)) == len(matroid.independent(after))
+
+
+def _reserve(economy: Economy) -> Fraction:
+    """Lemma C.1's q. At least half as many units as its bin holds are sold at that reserve."""
+    copies = {
+        (one, good): units for one, goods in economy.best_holdings.items() for good, units in goods.items()
+    }
+    weights = {(bidder, good): economy.value(bidder, Bundle.of(good)) for bidder, good in copies}
+    return min(heaviest_bin(weights, copies).values())
+
+
+def _with_reserve(economy: Economy, members: Sequence[int], reserve: Fraction) -> Market:
+    goods = tuple(replace(good, cost=Cost(reserve)) for good in economy.market.goods)
+    return Market(goods, tuple(replace(economy.market.bidders[bidder], seller=False) for bidder in members))
+
+
+def _most_sold(economy: Economy, members: Sequence[int], reserve: Fraction) -> Holdings:
+    """Of the efficient allocations under the reserve, one that sells most: a hair off it breaks ties."""
+    hair = common_step(economy.market.amounts()) / (economy.supply.size + 1)
+    awards = efficient(_with_reserve(economy, members, reserve - hair), economy.control).awards
+    economy.control.check()
+    return {bidder: award.goods for bidder, award in zip(members, awards, strict=True) if award.bundles}
+
+
+def _at_item_prices(economy: Economy, members: Sequence[int], reserve: Fraction) -> Sale:
+    """A competitive equilibrium with the reserve, at its highest prices, with one lot for each winner."""
+    outcome = run(
+        _with_reserve(economy, members, reserve), "walrasian", {"prices": "highest"}, economy.control
+    )
+    holdings = _most_sold(economy, members, reserve)
+    prices = {good: price for unit, price in outcome.prices for good in unit}
+    return {bidder: Lot(goods, goods.price(prices)) for bidder, goods in holdings.items()}

@@ -1,0 +1,86 @@
+"""The procedure behind Theorem 3.1 of Dobzinski et al. (2014), and the two lemmas that rest on it.
+
+Lots are only ever merged, prices only rise, a lot once held stays held, and everyone ends content.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+from fractions import Fraction
+
+from solvers.mechanisms.bundling.demand import Lot, merged
+from solvers.mechanisms.bundling.economy import Economy, Sale
+
+
+def lift(economy: Economy, partial: Sale) -> Sale:
+    """Lemma 3.3: from lots whose holders are content to an equilibrium with no less revenue."""
+    return _Procedure(economy, list(partial.values()), list(partial)).run()[0]
+
+
+def sell_out(economy: Economy, lots: Sequence[Lot]) -> Sale:
+    """Lemma 3.5: an equilibrium from k lots that are each worth their price to k bidders.
+
+    Free lots need no such bidders.
+    """
+    sale, unsold = _Procedure(economy, lots).run()
+    for lot in unsold:
+        if lot.price:
+            takers = (one for one in economy.everyone if one not in sale)
+            sale[next(one for one in takers if economy.value(one, lot.goods) >= lot.price)] = lot
+    for lot in unsold:
+        if not lot.price:
+            host = next(iter(sale), 0)
+            sale[host] = merged([lot, sale[host]] if sale else [lot])
+    return sale
+
+
+class _Procedure:
+    """A lot is known by its place in the first list. A merged lot takes the place of one of its parts."""
+
+    def __init__(self, economy: Economy, lots: Sequence[Lot], holders: Sequence[int] = ()) -> None:
+        self._economy = economy
+        self._lots = dict(enumerate(lots))
+        self._holders = dict(enumerate(holders))
+        self._pool = deque(bidder for bidder in economy.everyone if bidder not in holders)
+
+    def run(self) -> tuple[Sale, list[Lot]]:
+        """The lots that are sold, and the others."""
+        fallbacks = None
+        while self._pool:
+            fallbacks = fallbacks or self._raise_prices()
+            bidder = self._pool.popleft()
+            if wanted := self._demand(bidder, list(self._lots))[1]:
+                self._serve(bidder, wanted, fallbacks)
+                fallbacks = None
+        sale = {bidder: self._lots[place] for place, bidder in self._holders.items()}
+        return sale, [lot for place, lot in self._lots.items() if place not in self._holders]
+
+    def _demand(self, bidder: int, places: Sequence[int]) -> tuple[Fraction, list[int]]:
+        choice = self._economy.demand(bidder, [self._lots[place] for place in places])
+        return choice.gain, [places[index] for index in choice.lots]
+
+    def _raise_prices(self) -> dict[int, list[int]]:
+        """Until every holder has a fallback: other lots, or none, that he likes as much as his own."""
+        economy, lots, active, fallbacks = self._economy, self._lots, dict(self._holders), {}
+        while active:
+            others = [place for place in lots if place not in active]
+            choices = {place: self._demand(bidder, others) for place, bidder in active.items()}
+            leads = {
+                place: economy.value(bidder, lots[place].goods) - lots[place].price - choices[place][0]
+                for place, bidder in active.items()
+            }
+            first = min(leads, key=leads.__getitem__)
+            for place in active:
+                lots[place] = Lot(lots[place].goods, lots[place].price + leads[first])
+            fallbacks[active.pop(first)] = choices[first][1]
+        return fallbacks
+
+    def _serve(self, bidder: int, wanted: list[int], fallbacks: dict[int, list[int]]) -> None:
+        while len(wanted) == 1:
+            displaced, self._holders[wanted[0]] = self._holders.get(wanted[0]), bidder
+            if displaced is None:
+                return
+            bidder, wanted = displaced, fallbacks[displaced]
+        if wanted:
+            self._pool.extend(self._holders.pop(place) for place in wanted if place in self._holders)
+            self._lots[wanted[0]] = merged(self._lots.pop(place) for place in wanted)
+            self._holders[wanted[0]] = bidder
