@@ -1,0 +1,111 @@
+"""Each bidder's value curve under its envelope of price lines (Lahaie and Lubin 2025, Figure 1)."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+from PySide6.QtCore import QLineF, QRectF, Qt
+
+from solvers.market import Market
+from solvers.mechanisms.rounds.clock.record import Envelope, HasEnvelopes
+from workbench.views.rounds.axes import Ink, Span, span_of
+from workbench.widgets.theme import wash
+
+_PANEL = 11.5, 8
+"""The least width and height of a panel, in lines of text."""
+
+_Line = tuple[float, float]
+"""Slope and intercept."""
+
+
+class EnvelopeChart:
+    title = "Values and envelope prices"
+
+    def __init__(self, market: Market, rounds: HasEnvelopes) -> None:
+        self._market, self._rounds = market, rounds
+        ends = [end(path.prices) for path in rounds.economy_paths().values() for end in (min, max)]
+        low, high = min(ends), max(ends)
+        # Prices that stay close together would all look like one line, unless their common part is taken off.
+        ticks = Span(2 * low - high, low).ticks(2) if 0 < high - low < high / 3 else []
+        self._base, base = ticks[-1] if ticks else (0.0, "")
+        self.axes_note = "Money against units" + (f", less {base} a unit" if base else "")
+        self.caption = (
+            f"{self.axes_note}. A bidder's price is the lowest of its economies' lines, shifted here so "
+            "that it touches the value curve at the quantities that the bidder wants."
+        )
+
+    def paint(self, ink: Ink, bounds: QRectF, index: int, picked: int | None = None) -> dict[int, QRectF]:
+        """As many bidders as fit, the picked one among them. Gives each one's panel."""
+        em, count = ink.em, len(self._market.bidders)
+        area = bounds.adjusted(0, 1.5 * em, 0, -1.5 * em)
+        across = max(1, min(count, int(area.width() / (_PANEL[0] * em))))
+        down = max(1, min(math.ceil(count / across), int(area.height() / (_PANEL[1] * em))))
+        first = (picked or 0) // (across * down) * across * down
+        shown = range(first, min(count, first + across * down))
+        note = (
+            f". Bidders {shown[0] + 1} to {shown[-1] + 1} of {count}: pick another to see it"
+            if len(shown) < count
+            else ""
+        )
+        ink.write(
+            bounds.left(), bounds.top() + em / 2, bounds.width(), self.axes_note + note, ink.colours.muted
+        )
+        width, height, panels = area.width() / across, area.height() / down, {}
+        for place, bidder in enumerate(shown):
+            panels[bidder] = QRectF(
+                area.left() + place % across * width, area.top() + place // across * height, width, height
+            )
+            if bidder == picked:
+                ink.painter.fillRect(panels[bidder].adjusted(-2, 0, -2, 0), wash(ink.colours.highlight, 0.45))
+            self._paint_panel(
+                ink, panels[bidder].adjusted(0, 0, -0.9 * em, 0), bidder, self._rounds.envelope(index, bidder)
+            )
+        self._paint_key(ink, bounds)
+        return panels
+
+    def _paint_panel(self, ink: Ink, bounds: QRectF, bidder: int, panel: Envelope) -> None:
+        em, colours, base = ink.em, ink.colours, self._base
+        name, colour = self._market.bidders[bidder].name, colours.nth(bidder)
+        ink.write(bounds.left() + 2, bounds.top() + 0.7 * em, bounds.width(), name, colour)
+        values = [(size, worth - base * size) for size, worth in zip(panel.sizes, panel.worths, strict=True)]
+        up, most = span_of((worth for _, worth in values), 0.22), max(1, panel.sizes[-1])
+        axes = ink.axes(bounds.adjusted(0, 1.1 * em, 0, 0), Span(0, most), up)
+        # The main economy comes last, so that it lies on top of the lines that coincide with it.
+        lines = {(slope - base, intercept): economy for economy, slope, intercept in reversed(panel.lines)}
+        ink.painter.save()
+        ink.painter.setClipRect(axes.box.adjusted(-1, -3, 1, 1), Qt.ClipOperation.IntersectClip)
+        ink.pen(wash(colours.muted, 0.3), 6).drawPolyline(axes.line(_lowest(list(lines), most)))
+        for (slope, intercept), economy in lines.items():
+            ends = axes.line([(0, intercept), (most, intercept + slope * most)])
+            if economy is None:
+                ink.pen(colours.text, 1.2).drawPolyline(ends)
+            else:
+                ink.pen(colours.nth(economy), 1.2, Qt.PenStyle.DashLine).drawPolyline(ends)
+        ink.painter.restore()
+        ink.pen(colour, 2.2).drawPolyline(axes.line(values))
+        for size, worth in panel.demanded:
+            ink.dot(axes.at(size, worth - base * size), colour, 4.5)
+
+    def _paint_key(self, ink: Ink, bounds: QRectF) -> None:
+        em, colours = ink.em, ink.colours
+        left, middle = bounds.left(), bounds.bottom() - em / 2
+        solid, dashed = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine
+        for text, colour, width, style in (
+            ("Value and demand", wash(colours.nth(0), 1), 2.2, solid),
+            ("Price quoted", wash(colours.muted, 0.3), 6, solid),
+            ("With everyone", wash(colours.text, 1), 1.2, solid),
+            ("Without one bidder", wash(colours.muted, 1), 1.2, dashed),
+        ):
+            ink.pen(colour, width, style).drawLine(QLineF(left, middle, left + 1.3 * em, middle))
+            if left == bounds.left():
+                ink.dot(QLineF(left, middle, left + 1.3 * em, middle).center(), colours.nth(0))
+            ink.write(left + 1.6 * em, middle, max(0, bounds.right() - left - 1.6 * em), text, colours.muted)
+            left += ink.metrics.horizontalAdvance(text) + 2.6 * em
+
+
+def _lowest(lines: Sequence[_Line], most: float) -> list[tuple[float, float]]:
+    """The lower envelope from 0 to `most`. Every line touches it, so it bends only where neighbours cross."""
+    pairs = itertools.pairwise(sorted(lines))
+    crossings = ((one[1] - other[1]) / (other[0] - one[0]) for one, other in pairs if one[0] != other[0])
+    sizes = sorted({0, most, *(size for size in crossings if 0 < size < most)})
+    return [(size, min(slope * size + intercept for slope, intercept in lines)) for size in sizes]

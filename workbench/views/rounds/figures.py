@@ -1,0 +1,44 @@
+"""An auction's rounds as pictures for reports and files."""
+
+import math
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from solvers.market import Market
+from solvers.mechanisms.rounds.clock.record import HasEnvelopes
+from solvers.outcome import Outcome
+from workbench.views.rounds.axes import Ink
+from workbench.views.rounds.envelopes import EnvelopeChart
+from workbench.views.rounds.paths import PathChart
+from workbench.widgets.figure import SIZE, Figure
+from workbench.widgets.theme import LIGHT
+
+_MOST_PANEL_ROWS = 6
+
+
+def figures(market: Market, outcome: Outcome | None) -> list[Figure]:
+    """The price paths, and for the Vickrey auction the last round's envelopes; none without rounds."""
+    if not outcome or not outcome.rounds:
+        return []
+    last = len(outcome.rounds) - 1
+    found = [path_figure(PathChart(market, outcome), last)]
+    if isinstance(outcome.rounds, HasEnvelopes) and market.bidders:
+        found.append(envelope_figure(EnvelopeChart(market, outcome.rounds), len(market.bidders), last))
+    return found
+
+
+def path_figure(chart: PathChart, index: int, bidder: int | None = None) -> Figure:
+    def draw(painter: QPainter, box: QRectF) -> None:
+        chart.paint(Ink(painter, LIGHT), box.adjusted(12, 10, -8, -8), index, bidder)
+
+    caption = f"Each price as of round {index + 1:,} of {chart.count:,}. {chart.caption}".strip()
+    return Figure(chart.title, caption, draw, (SIZE[0], 380))
+
+
+def envelope_figure(chart: EnvelopeChart, bidders: int, index: int, picked: int | None = None) -> Figure:
+    def draw(painter: QPainter, box: QRectF) -> None:
+        chart.paint(Ink(painter, LIGHT), box.adjusted(12, 10, -4, -8), index, picked)
+
+    rows = min(_MOST_PANEL_ROWS, math.ceil(bidders / 3))
+    return Figure(chart.title, f"Round {index + 1:,}. {chart.caption}", draw, (SIZE[0], 140 + 125 * rows))

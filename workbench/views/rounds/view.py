@@ -1,0 +1,201 @@
+"""The player above, a picture of the whole auction in the middle, and the current round's reports below."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+
+from solvers.mechanisms.rounds.clock.effort import COMPARISON
+from solvers.mechanisms.rounds.clock.record import HasEnvelopes
+from solvers.mechanisms.rounds.tables import supply_text
+from solvers.mechanisms.wording import listed
+from workbench.state.bench import Bench
+from workbench.state.solving import Result
+from workbench.views.base import View
+from workbench.views.catalogue import make_view
+from workbench.views.rounds.absence import absence
+from workbench.views.rounds.canvases import EnvelopeCanvas, PathCanvas
+from workbench.views.rounds.envelopes import EnvelopeChart
+from workbench.views.rounds.figures import envelope_figure, path_figure
+from workbench.views.rounds.history import History
+from workbench.views.rounds.paths import PathChart
+from workbench.views.rounds.player import Player
+from workbench.views.rounds.reports import RoundReports
+from workbench.widgets.empty import OrEmpty
+from workbench.widgets.figure import Figure, export_actions
+from workbench.widgets.layouts import boxed, column
+from workbench.widgets.sheet import TableSheet
+from workbench.widgets.text import Label, set_role, tip
+
+_PAGES = {
+    "prices": "Price paths",
+    "envelopes": "Envelopes",
+    "space": "Price space",
+    "comparison": "Comparison",
+    "table": "All rounds",
+}
+_WITH_REPORTS = ("prices", "envelopes")
+_STORY_LINES = 3
+
+
+class RoundsView(View):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self._result: Result | None = None
+        self._index = 0
+        self._wanted_page = "prices"
+        """Kept while an auction that lacks it is shown."""
+        self._presenting = False
+        self._space: View | None = None
+        self.player = Player(self)
+        self.story, self.summary = Label(wrap=True, size=1.1), Label(role="muted")
+        self.story.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.summary.setMinimumWidth(1)
+        self.paths, self.envelopes = PathCanvas(), EnvelopeCanvas()
+        self.comparison, self._comparison_note = (
+            TableSheet(COMPARISON, most_rows=3),
+            Label(role="muted", wrap=True),
+        )
+        self.history, self.reports = History(bench), RoundReports(bench.selection)
+        self._pages: dict[str, QWidget] = {
+            "prices": self.paths,
+            "envelopes": self.envelopes,
+            "space": boxed(column()),
+            "comparison": boxed(column(self.comparison, self._comparison_note, None, margin=8, spacing=10)),
+            "table": self.history,
+        }
+        self.tabs = QTabWidget()
+        self.tabs.setAccessibleName("Pictures of the auction")
+        self.tabs.tabBar().setAccessibleName("Pictures of the auction")
+        for name, title in _PAGES.items():
+            self.tabs.addTab(self._pages[name], title)
+        self._split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        for part, share in ((self.tabs, 2), (self.reports, 1)):
+            self._split.addWidget(part)
+            self._split.setStretchFactor(self._split.count() - 1, share)
+        self._split.setSizes([2000, 1050])
+        self.body = OrEmpty(
+            boxed(column(self.player, self.story, self.summary, (self._split, 1), margin=8, spacing=4))
+        )
+        self.setLayout(column(self.body))
+        self._picture_actions = export_actions(self, self._figure)
+        self.player.moved.connect(self._pick_round)
+        self.paths.picked.connect(self._pick_round)
+        self.history.sheet.rows_picked.connect(lambda rows: rows and self._pick_round(rows[0]))
+        self.envelopes.picked.connect(lambda bidder: bench.selection.pick(bidder=bidder))
+        self.tabs.currentChanged.connect(self._turned)
+
+    def menu_actions(self) -> list[QAction]:
+        return [*self.player.commands(), self.history.export, *self._picture_actions]
+
+    def state(self) -> dict[str, str]:
+        return {"page": self._page}
+
+    def restore(self, state: Mapping[str, str]) -> None:
+        self._wanted_page = state["page"] if state.get("page") in _PAGES else "prices"
+        self._offer_pages()
+        self.refresh()
+
+    def present(self) -> None:
+        self._presenting, self.paths.ahead = True, False
+        self.history.export_button.hide()
+        self._split.setOrientation(Qt.Orientation.Horizontal)
+        self.reports.stack()
+
+    @property
+    def _page(self) -> str:
+        return list(_PAGES)[self.tabs.currentIndex()]
+
+    def refresh(self) -> None:
+        solving, current = self.bench.solving, self.bench.outcome is not None
+        result = solving.result
+        # While the same auction is being run again, its last result stays, dimmed, so that nothing flickers.
+        awaited = result and solving.busy and result.question.mechanism == solving.question.mechanism
+        if not (result and result.outcome.rounds and (current or awaited)):
+            result = None
+        if result is not self._result:
+            self._load(result)
+        self.history.export.setEnabled(bool(result) and current)
+        for command in self._picture_actions:
+            command.setEnabled(bool(result) and current and self._page in _WITH_REPORTS)
+        if result:
+            self.body.show_content()
+            self._show_round(result, current)
+        else:
+            self.player.show_round(0, 0)
+            self.body.show_empty(*absence(self.bench))
+
+    def _load(self, result: Result | None) -> None:
+        self._result = self.history.result = result
+        self.paths.chart = self.envelopes.chart = None
+        if result:
+            market, outcome = result.market, result.outcome
+            self.paths.chart = PathChart(market, outcome)
+            if isinstance(outcome.rounds, HasEnvelopes) and market.bidders:
+                self.envelopes.chart = EnvelopeChart(market, outcome.rounds)
+                self.envelopes.setToolTip(tip(self.envelopes.chart.caption))
+            for table in outcome.tables:
+                if table.title == COMPARISON:
+                    self.comparison.show_table(table, market)
+                    self._comparison_note.setText(table.note)
+            self._offer_pages()
+
+    def _offer_pages(self) -> None:
+        outcome = self._result and self._result.outcome
+        offered = dict.fromkeys(_PAGES, True) | {
+            "envelopes": self.envelopes.chart is not None,
+            "space": bool(outcome and all(bundle.size == 1 for bundle, _ in outcome.prices)),
+            "comparison": bool(outcome and any(table.title == COMPARISON for table in outcome.tables)),
+        }
+        self.tabs.currentChanged.disconnect(self._turned)
+        for place, shown in enumerate(offered.values()):
+            self.tabs.setTabVisible(place, shown)
+        self.tabs.setCurrentWidget(self._pages[self._wanted_page if offered[self._wanted_page] else "prices"])
+        self.tabs.currentChanged.connect(self._turned)
+
+    def _turned(self) -> None:
+        self._wanted_page = self._page
+        self.refresh()
+
+    def _show_round(self, result: Result, current: bool) -> None:
+        market, rounds, picked = result.market, result.outcome.rounds, self.bench.selection.picked
+        self._index = index = len(rounds) - 1 if picked.round is None else min(picked.round, len(rounds) - 1)
+        one, page = rounds[index], self._page
+        bidder = picked.bidder if picked.bidder in range(len(market.bidders)) else None
+        self.player.show_round(index, len(rounds))
+        self.story.setText(one.story)
+        self.story.setMinimumHeight(_STORY_LINES * self.story.fontMetrics().lineSpacing())
+        over = listed([market.spell(bundle) for bundle in one.over_demanded]) or "nothing"
+        facts = f"The seller offers {supply_text(market, one)}.  Over-demanded: {over}."
+        self.summary.setText(facts if current else "Out of date: the auction is being run again.")
+        set_role(self.summary, "muted" if current else "warning")
+        set_role(self.story, "" if current else "muted")
+        self.reports.setVisible(page in _WITH_REPORTS)
+        self.reports.setEnabled(current)
+        for canvas in (self.paths, self.envelopes):
+            canvas.show_round(index, bidder, one.story)
+        if page in _WITH_REPORTS:
+            self.reports.show_round(market, one)
+        elif page == "table":
+            self.history.show_round(index)
+        elif page == "space" and not self._space:
+            self._add_price_space()
+
+    def _add_price_space(self) -> None:
+        self._space, layout = make_view("prices", self.bench), self._pages["space"].layout()
+        assert layout
+        if self._presenting:
+            self._space.present()
+        layout.addWidget(self._space)
+
+    def _pick_round(self, index: int) -> None:
+        """The last round is picked as the end, so that it stays the last when the market is edited."""
+        last = len(self._result.outcome.rounds) - 1 if self._result else 0
+        self.bench.selection.pick(round=None if index >= last else max(0, index))
+
+    def _figure(self) -> Figure | None:
+        if self._result and self.envelopes.chart and self._page == "envelopes":
+            bidders = len(self._result.market.bidders)
+            return envelope_figure(self.envelopes.chart, bidders, self._index, self.envelopes.bidder)
+        return self.paths.chart and path_figure(self.paths.chart, self._index, self.paths.bidder)
