@@ -4,6 +4,7 @@ import gc
 import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
+from decimal import Decimal
 from fractions import Fraction
 from typing import Generic, NamedTuple, TypeVar
 
@@ -11,13 +12,15 @@ import numpy as np
 
 from solvers.errors import InputError
 from solvers.files.limits import MAX_SCALE_DIGITS
+from solvers.money import MAX_DIGITS, parse_money
 from solvers.optimise.whole import Whole, times, whole_array
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
 _NOT_PLAIN = re.compile(r"[^0-9.\n-]")
-_EXACT_DIGITS = 15
+EXACT_DIGITS = 15
+"""Decimals of up to this many digits differ as floats, so floats can carry them exactly."""
 _CHUNK = 50_000
 
 
@@ -55,6 +58,15 @@ class Ticks(NamedTuple):
         return [made[ticks] for ticks in self.array.tolist()]
 
 
+def quick_money(amount: str | float | Decimal) -> Fraction:
+    """`parse_money`, with a short cut for plain decimals."""
+    text = str(amount)
+    whole, _, part = text.partition(".")
+    if len(text) <= MAX_DIGITS and text.isascii() and (digits := whole + part).isdigit():
+        return Fraction(int(digits), 10 ** len(part))
+    return parse_money(text)
+
+
 def common_denominator(denominators: set[int]) -> int:
     scale = 1
     for denominator in denominators:
@@ -86,17 +98,21 @@ def _exact_ticks(amounts: Sequence[Fraction]) -> Ticks:
 
 
 def _plain_ticks(texts: Sequence[str]) -> Ticks | None:
-    """Decimals of up to 15 digits differ as floats, so floats can carry them exactly."""
-    if not texts or max(map(len, texts)) > _EXACT_DIGITS or _NOT_PLAIN.search("\n".join(texts)):
+    if not texts or max(map(len, texts)) > EXACT_DIGITS or _NOT_PLAIN.search("\n".join(texts)):
         return None
+    return short_ticks(texts)
+
+
+def short_ticks(decimals: Sequence[str | float]) -> Ticks | None:
+    """For whole numbers and decimals of up to `EXACT_DIGITS` digits. None if that is not enough for all."""
     try:
-        numbers = np.array(texts, dtype=float)
-    except ValueError:
+        numbers = np.array(decimals, dtype=float)
+    except (ValueError, OverflowError):
         return None
-    for places in range(_EXACT_DIGITS):
+    for places in range(EXACT_DIGITS):
         ticks = np.rint(numbers * 10**places)
         if (ticks / 10**places == numbers).all():
-            exact = np.abs(ticks).max() < 10**_EXACT_DIGITS
+            exact = np.abs(ticks).max(initial=0) < 10**EXACT_DIGITS
             return Ticks(whole_array(ticks.astype(np.int64)), 10**places) if exact else None
     return None
 

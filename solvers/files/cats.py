@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 from solvers.control import Control
 from solvers.errors import InputError
-from solvers.files.bulk import Memo
+from solvers.files.bulk import Memo, quick_money
 from solvers.files.doubts import Doubts, excerpt
 from solvers.files.limits import MAX_BIDS, MAX_GOODS, within
 from solvers.market import Bidder, Bundle, Good, Market
 from solvers.market.languages.packages import PackageBid, Packages
-from solvers.money import parse_money
 
 _COUNT = re.compile(r"[^\S\n]*(goods|bids|dummy)[^\S\n]*[:=]?\s*([+-]?[0-9]{1,18})(?=\s|$)", re.IGNORECASE)
 _COUNT_LINE = re.compile(rf"^(?:{_COUNT.pattern})+[^\S\n]*$", re.IGNORECASE | re.MULTILINE)
@@ -63,13 +62,14 @@ def read_cats(text: str, doubts: Doubts, control: Control) -> Market:
         within(real + len(kept), MAX_GOODS, "goods")
     names = {number: numbered_good(number) for number in range(real)}
     names |= {number: f"Dummy {number}" for number in kept}
+    bundles = Memo[tuple[str, ...], Bundle](lambda goods: Bundle(dict.fromkeys(goods, 1)))
     bidders: list[Bidder] = []
     for group in groups:
         control.check()
         agent = []
         for bid in group:
-            if bundle := Bundle({names[number]: 1 for number in bid.numbers if number in names}):
-                agent.append(PackageBid(bundle, bid.value))
+            if goods := tuple(filter(None, map(names.get, bid.numbers))):
+                agent.append(PackageBid(bundles[goods], bid.value))
             else:
                 doubts.warn(f"line {bid.line:,}: a bid on no goods is left out")
         if agent:
@@ -79,7 +79,7 @@ def read_cats(text: str, doubts: Doubts, control: Control) -> Market:
 
 def _bids(body: str, doubts: Doubts, control: Control) -> Iterator[_Bid]:
     *chunks, rest = body.split("#")
-    line, values, numbers = 1, Memo[str, Fraction](parse_money), Memo(_good_number)
+    line, values, numbers = 1, Memo[str, Fraction](quick_money), Memo(_good_number)
     for index, chunk in enumerate(chunks):
         if index % 10_000 == 0:
             control.report("Reading bids", index / len(chunks))
@@ -93,7 +93,7 @@ def _bids(body: str, doubts: Doubts, control: Control) -> Iterator[_Bid]:
                 raise InputError(f"{excerpt(text)} is not a bid, which is a number, a value, goods and '#'")
             if "\n" in text and _runs_into_next(text, int(words[0])):
                 raise InputError("the bid does not end with '#'")
-            bid = _Bid(start, values[words[1]], [numbers[word] for word in words[2:]])
+            bid = _Bid(start, values[words[1]], list(map(numbers.__getitem__, words[2:])))
         except InputError as error:
             raise InputError(f"line {start:,}: {error}") from None
         if len(set(bid.numbers)) < len(bid.numbers):

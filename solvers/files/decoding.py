@@ -30,8 +30,11 @@ _SAMPLE = 200_000
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
 # What text in another code page looks like when it is taken for Western European.
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{3}|[a-z][À-ÖØ-ÞŠŽŸŒ]|[^\W\d][£¥¤¦¨¯³¹¼½¾±¿‚„ƒ†‡ˆ‰˜][^\W\d]|[£¥¼¾¯¹³][à-ÿa-z]{2}|[ƒˆ˜¨¸¤]"
+    r"[À-ÿ]{3}|[¡-ÿ]{4}"
+    r"|[a-z][À-ÖØ-ÞŠŽŸŒ]|[^\W\d][£¥¤¦¨¯³¹¼½¾±¿‚„ƒ†‡ˆ‰˜][^\W\d]|[£¥¼¾¯¹³][à-ÿa-z]{2}|[ƒˆ˜¨¸¤]"
 )
+# Pairs of bytes in an East Asian code page are often UTF-8 by chance, but not of Latin letters alone.
+_WIDE = re.compile("[\u0180-\u1fff\u2100-\ufffc]")
 _CONTROL = re.compile("[\0-\x08\x0e-\x19\x1b-\x1f]")
 
 
@@ -45,6 +48,7 @@ def decode(content: bytes, doubts: Doubts) -> str:
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(f"line {line:,}: the file is damaged, or is not {encoding} text") from None
         _refuse_binary(content[:_SAMPLE].decode("latin-1"))
+        _refuse_mixed(content, getattr(error, "start", 0))
         text = content.decode(_code_page(content, doubts))
     except (LookupError, ValueError):
         raise InputError(
@@ -76,6 +80,14 @@ def _refuse_binary(sample: str) -> None:
         raise InputError(
             f"line {line:,}: this is not text; the file is damaged, or is of a kind that holds no bids"
         )
+
+
+def _refuse_mixed(content: bytes, start: int) -> None:
+    """Read in a code page, a UTF-8 file with a stray byte would have all its accents garbled."""
+    sample = content[max(0, start - _SAMPLE) : start + _SAMPLE].decode(errors="replace")
+    if 2 * sample.count("\ufffd") < len(re.findall("[^\0-\x7f]", sample)) and not _WIDE.search(sample):
+        line = content.count(b"\n", 0, start) + 1
+        raise InputError(f"line {line:,}: a character is not UTF-8, though the others are; type it again")
 
 
 def _code_page(content: bytes, doubts: Doubts) -> str:

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from functools import lru_cache
 from json.encoder import encode_basestring
 from typing import Any
 
 from solvers.errors import InputError
+from solvers.files.bulk import EXACT_DIGITS
 from solvers.files.doubts import excerpt
 from solvers.files.limits import MAX_NESTING
 from solvers.money import MAX_DIGITS, format_money
@@ -31,10 +31,9 @@ class RawList:
 
 
 def parse_json(text: str) -> Any:
-    """Numbers with a point or an exponent become `Decimal`s."""
-    decimal = lru_cache(maxsize=1 << 16)(Decimal)  # Bids repeat their prices, which then share memory.
+    """A number with a point becomes a float if that is printed as the same decimal, else a `Decimal`."""
     try:
-        return json.loads(text, parse_float=decimal, parse_constant=Decimal, object_pairs_hook=_object)
+        return json.loads(text, parse_float=_number, parse_constant=Decimal, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: {_fault(error)}") from None
     except RecursionError:
@@ -43,6 +42,10 @@ def parse_json(text: str) -> Any:
         raise
     except (ValueError, InvalidOperation):
         raise InputError(f"a number has more than {MAX_DIGITS} digits") from None
+
+
+def _number(text: str) -> float | Decimal:
+    return float(text) if len(text) <= EXACT_DIGITS and "e" not in text and "E" not in text else Decimal(text)
 
 
 def _fault(error: json.JSONDecodeError) -> str:

@@ -16,6 +16,13 @@ MAX_CELLS = 40_000_000
 """Rows times columns of a table or sheet, bids times goods of product-mix bids, or items of JSON."""
 MAX_WORKBOOK_BYTES = 1_000_000_000
 """A workbook's size once unpacked."""
+MAX_EXPANSION = 200
+"""How many times its packed size a large part of a workbook may be. Real sheets are 5 to 30 times."""
+FREE_CELLS = 2_000_000
+MAX_SPARSENESS = 100
+"""Past `FREE_CELLS`, a workbook may span this many cells for each that it spells out."""
+MAX_REPEATED_TEXT = 100_000_000
+"""Characters that a workbook holds once and uses in many cells."""
 MAX_SCALE_DIGITS = 200
 """The digits of the common denominator of one list of product-mix bids."""
 

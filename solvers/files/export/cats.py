@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from solvers.control import Control
+from solvers.errors import InputError
 from solvers.files.export.losses import (
     Written,
     comment,
@@ -44,6 +45,8 @@ def write_cats(market: Market, control: Control) -> Written:
                 lines.append("\t".join([str(len(lines)), _decimal(bid.value), *map(str, numbers), "#"]))
         if len(lines) > first:
             head.append(f"% bids {first} to {len(lines) - 1}: {comment(bidder.name)}")
+    if not lines:
+        raise InputError("; ".join(["there are no bids that CATS can hold", *others]))
     if too_large:
         losses.append(
             f"{counted(too_large, 'bid')} on more than one unit of a good, or on a good with no supply"

@@ -101,7 +101,7 @@ def _node_data(node: Node) -> dict[str, Any]:
 
 
 def _read_bidder(bidder: Field, goods: tuple[str, ...]) -> Bidder:
-    language = bidder["language"].text()
+    language = bidder["language"].text().strip().lower()
     if language not in CODECS:
         raise bidder["language"].error(f"'{language}' is not one of {', '.join(CODECS)}")
     codec = CODECS[language]

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from solvers.errors import InputError
-from solvers.files.bulk import Ticks, ticks_of
+from solvers.files.bulk import Ticks, quick_money, short_ticks, ticks_of
 from solvers.files.json_text import TOO_DEEP, Raw, deeper_than, one_line
 from solvers.files.limits import MAX_NESTING
 from solvers.market import Bundle
@@ -17,7 +17,7 @@ from solvers.money import MAX_DIGITS, parse_money, parse_whole
 
 Number = TypeVar("Number")
 
-NUMBER_TYPES = frozenset({int, Decimal, str})
+NUMBER_TYPES = frozenset({int, float, Decimal, str})
 _CONTAINERS: dict[type, str] = {dict: "an object", list: "a list"}
 _HALF_CHARACTER = re.compile("[\ud800-\udfff]")
 
@@ -27,6 +27,10 @@ class Field:
     data: Any
     place: str
     warnings: list[str]
+
+    def __post_init__(self) -> None:
+        if type(self.data) is float:
+            self.data = Decimal(repr(self.data))
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.place or 'top level'}: {cause}")
@@ -90,7 +94,7 @@ class Field:
             raise self.error(str(error)) from None
 
     def money(self) -> Fraction:
-        return self._number(parse_money)
+        return self._number(quick_money)
 
     def whole(self) -> int:
         if type(self.data) is int and abs(self.data) < 10**MAX_DIGITS:
@@ -99,9 +103,11 @@ class Field:
 
     def ticks(self, values: list[Any], fields: Iterable["Field"]) -> Ticks:
         """Many amounts from within this field at once. Their `fields` are needed only to place an error."""
-        cause = "expected numbers"
+        cause, types = "expected numbers", set(map(type, values))
+        if types <= {int, float} and (ticks := short_ticks(values)):
+            return ticks
         try:
-            if set(map(type, values)) <= NUMBER_TYPES:
+            if types <= NUMBER_TYPES:
                 return ticks_of(list(map(str, values)), parse_money)
         except InputError as error:
             cause = str(error)

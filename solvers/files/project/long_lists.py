@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any
 
 from solvers.errors import InputError
-from solvers.files.bulk import spelled_ticks
+from solvers.files.bulk import quick_money, spelled_ticks
 from solvers.files.json_text import RawList, money_text, one_line
 from solvers.files.limits import MAX_CELLS, MAX_GOODS, within
 from solvers.files.project.fields import NUMBER_TYPES, Field, written
@@ -17,11 +17,11 @@ from solvers.market import Bundle
 from solvers.market.languages import Dots, Packages
 from solvers.market.languages.packages import PackageBid
 from solvers.market.record import Extra
-from solvers.money import MAX_DIGITS, parse_money
+from solvers.money import MAX_DIGITS
 
 _LARGEST = 10**MAX_DIGITS
 _REMEMBERED = 1 << 12
-_money = lru_cache(maxsize=_REMEMBERED)(parse_money)
+_money = lru_cache(maxsize=_REMEMBERED, typed=True)(quick_money)
 _bundle_text = lru_cache(maxsize=_REMEMBERED)(lambda units: one_line(dict(units)))
 
 
@@ -80,7 +80,8 @@ def read_dots(bidder: Field) -> Dots:
     goods = tuple(dict.fromkeys(chain.from_iterable(rows)))
     within(len(goods), MAX_GOODS, "goods")
     within(len(goods) * len(rows), MAX_CELLS, "prices, one for each bid and good,")
-    values = [row.get(good, 0) for row in rows for good in goods]
+    zeros = dict.fromkeys(goods, 0)
+    values = list(chain.from_iterable((zeros | row).values() for row in rows))
     ticks, scale = listed.ticks(values, (value for bid in listed for _, value in bid["values"].pairs()))
     dots = Dots.from_ticks(goods, ticks, scale, weights)
     return replace(dots, extras=tuple(extras)) if any(extras) else dots

@@ -111,6 +111,9 @@ class Notation:
                 return self._plain(cell, counts=ticks or column.role == "quantity")
             if required:
                 raise InputError("a number is missing")
+            if cell[:1].casefold() == "n":
+                place = self._table.place(column.cells.index(cell), column)
+                self._doubts.warn(f"{place}: {excerpt(cell)} is read as an empty cell")
         except Unclear:
             raise
         except InputError as error:

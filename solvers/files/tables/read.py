@@ -95,7 +95,7 @@ def read_bids(
         drop_notes(table, table.one("bidder"), doubts)
         drop_totals(table, table.one("bidder"), doubts)
         if not table.rows:
-            raise table.error(None, None, "there are headings but no bids")
+            raise InputError(f"{table.place()} has headings but no bids")
         control.check()
         more = BidReader(table, goods, doubts).read(language)
         bids = Bids(bids.bidders + more.bidders, list(dict.fromkeys(bids.goods + more.goods)))

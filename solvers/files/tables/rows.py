@@ -4,6 +4,7 @@ import re
 
 from solvers.errors import InputError
 from solvers.files.doubts import Doubts, Unclear, excerpt
+from solvers.files.supply import folded
 from solvers.files.tables.numbers import Notation, is_blank, is_number
 from solvers.files.tables.table import Column, Table, tidy
 
@@ -18,6 +19,9 @@ def drop_notes(table: Table, key: Column | None, doubts: Doubts) -> None:
     """Leave out each row that has a single cell of text, unless it names the owner of the rows below."""
     used = [column for column in table.columns if column is key or column.role != "ignore"]
     notes = set()
+    if key and len(table.rows) > 1 and not key.cells[0] and not any(is_number(one.cells[0]) for one in used):
+        doubts.warn(f"{table.place(0)} is taken for a second line of headings, and is left out")
+        table.drop({0})
     for index, cells in enumerate(zip(*(column.cells for column in used), strict=True)):
         filled = len(cells) - cells.count("")
         if filled > 1:
@@ -132,7 +136,7 @@ def owners(table: Table, key: Column, kind: str, doubts: Doubts) -> list[str]:
     tidied = {cell: tidy(cell) for cell in dict.fromkeys(key.cells)}
     spellings: dict[str, str] = {}
     for cell, name in tidied.items():
-        first = spellings.setdefault(" ".join(name.casefold().split()), name)
+        first = spellings.setdefault(folded(name), name)
         if first != name:
             if "case" not in doubts.questions:
                 place = table.place(key.cells.index(cell), key)

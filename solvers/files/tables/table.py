@@ -153,15 +153,14 @@ def read_block(block: Block, doubts: Doubts) -> Table:
     table = Table(sheet, [one for one in columns if one.heading or any(one.cells)], numbers, short)
     if table.columns:
         first = table.columns[0]
-        table.drop({index for index, cell in enumerate(first.cells) if _repeats(table, index, cell)})
+        alike = {cell for cell in set(first.cells) if tidy(cell).casefold() == first.heading.casefold()}
+        table.drop({at for at, cell in enumerate(first.cells) if cell in alike and _repeats(table, at)})
     return table
 
 
-def _repeats(table: Table, index: int, cell: str) -> bool:
+def _repeats(table: Table, index: int) -> bool:
     """Whether the row is the headings again, as at the top of each printed page."""
-    return len(cell) <= len(table.columns[0].heading) + 1 and all(
-        tidy(column.cells[index]).casefold() == column.heading.casefold() for column in table.columns
-    )
+    return all(tidy(column.cells[index]).casefold() == column.heading.casefold() for column in table.columns)
 
 
 def _data_rows(block: Block, doubts: Doubts) -> Iterator[tuple[int, list[str]]]:

@@ -1,0 +1,209 @@
+import json
+from dataclasses import replace
+from fractions import Fraction as F
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import solvers
+from solvers.files.json_text import parse_json
+from solvers.files.project import project_bytes, project_text, read_project
+from solvers.market import Bidder, Bundle, Cost, Good, Market, Node, Step
+from solvers.market.edits import rename_good
+from solvers.market.languages import Additive, Assignment, Matroid, Packages, Reports
+from solvers.market.languages.assignment import Limit, Variable
+from solvers.market.languages.matroid import Graphic, Group, Partition, Uniform
+from solvers.market.workspace import SavedView, Scenario, Workspace
+from tests.markets import CASES
+from tests.solvers.files.samples import dots, units, xor
+from tests.strategies import markets
+
+FROZEN = Path(__file__).with_name("version-1.market.json")
+PAIR = Bundle.of("A", "Bé")
+ONE = (("A", F(1)),)
+SCARCE = Market((Good("A", 2),), (Bidder("Units", units(8)),), (Node(Bundle({"A": 2}), Cost(F(1))),), 1)
+EVERYTHING = Market(
+    (
+        Good("A", 3, Cost(steps=(Step(2, F(1, 2)), Step(1, F(4, 3)))), (10.5, -20)),
+        Good("Bé", 2, Cost(F(21, 10))),
+    ),
+    (
+        Bidder(
+            "Packages",
+            Packages(xor(({"A": 1}, 3), ({"A": 2, "Bé": 1}, "9.25")).agents + xor(({"Bé": 1}, "1/3")).agents),
+        ),
+        Bidder("Dots", dots(["A", "Bé"], (1, 2, 0), (1, 0, 2), (-1, 2, 2), (2, "3.5", "3.5"))),
+        Bidder("Units", units(8, "5.5"), seller=True),
+        Bidder("Additive", Additive((("A", F(4)), ("Bé", F(1))), F(7))),
+        Bidder("Uniform", Matroid(ONE, Uniform(1))),
+        Bidder("Partition", Matroid(ONE, Partition((Group(("A", "Bé"), 2),)))),
+        Bidder("Graphic", Matroid(ONE, Graphic((("A", "u", "v"), ("Bé", "v", "w"))))),
+        Bidder("Assignment", Assignment((Variable("x", "A", F(6), 2),), (Limit(("x",), 1),))),
+        Bidder("Reports", Reports((5, 6, 10), (1, -2, 3), ("A", "Bé"))),
+    ),
+    (
+        Node(PAIR, Cost(F(-1))),
+        Node(Bundle.of("A", "A", "Bé"), Cost(steps=(Step(1, F(3)),)), (PAIR,), (0, 80)),
+    ),
+    capacity=4,
+    title="Every key of format 1",
+    notes="Frozen: every later version must open this file to the same market.\n\nNever edit it.",
+    workspace=Workspace(
+        "package-equilibrium",
+        (("prices", "highest"),),
+        (Scenario("Base", "As above"), Scenario("Scarce", "", SCARCE)),
+        (
+            SavedView(
+                tab="prices",
+                caption="Prices rise",
+                scenario="Scarce",
+                mechanism="walrasian",
+                options=(("prices", "lowest"),),
+                state=(("x", "A"),),
+            ),
+        ),
+    ),
+)
+
+
+def project(**keys):
+    return json.dumps({"format": "auction-workbench", "version": 1, "goods": [], "bidders": []} | keys)
+
+
+def bidding(language, **keys):
+    return project(bidders=[{"name": "N", "language": language, **keys}])
+
+
+def reread(market):
+    return read_project(parse_json(project_bytes(market).decode()))[0]
+
+
+def test_the_frozen_file_of_format_1_opens_to_the_same_market(opened):
+    loaded = opened(FROZEN.read_bytes())
+    assert (loaded.market, loaded.format, loaded.warnings) == (EVERYTHING, "project", ())
+
+
+def test_saving_writes_the_keys_and_numbers_of_the_frozen_file():
+    assert parse_json(project_text(EVERYTHING)) == parse_json(FROZEN.read_text("utf-8"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+def test_any_encoding_and_line_end_gives_the_same_market(opened, encoding, line_end):
+    assert opened(FROZEN.read_text("utf-8").replace("\n", line_end).encode(encoding)).market == EVERYTHING
+
+
+def test_every_worked_case_survives_a_save(tmp_path):
+    paths = list(CASES.glob("*.market.json"))
+    assert paths
+    for market in map(solvers.load, paths):
+        solvers.save(market, tmp_path / "again.json")
+        assert solvers.load(tmp_path / "again.json") == market
+
+
+@given(
+    markets(graph=True, seller=True),
+    st.text(min_size=2).filter(lambda text: len("".join(text.split())) > 1),
+    st.fractions(0, 10**18, max_denominator=10**12) | st.decimals(0, 10**15, places=6).map(F),
+)
+def test_random_markets_round_trip_exactly(market, text, factor):
+    bidders = (
+        replace(one, name=one.name + text, valuation=one.valuation.revalued(factor.__mul__))
+        for one in market.bidders
+    )
+    market = rename_good(replace(market, bidders=tuple(bidders), title=text, notes=text), 0, text)
+    assert reread(market) == market
+
+
+@pytest.mark.parametrize(
+    "typed", ["2.1", "0.1", "0.00001", "12345678901234.56", "9007199254740993", "1" * 39 + ".5", '"1/3"']
+)
+def test_an_amount_is_saved_as_it_was_typed(opened, typed):
+    for bidder in (
+        bidding("dots", bids=[{"values": {"A": "@"}, "weight": 1}]),
+        bidding("units", marginals=["@"]),
+    ):
+        text = project_text(opened(bidder.replace('"@"', typed)).market)
+        assert f'"A": {typed}}}' in text or f"[{typed}]" in text
+
+
+def test_an_unfinished_market_is_saved_and_opened_as_it_is():
+    bidders = (
+        Bidder("", xor(({}, -1), ({"Gone": -2}, 0))),
+        Bidder("", dots(["Gone"], (0, -3))),
+        Bidder("", Packages(((),))),
+    )
+    market = Market((Good("", -1, Cost(steps=())), Good("")), bidders, (Node(Bundle()),), -5)
+    assert reread(market) == market
+
+
+def test_unknown_keys_are_warned_of_and_survive_a_save_wherever_they_stand(opened):
+    def marked(data):
+        if isinstance(data, list):
+            return [marked(item) for item in data]
+        if not isinstance(data, dict):
+            return data
+        free = ("bundle", "links", "values", "edges", "options", "state")
+        return {key: item if key in free else marked(item) for key, item in data.items()} | {"x": [0.1, None]}
+
+    text = json.dumps(marked(json.loads(FROZEN.read_bytes())))
+    loaded = opened(text)
+    assert "in, goods[0].cost[0].x: unknown key, kept as it is" in loaded.warnings
+    assert parse_json(project_text(loaded.market)) == parse_json(text)
+
+
+def test_half_a_character_does_not_keep_a_saved_file_from_opening(opened):
+    loaded = opened(project_bytes(Market(title="caf\udce9")))
+    assert loaded.market.title == "caf\ufffd"
+    assert "half of a character" in loaded.warnings[0]
+
+
+def test_a_newer_file_is_refused_for_that_reason_whatever_else_it_holds(refusal):
+    assert "a newer version of Auction Workbench saved this file" in refusal(project(version=2, goods=7))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "in: the file is empty"),
+        (project()[:-1], "the file may have been cut short"),
+        (project()[:-1] + ",}", "no comma after the last item"),
+        (project()[:-1] + ', "goods": []}', "the key 'goods' stands twice"),
+        ('{"a": 1}', "this JSON is no project"),
+        (project(format="other"), "format: expected 'auction-workbench'"),
+        (project(goods=[{"name": "A"}]), "goods[0]: 'supply' is missing"),
+        (project(goods=[{"name": "A", "supply": 1.5}]), "goods[0].supply: 1.5 is not a whole number"),
+        (project(goods=[{"name": "A", "supply": True}]), "goods[0].supply: expected a number, found true"),
+        (bidding("oral"), "bidders[0].language: 'oral' is not one of packages"),
+        (bidding("units", marginals=[1, "ten"]), "bidders[0].marginals[1]: 'ten' is not a number"),
+        (bidding("dots", bids=[{"values": {"A": True}, "weight": 1}]), "bids[0].values.A: expected a number"),
+        (
+            bidding("dots", bids=[{"values": {"A": "x"}, "weight": 1}]),
+            "bids[0].values.A: 'x' is not a number",
+        ),
+        (bidding("dots", bids=[{"values": [1], "weight": 1}]), "bids[0].values: expected an object"),
+        (bidding("dots", bids=[{"values": {}, "weight": 0.5}]), "bids[0].weight: 0.5 is not a whole number"),
+        (
+            bidding("packages", agents=[[{"bundle": {"A": 1}, "value": "1/0"}]]),
+            "agents[0][0].value: '1/0' divides",
+        ),
+        (
+            bidding("packages", agents=[[{"bundle": {"A": True}, "value": 1}]]),
+            "agents[0][0].bundle.A: expected",
+        ),
+        (
+            bidding("packages", agents=[[{"bundle": {"A": 10**50}, "value": 1}]]),
+            "agents[0][0].bundle.A: '1000",
+        ),
+    ],
+)
+def test_a_fault_is_named_with_its_place(refusal, text, message):
+    assert message in refusal(text)
+
+
+def test_a_missing_file_and_a_folder_are_refused(tmp_path):
+    for path in (tmp_path / "none.json", tmp_path):
+        with pytest.raises(solvers.InputError, match="cannot be read"):
+            solvers.load(path)

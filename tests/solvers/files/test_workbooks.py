@@ -1,0 +1,108 @@
+import datetime
+
+import pytest
+
+from solvers.files.doubts import Unclear
+from tests.solvers.files.samples import bids, dots, ods, xlsx, zipped
+
+ROWS = [["Bidder", "Quantity", "A", "B"], ["Société", 15000, 1.125, 0.3], ["East", 2, None, 4]]
+BIDS = {"Société": dots("AB", (15000, "1.125", "0.3")), "East": dots("AB", (2, 0, 4))}
+UNSAVED = "'a formula with no saved result'"
+both = pytest.mark.parametrize("book", [xlsx, ods])
+
+
+def changed(row, column, cell):
+    rows = [list(one) for one in ROWS]
+    rows[row][column] = cell
+    return rows
+
+
+@both
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ROWS,
+        [["Tender 12"], [], *([None, *row] for row in ROWS), [], [None, "Total", 15002]],
+        changed(1, 3, 0.1 + 0.2),
+        changed(1, 3, "0,3"),
+        changed(2, 1, " 2 "),
+    ],
+    ids=["clean", "title and total", "the noise of a sum", "a decimal comma in text", "a number as text"],
+)
+def test_a_sheet_gives_the_bids_that_it_shows(opened, book, rows):
+    assert bids(opened(book({"Bids": rows}), "1")) == BIDS
+
+
+@both
+def test_supply_comes_from_a_second_sheet_and_other_sheets_are_named(opened, book):
+    loaded = opened(
+        book({"Cover": [["Confidential"]], "Offer": [["Good", "Supply"], ["B", 5], ["A", 6]], "Bids": ROWS})
+    )
+    assert (bids(loaded), loaded.market.supply) == (BIDS, {"A": 6, "B": 5})
+    assert loaded.warnings == ("in: sheet Cover has no headings of bids or supply, and is left out",)
+
+
+@both
+def test_two_sheets_of_bids_are_asked_about(opened, book):
+    content = book({"May": ROWS[:2], "June": [ROWS[0], ROWS[2]]})
+    with pytest.raises(Unclear, match="several sheets may hold bids"):
+        opened(content, "1")
+    assert list(bids(opened(content, "1", assume={"sheet": "june"}))) == ["East"]
+    assert bids(opened(content, "1", assume={"sheet": "all"})) == BIDS
+
+
+def test_a_formula_gives_its_saved_result(opened):
+    content = xlsx({"Bids": ROWS}, lambda book: book.worksheets()[0].write_formula(2, 3, "=2*2", None, 4))
+    assert bids(opened(content, "1")) == BIDS
+
+
+@pytest.mark.parametrize(("result", "message"), [("#DIV/0!", "'#DIV/0!'"), ("", UNSAVED), (0, UNSAVED)])
+def test_a_failed_formula_is_not_read_as_no_bid(refusal, result, message):
+    content = xlsx(
+        {"Bids": ROWS}, lambda book: book.worksheets()[0].write_formula(2, 3, "=1/0", None, result)
+    )
+    assert f"sheet Bids, row 3, column B: {message} is not a number" in refusal(content, "1")
+
+
+def test_a_price_that_became_a_date_is_refused(refusal):
+    def finish(book):
+        book.worksheets()[0].write_datetime(
+            2, 3, datetime.date(2024, 5, 1), book.add_format({"num_format": "d-mmm"})
+        )
+
+    assert "row 3, column B: '2024-05-01' is not a number" in refusal(xlsx({"Bids": ROWS}, finish), "1")
+
+
+def test_cells_formatted_as_percentages_are_read_as_the_same_table_in_csv_is(opened):
+    def finish(book):
+        book.worksheets()[0].write_row(1, 2, [0.0525, 0.07], book.add_format({"num_format": "0.00%"}))
+
+    loaded = opened(xlsx({"Bids": ROWS[:2]}, finish), "1")
+    assert bids(loaded) == {"Société": dots("AB", (15000, "5.25", 7))}
+    assert "5% is read as 5" in loaded.warnings[0]
+
+
+def test_percentages_in_ods_are_read_as_the_same_table_in_csv_is(opened):
+    cell = b'<table:table-cell office:value-type="percentage" office:value="0.07" '
+    cell += b'table:number-columns-repeated="2"/>'
+    loaded = opened(ods({"Bids": [ROWS[0], ["N", 1, cell]]}), "1")
+    assert bids(loaded) == {"N": dots("AB", (1, 7, 7))}
+
+
+def test_the_empty_rows_that_libreoffice_pads_a_sheet_with_are_no_burden(opened):
+    padding = b'<table:table-row table:number-rows-repeated="1048570">'
+    padding += b'<table:table-cell table:number-columns-repeated="16384"/></table:table-row>'
+    assert bids(opened(ods({"Bids": [*ROWS, padding]}), "1")) == BIDS
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (xlsx({"Bids": ROWS})[:900], "damaged or cut short"),
+        (zipped({"word/document.xml": "<a/>"}), "another kind of zip file"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "an old Excel file, or has a password"),
+    ],
+    ids=["cut short", "a document", "xls"],
+)
+def test_other_files_are_refused_with_the_reason(refusal, content, message):
+    assert message in refusal(content)
