@@ -45,7 +45,7 @@ def curve_chart(request: Request, control: Control, before: CurveChart | None = 
         steps, marks = before.steps, before.marks
     else:
         steps, marks = _steps(request, shown, None if subject.stale else price)
-    path = np.array([prices[0] for prices in subject.history if prices], float)
+    path = subject.path(0)[:, 0]
     vital = np.array(
         [space.read(subject.posted(None)).get(0, 0), *(tread.price for tread in supply[:1])], float
     )
@@ -56,7 +56,7 @@ def curve_chart(request: Request, control: Control, before: CurveChart | None = 
     units = max(offered, min(steps[:, 1].max(initial=1), 4 * offered or np.inf))
     fit = window_around(0, low, units + max(0.6, 0.06 * units), high)
     window = request.window or steady(fit, request.shown)
-    path = path if request.round is None else path[: request.round + 1]
+    path = path[request.so_far]
     chart = CurveChart(request, demand, supply, steps, marks, price, path, fit, window)
     if before and before.finished:
         return replace(chart, clearing=before.clearing, finished=True)

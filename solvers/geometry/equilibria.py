@@ -27,7 +27,7 @@ from solvers.geometry.supply import best_offer
 from solvers.money import ZERO
 
 MOST_PRICES = 8
-_MOST_QUESTIONS = 400
+_MOST_CORNERS = 600
 
 
 def floor_sides(plane: Plane) -> set[Side]:
@@ -72,15 +72,11 @@ class Lyapunov:
         return self.at_most(welfare, clip(self._demand.domain, floor_sides(self._demand.plane)))
 
 
-class _TooMany(Exception):
-    pass
-
-
 def clearing_corners(space: PriceSpace, welfare: Fraction, control: Control) -> list[Point] | None:
     """The corners of the set of clearing prices, cut off far above every value. None if too many."""
     if len(space.priced) > MOST_PRICES:
         return None
-    market, asked = space.market, 0
+    market = space.market
     bids = (
         [agent for one in market.bidders for agent in agents(space, one.valuation)]
         if space.by_package
@@ -109,10 +105,7 @@ def clearing_corners(space: PriceSpace, welfare: Fraction, control: Control) -> 
         return chosen
 
     def objection(at: Vertex) -> Side | None:
-        nonlocal asked
         control.check()
-        if (asked := asked + 1) > _MOST_QUESTIONS:
-            raise _TooMany
         prices = point(at)
         offer, excess = best_offer(space, prices, control), [0] * len(prices)
         slack = welfare + offer.cost
@@ -125,7 +118,5 @@ def clearing_corners(space: PriceSpace, welfare: Fraction, control: Control) -> 
         side = whole(*excess, slack)
         return side if height(side, at) < 0 else None
 
-    try:
-        return list(map(point, carve_solid(space.floors, 2 * space.ceiling + 1, objection)))
-    except _TooMany:
-        return None
+    corners = carve_solid(space.floors, 2 * space.ceiling + 1, objection, _MOST_CORNERS)
+    return None if corners is None else list(map(point, corners))

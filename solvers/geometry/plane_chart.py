@@ -19,6 +19,7 @@ from solvers.geometry.request import Request
 from solvers.geometry.shapes import Point, Polygon, Window, clip, hull, sides_of, vertex, whole
 from solvers.geometry.space import Plane
 from solvers.geometry.standing import Marks, all_marks
+from solvers.geometry.subject import Subject
 from solvers.market import Bundle
 from solvers.money import ZERO
 
@@ -68,8 +69,7 @@ class PlaneChart:
     @property
     def path(self) -> Floats:
         """The prices of the rounds so far."""
-        path = self.whole_path if self.request.round is None else self.whole_path[: self.request.round + 1]
-        return path[~np.isnan(path).any(axis=1)]
+        return self.whole_path[self.request.so_far]
 
     @property
     def affordable(self) -> Polygon:
@@ -109,7 +109,7 @@ def plane_chart(request: Request, control: Control, before: PlaneChart | None = 
     """All that is quick to find. It takes what it can from the chart `before`."""
     subject, space = request.subject, request.subject.space
     known = space.read(subject.posted(request.round))
-    plane, on_plane = _plane(request, known)
+    plane, on_plane = _plane(request, known or _some_clearing(subject, control))
     reaching = max(request.window or request.shown or [ZERO])
     if before and (before.plane != plane or before.demand.top < reaching):
         before = None
@@ -124,7 +124,7 @@ def plane_chart(request: Request, control: Control, before: PlaneChart | None = 
         prices = [known[index] for index in range(len(known))] if _complete(request, known) else None
         marks = all_marks(plane, prices, subject.awards(request.round), control)
         marks = marks if request.bidder is None else marks.where(marks.owners == request.bidder)
-        whole_path = before.whole_path if before else _path(request, plane)
+        whole_path = before.whole_path if before else subject.path(plane.x, plane.y)
         fit = _fit(request, demand, marks, whole_path)
     price = (known[plane.x], known[plane.y]) if plane.x in known and plane.y in known else None
     window = request.window or steady(fit, request.shown)
@@ -142,8 +142,7 @@ def plane_chart(request: Request, control: Control, before: PlaneChart | None = 
     if before:
         contours = contours if request.contours else ()
         chart = replace(chart, clearing=before.clearing, shadow=before.shadow, contours=contours)
-    quick = subject.has_welfare and subject.knows_welfare and (not space.by_package or len(space.priced) <= 4)
-    return _with_clearing(chart, control) if quick else chart
+    return _with_clearing(chart, control) if _is_quick(subject) else chart
 
 
 def finish(chart: PlaneChart, control: Control) -> PlaneChart:
@@ -157,6 +156,22 @@ def finish(chart: PlaneChart, control: Control) -> PlaneChart:
     if chart.request.contours and not chart.contours and chart.market_demand.convex:
         chart = replace(chart, contours=_contours(chart, control))
     return replace(chart, finished=True)
+
+
+def _is_quick(subject: Subject) -> bool:
+    """Whether the clearing prices are found in about the time that the rest takes."""
+    few = not subject.space.by_package or len(subject.space.priced) <= 4
+    return subject.has_welfare and subject.knows_welfare and few
+
+
+def _some_clearing(subject: Subject, control: Control) -> dict[int, Fraction]:
+    """Where to hold the other prices of a small market, when the mechanism sets none."""
+    small = 2 < len(subject.space.priced) <= 4 and _is_quick(subject)
+    found = subject.corners(control) if small else None
+    if not (corners := [corner for corner in found or () if max(corner) <= subject.space.ceiling]):
+        return {}
+    ends = zip(min(corners, key=sum), max(corners, key=sum), strict=True)
+    return {index: (low + high) / 2 for index, (low, high) in enumerate(ends)}
 
 
 def _complete(request: Request, known: dict[int, Fraction]) -> bool:
@@ -178,14 +193,6 @@ def _plane(request: Request, known: dict[int, Fraction]) -> tuple[Plane, bool]:
     return replace(plane, offsets=tuple(offsets)), tuple(offsets) == plane.offsets
 
 
-def _path(request: Request, plane: Plane) -> Floats:
-    """A round that lacks either price has none."""
-    rows = [
-        (prices.get(plane.x, math.nan), prices.get(plane.y, math.nan)) for prices in request.subject.history
-    ]
-    return np.array(rows, float).reshape(-1, 2)
-
-
 def _fit(request: Request, demand: DemandMap, marks: Marks, path: Floats) -> Window:
     subject, plane = request.subject, demand.plane
     ends = demand.facets.ends.reshape(-1, 2)
@@ -194,7 +201,7 @@ def _fit(request: Request, demand: DemandMap, marks: Marks, path: Floats) -> Win
     for axis, index in enumerate((plane.x, plane.y)):
         vital = [final.get(index, ZERO), plane.space.floors[index]]
         vital += [fault.prices.get(plane.space.names[index], ZERO) for fault in subject.faults]
-        vitals = np.concatenate([np.array(vital, float), path[~np.isnan(path[:, axis]), axis]])
+        vitals = np.concatenate([np.array(vital, float), path[:, axis]])
         inner = np.concatenate([marks.places[:, axis], ends[ends.all(axis=1), axis]])
         ranges.append(
             extent(inner, vitals, ends[:, axis])

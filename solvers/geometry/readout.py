@@ -8,7 +8,7 @@ from solvers.control import Control
 from solvers.geometry.curve_chart import CurveChart
 from solvers.geometry.curves import quantities
 from solvers.geometry.plane_chart import MOST_PACKAGES, PlaneChart
-from solvers.geometry.shapes import vertex
+from solvers.geometry.shapes import holds, vertex
 from solvers.geometry.space import Basket, basket
 from solvers.geometry.supply import best_offer
 
@@ -20,6 +20,7 @@ class Readout(NamedTuple):
     """Bidders, each with the baskets between which it is indifferent."""
     excess: dict[int, tuple[int, int]] | None
     """Supply less demand, at least and at most, where not zero. None if the supply is too hard to find."""
+    clears: bool
 
 
 def read(
@@ -34,16 +35,16 @@ def read(
     demands: list[tuple[int, Sequence[Basket]]] = [
         (owner, demand.only(owner).around(at)) for owner in bidders
     ]
+    clears = any(holds(part, at) for part in chart.clearing or ())
     if plane.space.by_package and len(prices) > MOST_PACKAGES:
-        return Readout({plane.x: x, plane.y: y}, demands, None)
+        return Readout({plane.x: x, plane.y: y}, demands, None, clears)
     offered = best_offer(plane.space, prices, control).goods
     gaps = [
         dict(basket([*offered, *((index, -count) for index, count in goods)])) for goods in demand.around(at)
     ]
     counts = {index: [gap.get(index, 0) for gap in gaps] for index in sorted(set().union(*gaps))}
-    return Readout(
-        {plane.x: x, plane.y: y}, demands, {index: (min(n), max(n)) for index, n in counts.items()}
-    )
+    excess = {index: (min(gap), max(gap)) for index, gap in counts.items()}
+    return Readout({plane.x: x, plane.y: y}, demands, excess, clears)
 
 
 def _on_curves(chart: CurveChart, price: Fraction, bidders: Sequence[int]) -> Readout:
@@ -55,6 +56,6 @@ def _on_curves(chart: CurveChart, price: Fraction, bidders: Sequence[int]) -> Re
         demands.append((owner, [basket([(0, units)]) for units in dict.fromkeys(own)]))
     least, most = quantities(chart.market_demand, price, rising=False)
     _, offered = quantities(chart.supply, price, rising=True)
-    return Readout(
-        {0: price}, demands, {} if least == most == offered else {0: (offered - most, offered - least)}
-    )
+    clears = any(low <= price and (high is None or price <= high) for low, high in chart.clearing or ())
+    excess = {} if least == most == offered else {0: (offered - most, offered - least)}
+    return Readout({0: price}, demands, excess, clears)

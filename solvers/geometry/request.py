@@ -26,3 +26,8 @@ class Request:
     """None to fit."""
     shown: Window | None = None
     """A window to keep, if it fits well enough."""
+
+    @property
+    def so_far(self) -> slice:
+        """The rounds up to the one shown."""
+        return slice(None if self.round is None else self.round + 1)

@@ -116,38 +116,48 @@ def carve(polygon: Polygon, objection: Objection) -> Polygon:
     return polygon
 
 
-def carve_solid(floors: Sequence[Fraction], top: Fraction, objection: Objection) -> list[Vertex]:
-    """The corners of a convex set in any dimension, as far as it lies above the floors and near them.
+def carve_solid(
+    floors: Sequence[Fraction], top: Fraction, objection: Objection, most: int
+) -> list[Vertex] | None:
+    """The corners of a convex set above the floors, in any dimension. None if they outgrow `most`.
 
     This is Motzkin's double description method. It starts from the simplex that holds the box up to `top`.
     """
-    size, axes = len(floors), range(len(floors))
-    tight = {vertex(*floors): frozenset(axes)}
-    for axis in axes:
+    size = len(floors)
+    bit = 1 << size
+    tight = {vertex(*floors): bit - 1}
+    for axis in range(size):
         far = vertex(*(floor + size * top * (index == axis) for index, floor in enumerate(floors)))
-        tight[far] = frozenset(range(size + 1)) - {axis}
+        tight[far] = 2 * bit - 1 - (1 << axis)
     accepted: set[Vertex] = set()
-    number = size
-    while corner := next((corner for corner in tight if corner not in accepted), None):
+    while untried := [corner for corner in tight if corner not in accepted]:
+        # The lowest corner first leaves the fewest along the way.
+        corner = min(untried, key=lambda at: sum(at) / at[-1])
+        if len(tight) > most:
+            return None
         if side := objection(corner):
-            number += 1
-            tight = _cut(tight, side, number)
+            tight = _cut(tight, side, bit := 2 * bit)
         else:
             accepted.add(corner)
     return list(tight)
 
 
-def _cut(tight: dict[Vertex, frozenset[int]], side: Side, number: int) -> dict[Vertex, frozenset[int]]:
-    """Each corner comes with the numbers of the sides that it touches."""
+def _cut(tight: dict[Vertex, int], side: Side, bit: int) -> dict[Vertex, int]:
+    """Each corner comes with a bit for each side that it touches."""
     heights = {corner: height(side, corner) for corner in tight}
-    kept = {at: tight[at] if level else tight[at] | {number} for at, level in heights.items() if level >= 0}
-    lost = [corner for corner, level in heights.items() if level < 0]
-    for inner in [corner for corner in kept if heights[corner]]:
-        for outer in lost:
-            shared = tight[inner] & tight[outer]
-            if len(shared) >= len(side) - 2 and sum(shared <= touched for touched in tight.values()) == 2:
-                kept[_blend(inner, -heights[outer], outer, heights[inner])] = shared | {number}
+    kept = {at: tight[at] if level else tight[at] | bit for at, level in heights.items() if level >= 0}
+    for outer, touched in tight.items():
+        if heights[outer] < 0:
+            shares = ((at, sides & touched) for at, sides in tight.items() if at != outer)
+            near = [(at, shared) for at, shared in shares if shared.bit_count() >= len(side) - 2]
+            for inner, shared in near:
+                if heights[inner] > 0 and sum(shared & other == shared for _, other in near) == 1:
+                    kept[_blend(inner, -heights[outer], outer, heights[inner])] = shared | bit
     return kept
+
+
+def holds(polygon: Polygon, at: Vertex) -> bool:
+    return bool(polygon) and set(hull([*polygon, at])) == set(hull(polygon))
 
 
 def hull(corners: Iterable[Vertex]) -> Polygon:

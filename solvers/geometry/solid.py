@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from solvers.control import Control
+from solvers.geometry.demand import Floats
 from solvers.geometry.framing import round_step
 from solvers.geometry.menus import agents
 from solvers.geometry.request import Request
@@ -72,7 +73,7 @@ class SolidChart:
     top: Fraction
     """The side of the cube."""
     price: Point | None
-    path: list[Point]
+    path: Floats
     clearing: list[Point] | None
     """The corners of the set of clearing prices; None if they are not known."""
     finished: bool = True
@@ -81,17 +82,16 @@ class SolidChart:
 def solid_chart(request: Request, control: Control) -> SolidChart:
     subject, space = request.subject, request.subject.space
     everyone = list(apexes(space))
-    posted = [space.read(subject.posted(request.round)), *subject.history]
-    price, *path = (
-        tuple(prices[index] for index in range(3)) if len(prices) == 3 else () for prices in posted
-    )
-    highest = max(itertools.chain(price, *path, *(apex for _, apex in everyone)), default=ZERO) or Fraction(8)
+    known, path = space.read(subject.posted(request.round)), subject.path(0, 1, 2)
+    price = (known[0], known[1], known[2]) if len(known) == 3 else None
+    values = itertools.chain(known.values(), [Fraction(path.max(initial=0))], *(apex for _, apex in everyone))
+    highest = max(values) or Fraction(8)
     step = round_step(float(highest) / 6)
     return SolidChart(
         request,
         [agent for agent in everyone if request.bidder in (None, agent[0])],
         math.ceil(highest * Fraction(23, 20) / step) * step,
-        price or None,
-        [prices for prices in path[: None if request.round is None else request.round + 1] if prices],
+        price,
+        path[request.so_far],
         subject.corners(control) if subject.has_welfare else None,
     )

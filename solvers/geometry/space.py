@@ -81,6 +81,14 @@ class PriceSpace:
     def _sizes(self) -> list[int]:
         return [bundle.size for bundle in self.priced]
 
+    def goods_in(self, packages: Basket) -> Basket:
+        order = self.market.order
+        return basket(
+            (order[good], units * count)
+            for index, count in packages
+            for good, units in self.priced[index].items()
+        )
+
     def cheapest(self, bundle: Bundle, prices: Sequence[Fraction]) -> tuple[Basket, Fraction]:
         """The cheapest way to get a bundle that is bid on and fits the supply, and what it costs."""
         if self.by_package:

@@ -6,14 +6,18 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from solvers.control import Control
 from solvers.errors import NotApplicable
+from solvers.geometry.demand import Floats
 from solvers.geometry.equilibria import clearing_corners
 from solvers.geometry.shapes import Point
 from solvers.geometry.space import PriceSpace
-from solvers.market import Market, Problem
+from solvers.market import Bundle, Market, Problem
 from solvers.market.languages import Packages
 from solvers.market.validation import problems
+from solvers.mechanisms.rounds.log import PricePath, price_paths
 from solvers.money import common_step
 from solvers.outcome import Award, Outcome, Price
 from solvers.welfare import efficient
@@ -97,9 +101,15 @@ class Subject:
         return self._prices
 
     @cached_property
-    def history(self) -> list[dict[int, Fraction]]:
-        """Each round's prices, by index."""
-        return [self.space.read(self.posted(number)) for number in range(self.last_round + 1)]
+    def _paths(self) -> dict[Bundle, PricePath]:
+        return {path.bundle: path for path in price_paths(self.outcome.rounds if self.outcome else ())}
+
+    def path(self, *indices: int) -> Floats:
+        """These prices, a row for each round. It has no rows unless the auction posts them all."""
+        paths = [self._paths.get(self.space.priced[index]) for index in indices]
+        rounds = np.arange(self.last_round + 1)
+        columns = [np.interp(rounds, path.rounds, path.prices) for path in paths if path]
+        return np.stack(columns, axis=1) if all(paths) else np.zeros((0, len(indices)))
 
     def awards(self, number: int | None) -> Sequence[Award] | None:
         """None until the auction has ended."""

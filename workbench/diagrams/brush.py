@@ -41,6 +41,7 @@ class Brush:
         self.painter, self.look, self.colours, self.bounds = painter, look, look.colours, bounds
         self.size = look.text / 12
         self._taken: list[QRectF] = []
+        self._lines = np.zeros((0, 4))
         self._fonts = {bold: figure_font(look.text, bold=bold) for bold in (False, True)}
         self._metrics = {bold: QFontMetricsF(font) for bold, font in self._fonts.items()}
         self.line_height = 1.25 * look.text
@@ -155,6 +156,21 @@ class Brush:
     def reserve(self, at: QPointF, radius: float) -> None:
         self._taken.append(QRectF(at.x() - radius, at.y() - radius, 2 * radius, 2 * radius))
 
+    def avoid(self, ends: Floats) -> None:
+        """Words keep off the lines between these pairs of pixels where they can."""
+        self._lines = np.concatenate([self._lines, ends.reshape(-1, 4)])
+
+    def clearest(self, boxes: Iterable[QRectF]) -> list[QRectF]:
+        """In their order, but those that fewer lines cross first."""
+        listed = list(boxes)
+        rows = np.array([(box.x(), box.y(), box.width(), box.height()) for box in listed]).reshape(-1, 4, 1)
+        across, up = rows[:, 2] / 2, rows[:, 3] / 2 - 2
+        x, y, u, v = self._lines.T
+        right, down = rows[:, 0] + across - (x + u) / 2, rows[:, 1] + up + 2 - (y + v) / 2
+        crossed = (abs(right) < across + abs(u - x) / 2) & (abs(down) < up + abs(v - y) / 2)
+        crossed &= abs((u - x) * down - (v - y) * right) < abs(u - x) * up + abs(v - y) * across
+        return [listed[index] for index in np.argsort(crossed.sum(axis=1), kind="stable").tolist()]
+
     def claim(self, boxes: Iterable[QRectF]) -> QRectF | None:
         """The first of the boxes that is in view and free. It is then taken."""
         for box in boxes:
@@ -177,8 +193,9 @@ class Brush:
     def tag(self, spots: Iterable[QPointF], gap: float, text: str, colour: str | QColor) -> bool:
         """Words beside the first of the spots that has room."""
         text = self.shortened(text, 200 * self.size)
-        size = self.measure([text]) + QSizeF(4, 0)
-        if box := self.claim(box for spot in spots for box in self.beside(spot, gap, size)):
+        size = self.measure([text]) + QSizeF(6, 0)
+        if box := self.claim(self.clearest(box for spot in spots for box in self.beside(spot, gap, size))):
+            self.ink(None, fill=wash(self.colours.surface, 0.72)).drawRoundedRect(box, 3, 3)
             self.write(box, [text], colour)
         return box is not None
 

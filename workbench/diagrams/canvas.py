@@ -174,7 +174,7 @@ class Canvas(Surface):
         self._hide_card()
         market, owner = chart.request.subject.market, int(dots.marks.owners[index])
         if mark := mark_of(chart, market.bidders[owner].valuation, int(dots.marks.rows[index])):
-            lines = bid_card(chart, market, owner, mark, dots.marks.standings[index])
+            lines = bid_card(chart, market, owner, mark, int(dots.marks.standings[index]))
             self._show_card(QPointF(*dots.pixels[index]), lines)
 
     def _read(self, at: Point) -> None:

@@ -31,8 +31,8 @@ class CurveArt:
         steps, ends = chart.steps, np.cumsum([0.0, *(tread.units for tread in chart.supply)])
         demand = self._stairs(np.append(steps[:, 0], steps[:, 1].max(initial=0)), steps[:, 2], 0)
         supply = self._stairs(ends, np.array([tread.price for tread in chart.supply], float), frame.top)
-        brush.ink(colours.text, 1.6).drawPolyline(outline(demand))
-        brush.ink(colours.accent, 3).drawPolyline(outline(supply))
+        brush.ink(colours.muted, 1.4).drawPolyline(outline(demand))
+        brush.ink(colours.text, 3).drawPolyline(outline(supply))
         self._rounds()
         brush.painter.restore()
         Scatter(chart, frame, self._look).paint(brush)
@@ -41,7 +41,7 @@ class CurveArt:
             (QPointF(supply[-1, 0], frame.box.top() + down) for down in range(24, 300, 20)),
             5,
             "Supply",
-            colours.accent,
+            colours.text,
         )
         for box, owner in columns:
             self._name(box, owner)

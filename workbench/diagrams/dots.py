@@ -76,7 +76,9 @@ class Scatter:
 
     def _paint_dots(self, brush: Brush) -> None:
         """The largest first. One that would be wholly hidden grows a rim that shows."""
-        order = np.lexsort((self.marks.owners == self._look.bidder, -self.radii)).tolist()
+        order = np.lexsort(
+            (self.marks.owners == self._look.bidder, self.marks.kinds != Kind.PACKAGE, -self.radii)
+        ).tolist()
         radii, above = self.radii.tolist(), dict[tuple[int, int], float]()
         places = self.pixels.tolist()
         few = len(order) <= _MOST_ON_A_CURVE
@@ -110,13 +112,22 @@ class Scatter:
         main = np.flatnonzero(marks.kinds < Kind.SECOND_REPORT)
         if len(main) > _MOST_ON_A_CURVE or len(set(marks.owners.tolist())) > _MOST_NAMED:
             return
-        named = set()
+        named: dict[int, list[tuple[str, QPointF]]] = {}
         for index in main[np.argsort(-self.radii[main], kind="stable")].tolist():
-            owner, weight = int(marks.owners[index]), int(marks.weights[index])
-            if len(main) <= _MOST_NAMED or owner not in named:
-                parts = [bidders[owner].name] * (owner not in named or self._chart.request.bidder is None)
-                parts += [f"× {weight:,}".replace("-", "−")] * (weight != 1 and len(main) <= _MOST_NAMED)
-                colour = mix(brush.colours.nth(owner), brush.colours.text, 0.3)
-                spot, gap = QPointF(*self.pixels[index]), self.radii[index] + 2
-                if parts and any(brush.tag([spot], gap + more, " ".join(parts), colour) for more in (0, 7)):
-                    named.add(owner)
+            owner, weight, spot = (
+                int(marks.owners[index]),
+                int(marks.weights[index]),
+                QPointF(*self.pixels[index]),
+            )
+            if len(main) > _MOST_NAMED and owner in named:
+                continue
+            parts = [bidders[owner].name] * (owner not in named or self._chart.request.bidder is None)
+            parts += [f"× {weight:,}".replace("-", "−")] * (weight != 1 and len(main) <= _MOST_NAMED)
+            text, colour = " ".join(parts), mix(brush.colours.nth(owner), brush.colours.text, 0.3)
+            said = any(text == old and (at - spot).manhattanLength() < 60 for old, at in named.get(owner, ()))
+            if (
+                text
+                and not said
+                and any(brush.tag([spot], self.radii[index] + gap, text, colour) for gap in (2, 9))
+            ):
+                named.setdefault(owner, []).append((text, spot))

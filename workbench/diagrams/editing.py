@@ -79,7 +79,7 @@ class Editor:
             return
         market, owner = bench.market, bench.selection.picked.bidder
         if owner is None:
-            in_packages = space.by_package and (len(space.priced) > 1 or bool(market.bidders))
+            in_packages = len(space.priced) > len(market.goods) or "packages" in market.languages
             market, owner = add_bidder(market, Packages() if in_packages else Dots()), len(market.bidders)
         bidder = market.bidders[owner]
         axes = (chart.plane.x, chart.plane.y) if isinstance(chart, PlaneChart) else (0,)

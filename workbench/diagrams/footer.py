@@ -110,8 +110,8 @@ class _Slot(QWidget):
         )
         moving = words.axis_part(plane, index)
         self.label.setText(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 170))
-        self.parts.setText((f"{moving} +" if len(moving) < 12 else "axis prices +") if moving else "")
-        about = f"Price of {name}" + (f", above that of {moving}" if moving else "")
+        self.parts.setText((f"{moving} +" if len(moving) < 17 else "its goods +") if moving else "")
+        about = f"Price of {name}" + (f", above {moving}" if moving else "")
         for control in (self.slider, self.field):
             control.setAccessibleName(about)
             control.setToolTip(tip(about))

@@ -16,7 +16,7 @@ from solvers.geometry.standing import Standing
 from workbench.diagrams import words
 from workbench.diagrams.brush import DASHED, DOTTED, SOLID, Brush, Look, mix
 from workbench.diagrams.curve_art import DEPTHS
-from workbench.diagrams.plane_art import tint
+from workbench.diagrams.plane_art import clearing_fill, tint
 from workbench.diagrams.solid_art import face_colour
 from workbench.widgets.figure import figure_font
 from workbench.widgets.theme import wash
@@ -91,9 +91,9 @@ def _entries(chart: Chart, look: Look) -> Iterator[Entry]:
             _curve_entries(chart, look) if isinstance(chart, CurveChart) else _plane_entries(chart, look)
         )
     if chart.clearing:
-        yield _patch(wash(colours.good, 0.36), colours.good), "Clearing prices"
+        yield _patch(clearing_fill(colours), colours.good), "Clearing prices"
     if isinstance(chart, PlaneChart) and chart.shows_shadow:
-        yield _patch(wash(colours.good, 0.12), colours.good, DASHED), "Clearing if other prices move"
+        yield _patch(clearing_fill(colours, 0.16), colours.good, DASHED), "Clearing if other prices move"
     if len(chart.path) > 1:
         yield partial(_line, colours.text, 2, SOLID), "Price path"
 
@@ -103,8 +103,8 @@ def _curve_entries(chart: CurveChart, look: Look) -> Iterator[Entry]:
     for standing, text in _STANDINGS.items():
         if (chart.steps[:, 4] == standing).any():
             yield _patch(mix(colours.surface, colours.text, DEPTHS[standing])), text
-    yield partial(_line, colours.text, 1.6, SOLID), "Demand"
-    yield partial(_line, colours.accent, 3, SOLID), "Supply"
+    yield partial(_line, colours.muted, 1.4, SOLID), "Demand"
+    yield partial(_line, colours.text, 3, SOLID), "Supply"
 
 
 def _plane_entries(chart: PlaneChart, look: Look) -> Iterator[Entry]:

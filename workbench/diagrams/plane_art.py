@@ -5,6 +5,7 @@ from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
 
 from solvers.geometry.demand import Floats
+from solvers.geometry.marks import Kind
 from solvers.geometry.plane_chart import PlaneChart
 from solvers.geometry.regions import Bands
 from solvers.geometry.shapes import Polygon
@@ -16,9 +17,9 @@ from workbench.diagrams.frame import Frame, outline
 from workbench.diagrams.region_labels import label_regions
 from workbench.widgets.theme import Colours, wash
 
-_TINTS = {False: ("#4f93e0", "#f2b23e"), True: ("#3f86e0", "#d19a2e")}
-"""For demand along each axis, in light and dark."""
-_DEEPEST = 0.26
+_TINTS = {False: ("#3d9df2", "#f7799b"), True: ("#2f8df0", "#e0608c")}
+"""For demand along each axis, in light and dark. Where both are demanded they blend to violet."""
+_DEEPEST = 0.2
 _BANDS = 6
 _MOST_COSTS = 20
 _MOST_STROKES = 600
@@ -28,7 +29,12 @@ _MOST_OWN_STROKES = 75
 def tint(colours: Colours, across: float, up: float) -> QColor:
     """For these shares of the greatest demand in view."""
     first, second = _TINTS[colours.dark]
-    return mix(mix(colours.surface, first, _DEEPEST * across), second, _DEEPEST * up)
+    return mix(mix(colours.surface, second, _DEEPEST * up), first, _DEEPEST * across)
+
+
+def clearing_fill(colours: Colours, depth: float = 0.45) -> QColor:
+    """Almost opaque, or the tints beneath would turn it grey."""
+    return wash(mix(colours.surface, "#22b573", depth).name(), 0.88)
 
 
 class PlaneArt:
@@ -48,7 +54,7 @@ class PlaneArt:
         for region, corners in shapes:
             shade = tint(self._colours, *np.clip(np.array(region.units, float) / most, 0, 1))
             brush.ink(None, fill=shade).drawPolygon(outline(corners))
-        for axis, bands in enumerate(chart.bands):
+        for axis, bands in list(enumerate(chart.bands))[::-1]:
             self._shade(axis, bands)
         self._costs()
         brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -99,7 +105,7 @@ class PlaneArt:
             curve = pixels(curve[(curve[:, 0] > bands.prices[0]) & (curve[:, 0] < bands.prices[-1])])
             if len(curve) > 1:
                 brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                brush.ink(self._colours.muted, 1).drawPolyline(outline(curve))
+                brush.ink(self._colours.muted, 1.6).drawPolyline(outline(curve))
                 brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
                 self._tag_along(curve, f"demand for {units:,} {good.name}", self._colours.text)
 
@@ -109,7 +115,7 @@ class PlaneArt:
         veil = QPainterPath()
         veil.addPolygon(outline(frame.corners(chart.window.polygon)))
         veil.addPolygon(outline(frame.corners(chart.affordable)))
-        brush.ink(None, fill=wash(self._colours.muted, 0.13)).drawPath(veil)
+        brush.ink(None, fill=wash(self._colours.muted, 0.08)).drawPath(veil)
         for axis, costs in enumerate(chart.costs):
             for cost in costs[:_MOST_COSTS]:
                 ends = np.array(
@@ -121,6 +127,7 @@ class PlaneArt:
                 brush.ink(wash(self._colours.muted, 0.75), 1, DASHED).drawPolyline(
                     outline(frame.pixels(ends))
                 )
+                brush.avoid(frame.pixels(ends))
 
     def _contours(self) -> None:
         for level, polygon in self._chart.contours:
@@ -159,20 +166,34 @@ class PlaneArt:
             else:
                 brush.ink(wash(colours.nth(owners[row]), 0.85 - crowd), widths[row] * (1 - crowd))
             brush.painter.drawLine(QLineF(x, y, u, v))
+        brush.avoid(self._frame.pixels(ends[rows]))
+        self._reported_lines()
         for lot in chart.lots:
             brush.ink(colours.text, 2).drawPolyline(outline(corners := self._frame.corners(lot.ends)))
+            brush.avoid(corners)
             name = self._subject.market.spell(lot.bundle)
             self._tag_along(corners, f"{name} sells for {show_money(lot.price)}", colours.text)
+
+    def _reported_lines(self) -> None:
+        """Joins the selected bidder's reported points in the pairs that fix its lines."""
+        marks, owner = self._chart.marks, self._chart.request.bidder
+        owner = self._look.bidder if owner is None else owner
+        own = marks.where(marks.owners == owner)
+        if owner is not None and (own.kinds == Kind.SECOND_REPORT).any():
+            pairs = np.hstack(np.split(self._frame.pixels(own.places), 2)).tolist()
+            self._brush.ink(self._colours.nth(owner), 1.2, DOTTED).drawLines(
+                [QLineF(*pair) for pair in pairs]
+            )
 
     def _clearing(self, fill: bool) -> None:
         chart, good = self._chart, self._colours.good
         if fill and chart.shadow and chart.shows_shadow:
-            self._part(chart.shadow, wash(good, 0.12), 9)
+            self._part(chart.shadow, clearing_fill(self._colours, 0.16), 9)
             if len(chart.shadow) > 1:
                 self._brush.ink(good, 1.2, DASHED).drawPolygon(outline(self._frame.corners(chart.shadow)))
         for part in chart.clearing or ():
             if fill:
-                self._part(part, wash(good, 0.36), 10)
+                self._part(part, clearing_fill(self._colours), 10)
             elif len(part) > 1 and (len(part) == 2 or len(chart.clearing or ()) == 1):
                 self._brush.ink(good, 2.2).drawPolygon(outline(self._frame.corners(part)))
 

@@ -8,11 +8,14 @@ from PySide6.QtCore import QPointF, QRectF, QSizeF
 from solvers.geometry.demand import Floats
 from solvers.geometry.plane_chart import PlaneChart
 from solvers.geometry.regions import Region
+from solvers.geometry.space import basket
 from solvers.money import show_money
 from workbench.diagrams import words
 from workbench.diagrams.brush import Brush, mix
 
 _MOST_LABELS = 70
+_LONGEST = 48
+"""Letters in a label that lists all that is demanded."""
 _SHARES = np.array([(across, up) for across in np.linspace(0.1, 0.9, 9) for up in np.linspace(0.1, 0.9, 9)])
 
 
@@ -41,7 +44,7 @@ def label_regions(brush: Brush, chart: PlaneChart, shapes: Sequence[tuple[Region
                 QPointF(x - size.width() / 2, y - size.height() / 2)
                 for x, y in _spots(corners, size).tolist()
             )
-            if box := brush.claim(QRectF(origin, size) for origin in origins):
+            if box := brush.claim(brush.clearest(QRectF(origin, size) for origin in origins)):
                 brush.write(box, lines, colour)
                 said.add(region.units)
                 break
@@ -62,19 +65,27 @@ def _key(brush: Brush, chart: PlaneChart) -> None:
 def _wordings(chart: PlaneChart, region: Region) -> Iterator[list[str]]:
     """Lines of text, the fullest wording first. "…" stands for goods whose prices are held."""
     plane, space = chart.plane, chart.plane.space
-    if len(region.baskets[-1]) <= 4:
-        first, *others = (words.spell(space, goods) for goods in region.baskets)
+    baskets = region.baskets
+    linked = sum(map(any, plane.slopes)) > 2
+    if linked and chart.request.bidder is None and not words.lettered(space):
+        # Packages with long names are too much to list for a whole market, so their goods are counted.
+        baskets = tuple(dict.fromkeys(map(space.goods_in, baskets)))
+    first, *others = (words.spell(space, goods) for goods in baskets)
+    if len(baskets[-1]) <= 4 and len(first) + sum(map(len, others)) <= _LONGEST:
         yield [first, *(f"or {other}" for other in others)]
         if not others:
-            yield _stacked(words.terms(space, region.baskets[0]) or [first])
-    moving = tuple(pair for pair in region.baskets[0] if any(plane.slopes[pair[0]]))
-    if len(region.baskets) > 1 or moving != region.baskets[0]:
-        parts = [*words.terms(space, moving)[:4], "…"]
-        if moving:
-            yield [" + ".join(parts)]
-            yield _stacked([*parts[:-2], f"{parts[-2]} + …"])
-        else:
-            yield ["neither"]
+            yield _stacked(words.terms(space, baskets[0]) or [first])
+    on_axes = basket(zip((plane.x, plane.y), region.units, strict=True))
+    parts = words.terms(space, on_axes)
+    if not parts:
+        yield ["neither" if any(baskets) else "nothing"]
+    elif baskets == (on_axes,):
+        yield _stacked(parts)
+    elif linked and len(space.market.goods) == 2:
+        yield [*_stacked(parts), "in all"]
+    else:
+        yield [" + ".join([*parts, "…"])]
+        yield _stacked([*parts[:-1], f"{parts[-1]} + …"])
 
 
 def _stacked(terms: list[str]) -> list[str]:

@@ -34,7 +34,7 @@ class Angle(NamedTuple):
 
 def face_colour(colours: Colours, between: tuple[int | None, int]) -> str:
     return (
-        colours.nth({(0, 1): 1, (0, 2): 0, (1, 2): 2}[between[0], between[1]])
+        colours.nth({(0, 1): 1, (0, 2): 0, (1, 2): 6}[between[0], between[1]])
         if between[0] is not None
         else colours.muted
     )
@@ -156,7 +156,7 @@ class SolidArt:
         title = brush.shortened(f"Price of {words.name_of(self._space, axis)}", 220 * brush.size)
         if axis == 2:
             brush.tag([QPointF(*ends[1]) - QPointF(0, 16 * brush.size)], 0, title, self._colours.muted)
-        for tick in ticks:
+        for tick in ticks[axis > 0 :]:
             write(self._at(start + way * float(tick)), 5, show_money(tick))
         if axis < 2:
             write(QPointF(*ends.mean(axis=0)), 14 + brush.measure([show_money(ticks[-1])]).width(), title)

@@ -80,6 +80,8 @@ class Surface(Plot):
         self.box.disableAutoRange()
         self.box.setFlag(QGraphicsItem.GraphicsItemFlag.ItemClipsChildrenToShape, False)
         self.box.setZValue(1)
+        for side in ("bottom", "left"):
+            self.plotItem.getAxis(side).setStyle(hideOverlappingLabels=False, tickTextOffset=9)
         self.box.sigRangeChangedManually.connect(self.moved)
         self.plotItem.layout.setContentsMargins(4, 14, 18, 2)
         self._picture, self.overlay = Layer(self.box, self._paint), Layer(self.box, self.paint_overlay)

@@ -42,6 +42,7 @@ class PriceSpaceView(View):
         self.legend, self._held, self._stage = LegendStrip(bench), HeldPrices(), QStackedWidget()
         self._remarks = Label(role="muted")
         self._scope = chooser("Whose demand", 11)
+        self._scope.setMaximumWidth(self.fontMetrics().averageCharWidth() * 30)
         self._axes = chooser("Price across", 5), chooser("Price up", 5)
         self._make_commands()
         self._lay_out()

@@ -12,10 +12,14 @@ from solvers.geometry.space import Basket, Plane, PriceSpace
 from solvers.money import show_money
 
 
+def lettered(space: PriceSpace) -> bool:
+    return all(len(good) == 1 and good.isalpha() for good in space.market.names)
+
+
 def name_of(space: PriceSpace, index: int) -> str:
-    """A package of goods that are named by single letters is written "AB", as in the literature."""
+    """A package of goods named by single letters is written "AB", as in the literature."""
     bundle, market = space.priced[index], space.market
-    if 1 < bundle.size <= 5 and all(len(good) == 1 and good.isalpha() for good in market.names):
+    if 1 < bundle.size <= 5 and lettered(space):
         return "".join(good * bundle[good] for good in sorted(bundle, key=market.order.__getitem__))
     return space.names[index]
 
@@ -49,12 +53,10 @@ def axis_titles(chart: PlaneChart | CurveChart) -> tuple[str, str]:
 
 
 def axis_part(plane: Plane, index: int) -> str:
-    """The part of a held package's price that moves with the axes: "A + 2 B"."""
+    """The part of a held package's price that moves with the axes: "p(A) + 2 p(B)"."""
+    pairs = zip((plane.x, plane.y), plane.slopes[index], strict=True)
     return " + ".join(
-        terms(
-            plane.space,
-            tuple(pair for pair in zip((plane.x, plane.y), plane.slopes[index], strict=True) if pair[1]),
-        )
+        f"{f'{count} ' * (count > 1)}p({plane.space.names[axis]})" for axis, count in pairs if count
     )
 
 
@@ -67,7 +69,8 @@ def held_price(plane: Plane, index: int) -> str:
 
 def price_label(chart: Chart, prices: Sequence[Fraction]) -> str:
     subject, number = chart.request.subject, chart.request.round
-    amounts = " · ".join(map(show_money, prices))
+    *others, last = map(show_money, prices)
+    amounts = f"{', '.join(others)} and {last}" if others else last
     if subject.stale:
         return f"Out of date: {amounts}"
     if number is not None and number < subject.last_round:
@@ -141,6 +144,8 @@ def remarks(chart: Chart) -> list[str]:
 
 
 def excess_supply(space: PriceSpace, readout: Readout) -> list[str]:
+    if readout.clears:
+        return ["The market clears here"]
     if readout.excess is None:
         return []
     lines = []

@@ -1,0 +1,118 @@
+"""The price-space diagram: dragging a dot, and drawing a large market."""
+
+import gc
+import os
+import statistics
+import time
+
+import numpy as np
+
+from solvers.market.dot_lists.generator import random_dot_market
+from tests.benchmarks.harness import Benchmark, Measured
+
+_MOVES = 40
+
+
+def _application():
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    from PySide6.QtWidgets import QApplication
+
+    from workbench.widgets.theme import theme
+
+    application = QApplication.instance() or QApplication([])
+    theme().use("light")
+    # As in the application: a collection on a worker thread could destroy a widget there.
+    gc.disable()
+    return application
+
+
+def _hand():
+    from tests.workbench.diagrams.hand import Hand
+    from workbench.diagrams.view import PriceSpaceView
+    from workbench.state.bench import Bench
+
+    view = PriceSpaceView(Bench())
+    view.resize(620, 590)
+    view.show()
+    return Hand(view)
+
+
+def _two_goods(size):
+    return random_dot_market(np.random.default_rng(1), 2, 180 * size, 20 * size, 6)
+
+
+def _drag(size):
+    from PySide6.QtCore import QEventLoop
+
+    application, hand = _application(), _hand()
+    hand.open(_two_goods(size))
+    marks = hand.chart.marks
+    # A bid beside a negative one cannot move without making the list invalid, so a new one is dragged.
+    hand.bench.selection.pick(bidder=int(marks.owners[0]))
+    hand.canvas.editor.add(hand.chart, (35, 30))
+    hand.rest()
+
+    def work():
+        hand.hold(35, 30)
+        times = []
+        for move in range(1, _MOVES + 1):
+            before, start = hand.bench.market, time.perf_counter()
+            hand.pull(36 + move, 31 + move)
+            assert hand.bench.market is not before
+            while not (hand.bench.outcome and hand.chart.request.subject.outcome is hand.bench.outcome):
+                application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+            hand.canvas.viewport().repaint()
+            application.processEvents()
+            times.append(time.perf_counter() - start)
+        hand.let_go(36 + _MOVES, 31 + _MOVES)
+        return Measured(statistics.median(times))
+
+    return work
+
+
+def _solve_alone(size):
+    import solvers
+
+    market = _two_goods(size)
+    solvers.solve(market)
+    return lambda: solvers.solve(market)
+
+
+def _stall(size):
+    from PySide6.QtCore import QEventLoop, QTimer
+
+    application, hand = _application(), _hand()
+    hand.open(random_dot_market(np.random.default_rng(1), 10, 100_000 * size, 0, 50))
+
+    def work():
+        beats = [time.perf_counter()]
+        heart = QTimer(interval=2, timeout=lambda: beats.append(time.perf_counter()))
+        heart.start()
+        for act in (lambda: hand.view.restore({"x": "Good 3"}), *[lambda: hand.canvas.zoom(3)] * 4):
+            act()
+            while not hand.view.charting.settled:
+                application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+            hand.canvas.viewport().repaint()
+        heart.stop()
+        return Measured(float(np.diff([*beats, time.perf_counter()]).max()))
+
+    return work
+
+
+BENCHMARKS = [
+    Benchmark(
+        "diagram-drag",
+        "One move of a dot among 200 bids on two goods: check, solve, draw and repaint (ten times the bids)",
+        _drag,
+        seconds=0.05,
+        baseline=_solve_alone,
+        baseline_name="the solve alone",
+    ),
+    Benchmark(
+        "diagram-stall",
+        "The window's longest stall while 100,000 bids on 10 goods are drawn and zoomed (ten times the bids)",
+        _stall,
+        seconds=0.2,
+        repeats=1,
+    ),
+]
