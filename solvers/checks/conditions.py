@@ -57,8 +57,8 @@ def no_prices(market: Market, awards: Sequence[Award], buyers: Sequence[Buyer], 
     claim = "No prices can meet all the conflicting conditions"
     try:
         terms, limit = _added_up(market, awards, buyers, proof, by_item=False)
-    except _Unsound as fault:
-        return verdict(claim, str(fault))
+    except _Unsound as flaw:
+        return verdict(claim, str(flaw))
     if terms or limit >= 0:
         return verdict(claim, "Added up, the conditions do not contradict each other.")
     return verdict(claim, None, f"Added up with their weights, they demand that 0 ≤ {show_money(limit)}.")
@@ -76,8 +76,8 @@ def extreme_revenue(
     claim = f"No clearing prices give the seller {'more' if highest else 'less'}"
     try:
         terms, limit = _added_up(market, awards, buyers, proof, by_item)
-    except _Unsound as fault:
-        return verdict(claim, str(fault))
+    except _Unsound as flaw:
+        return verdict(claim, str(flaw))
     sign = 1 if highest else -1
     sold = _priced(sale_of([award for award in awards if not award.seller]), by_item)
     revenue = sum((award.payment for award in awards), ZERO)

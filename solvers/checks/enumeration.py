@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
 
 from solvers.market import Bidder, Bundle, Cost, Market
-from solvers.market.languages import Dots, Packages, Valuation
+from solvers.market.languages import Dots, Packages
 from solvers.market.languages.packages import agent_value
-from solvers.market.offer import bundle_count, every_bundle, offered_packages
+from solvers.market.offer import bundle_count, offered_packages
+from solvers.market.package_conversion import bundle_values
 from solvers.market.seller import Seller
 from solvers.money import common_scale
 
@@ -63,7 +63,7 @@ class Enumeration:
         if not isinstance(bids, Packages):
             each = bids.count * _STEPS_PER_DOT if isinstance(bids, Dots) else 0
             self._spend(bundle_count(market.supply) * (each + _STEPS_PER_AMOUNT * len([0, *bids.amounts()])))
-            return [_every_value(bids, tuple(market.supply.items()))]
+            return [list(bundle_values(bids, market.supply).items())]
         self._spend(_STEPS_PER_AMOUNT * sum(map(len, bids.agents)))
         if not market.packaging:
             return [[(bid.bundle, bid.value) for bid in agent] for agent in bids.agents]
@@ -130,9 +130,3 @@ class Enumeration:
             self._spend(_STEPS_PER_AMOUNT)
             self._step_costs[key] = self._ticks(cost.total(key[1]))
         return self._step_costs[key]
-
-
-@lru_cache(maxsize=64)
-def _every_value(bids: Valuation, supply: tuple[tuple[str, int], ...]) -> Menu:
-    """Kept, since several checks of one outcome ask, and an edit changes one bidder."""
-    return [(bundle, bids.value(bundle)) for bundle in every_bundle(Bundle(supply))]

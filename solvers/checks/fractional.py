@@ -36,8 +36,8 @@ def fractions_do_better(market: Market, awards: Sequence[Award], shares: Sequenc
         if fraction < 0 or taken[buyer[:2]] > 1 or not fits:
             return verdict(_CLAIM, f"{bidder.name} cannot take the shares given to it.")
         welfare += fraction * buyer.value(market, buyer.holds)
-        for good, count in buyer.holds.items():
-            units[good] += fraction * count
+        for name, count in buyer.holds.items():
+            units[name] += fraction * count
     if market.capacity is not None and sum(units.values()) > market.capacity:
         return verdict(_CLAIM, "The shares exceed the capacity.")
     for good in market.goods:

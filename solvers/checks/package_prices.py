@@ -12,6 +12,8 @@ from solvers.checks.item_prices import BIDDERS_CLAIM, SELLER_CLAIM, prices_paid,
 from solvers.control import Control
 from solvers.market import NOTHING, Bundle, Market
 from solvers.market.languages import Packages
+from solvers.market.offer import bundle_count
+from solvers.market.package_conversion import bundle_values
 from solvers.market.seller import Seller
 from solvers.money import ZERO, common_scale
 from solvers.optimise.program import Program
@@ -60,9 +62,11 @@ def _bidders_fault(
         menus: list[list[tuple[Bundle | None, Fraction]]]
         if isinstance(bids, Packages):
             menus = [[(cheapest_holding(bid.bundle), bid.value) for bid in agent] for agent in bids.agents]
+        elif len(prices) == bundle_count(market.supply):
+            menus = [list(bundle_values(bids, market.supply, control).items())]
         else:
             menus = [[(package, bids.value(package)) for package in prices]]
-        best, better = ZERO, []
+        best, better = ZERO, list[Bundle]()
         for menu in menus:
             gains = [(value - prices[package], package) for package, value in menu if package]
             gain, package = max([(ZERO, NOTHING), *gains], key=lambda choice: choice[0])

@@ -1,30 +1,70 @@
-"""A bidder in any language, written as a table of package bids."""
+"""A bidder in any language, written as a table of bundles."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
 
 from solvers.control import Control
 from solvers.errors import NotApplicable
-from solvers.market.bundle import NOTHING, Bundle
+from solvers.market.bundle import Bundle
 from solvers.market.languages.base import Valuation
 from solvers.market.languages.packages import PackageBid, Packages
+from solvers.market.model import Market
 from solvers.market.offer import every_bundle
 from solvers.money import ZERO
 
+Supply = tuple[tuple[str, int], ...]
 
-def to_packages(valuation: Valuation, supply: Bundle, control: Control | None = None) -> Packages:
-    """One agent that values every bundle within the supply as the bidder does.
 
-    It bids only on bundles that are worth more than all their parts. Raises `NotApplicable` if there are too
-    many bundles to list.
-    """
-    if not valuation.quasilinear:
-        raise NotApplicable("two reports are no values in money, so they cannot be written as package bids")
-    control = control or Control()
-    bundles, values, bids = every_bundle(supply), {NOTHING: ZERO}, []
-    units = {good: Bundle({good: -1}) for good in supply}
-    for done, bundle in enumerate(bundles):
-        if not done % 64:
-            control.report("Valuing every bundle", done / len(bundles))
+def bundle_values(
+    valuation: Valuation, supply: Bundle, control: Control | None = None
+) -> Mapping[Bundle, Fraction]:
+    """The value of every bundle within the supply, by size. Raises `NotApplicable` if there are too many."""
+    key, control = tuple(supply.items()), control or Control()
+    bundles, values = _bundles(key), _known_values(valuation, key)
+    for bundle in bundles[len(values) :]:
         control.check()
         values[bundle] = valuation.value(bundle)
-        if all(values[bundle + units[good]] < values[bundle] for good in bundle):
-            bids.append(PackageBid(bundle, values[bundle]))
-    return Packages((tuple(bids),) if bids else ())
+    return values
+
+
+def to_packages(valuation: Valuation, supply: Bundle, control: Control | None = None) -> Packages:
+    """One agent with the same values, who bids on the bundles that are worth more than all their parts."""
+    if not valuation.quasilinear:
+        raise NotApplicable("two reports are no values in money, so they cannot be written as package bids")
+    values, parts = bundle_values(valuation, supply, control), _parts(tuple(supply.items()))
+    bids = tuple(
+        PackageBid(bundle, value)
+        for bundle, value in values.items()
+        if all(values.get(part, ZERO) < value for part in parts[bundle])
+    )
+    return Packages((bids,) if bids else ())
+
+
+def with_package_bids(market: Market, control: Control) -> Market:
+    """The market with every bidder in package bids. Fewer packages may be bid on than were offered."""
+    bidders = (
+        bidder
+        if isinstance(bidder.valuation, Packages)
+        else replace(bidder, valuation=to_packages(bidder.valuation, market.supply, control))
+        for bidder in market.bidders
+    )
+    return replace(market, bidders=tuple(bidders))
+
+
+@lru_cache(maxsize=64)
+def _known_values(valuation: Valuation, supply: Supply) -> dict[Bundle, Fraction]:
+    """Filled in by its reader. Kept, since a mechanism and its checks ask, and an edit changes one bidder."""
+    return {}
+
+
+@lru_cache(maxsize=4)
+def _bundles(supply: Supply) -> list[Bundle]:
+    return every_bundle(Bundle(supply))
+
+
+@lru_cache(maxsize=4)
+def _parts(supply: Supply) -> dict[Bundle, list[Bundle]]:
+    """Each bundle, less one unit in every possible way."""
+    return {bundle: [bundle + Bundle({good: -1}) for good in bundle] for bundle in _bundles(supply)}

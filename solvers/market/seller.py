@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from solvers.market.bundle import Bundle
+from solvers.market.costs import Cost
 from solvers.market.model import Market
 from solvers.money import ZERO
 
@@ -19,6 +20,7 @@ class Seller:
         self._market = market
         self._good_costs = {good.name: good.cost for good in market.goods}
         self.node_costs = {node.bundle: node.cost for node in market.packaging}
+        self._totals: dict[tuple[str | Bundle, int], Fraction] = {}
         self._reach: dict[Bundle, tuple[Bundle, ...]] = {}
         for node in sorted(market.packaging, key=lambda node: node.bundle.size):
             below = (part for link in node.links if link < node.bundle for part in self.reach(link))
@@ -46,14 +48,20 @@ class Seller:
 
     def cost(self, sale: Sale) -> Fraction:
         """Finster's C⁰(k)."""
-        steps = self.steps_taken(sale)
-        packaging = sum((self.node_costs[node].total(count) for node, count in steps.items()), ZERO)
-        return self.goods_cost(units_sold(sale)) + packaging
+        steps = self.steps_taken(sale).items()
+        packaging = (self._total(node, self.node_costs[node], count) for node, count in steps)
+        return sum(filter(None, packaging), self.goods_cost(units_sold(sale)))
 
     def goods_cost(self, units: Bundle) -> Fraction:
         """The cost of these units, without packaging."""
         costs = self._good_costs
-        return sum((costs[good].total(count) for good, count in units.items() if good in costs), ZERO)
+        totals = (self._total(good, costs[good], count) for good, count in units.items() if good in costs)
+        return sum(filter(None, totals), ZERO)
+
+    def _total(self, vertex: str | Bundle, cost: Cost, steps: int) -> Fraction:
+        if (key := (vertex, steps)) not in self._totals:
+            self._totals[key] = cost.total(steps) if any(cost.amounts) else ZERO
+        return self._totals[key]
 
     def stand_alone_cost(self, package: Bundle) -> Fraction:
         """The cost of selling one copy and nothing else, below which no price falls."""
@@ -61,4 +69,4 @@ class Seller:
 
 
 def units_sold(sale: Sale) -> Bundle:
-    return Bundle.total(package * copies for package, copies in sale.items())
+    return Bundle.total(package if copies == 1 else package * copies for package, copies in sale.items())

@@ -25,7 +25,7 @@ from solvers.optimise.projection import HalfSpace, nearest
 from solvers.outcome import Award, Outcome, Table
 from solvers.welfare import Allocation
 from solvers.welfare.allocation import allocate, sale_cost
-from solvers.welfare.coalitions import better_offer
+from solvers.welfare.coalitions import better_offers
 from solvers.welfare.marginal import marginal_economies
 from solvers.welfare.program import WelfareProgram
 
@@ -57,10 +57,10 @@ def run(market: Market, options: Options, control: Control) -> Outcome:
             gains = {
                 winner: allocation.awards[winner].value - paid for winner, paid in selection.payments.items()
             }
-            offer = better_offer(welfare, gains, allocation.welfare - sum(gains.values()), control)
-            if offer is None:
+            offers = better_offers(welfare, gains, allocation.welfare - sum(gains.values()), control)
+            if not offers:
                 break
-            floors.append(_floor(market, allocation, welfare, offer))
+            floors += [_floor(market, allocation, welfare, offer) for offer in offers]
     except Stopped:
         return stopped_outcome(market, allocation)
     without = {winner: economy.objective for winner, economy in economies.items()}

@@ -14,7 +14,8 @@ from solvers.checks.feasibility import feasible, sale_of
 from solvers.checks.package_prices import package_equilibrium
 from solvers.control import Control, Stopped
 from solvers.market import Market
-from solvers.market.offer import in_packages, too_many_bundles
+from solvers.market.offer import too_many_bundles
+from solvers.market.package_conversion import with_package_bids
 from solvers.mechanisms.clearing.buyers import buyers_of
 from solvers.mechanisms.clearing.explanation import (
     conflict_details,
@@ -51,7 +52,7 @@ def run(market: Market, options: Options, control: Control) -> Outcome:
 def _relaxation(market: Market, welfare: WelfareProgram, control: Control) -> Fraction:
     """The value of Finster's SWLP, in which every bidder bids in packages."""
     if welfare.bids.languages - {"packages"}:
-        welfare = WelfareProgram(in_packages(market), control)
+        welfare = WelfareProgram(with_package_bids(market, control), control)
     return welfare.solver.relaxed()
 
 

@@ -9,7 +9,8 @@ from solvers.outcome import Outcome
 from solvers.welfare import Allocation
 
 
-def stopped_outcome(market: Market, allocation: Allocation) -> Outcome:
+def stopped_outcome(market: Market, allocation: Allocation, *, checked: bool = True) -> Outcome:
+    """Not `checked` where valuing what each bidder wins would hold up the stop."""
     if allocation.optimal:
         verdict = "Stopped before the payments were settled. The allocation is the best one."
     else:
@@ -22,7 +23,7 @@ def stopped_outcome(market: Market, allocation: Allocation) -> Outcome:
         status="stopped",
         bidders=allocation.awards,
         cost=allocation.cost,
-        checks=(feasible(market, allocation.awards, allocation.cost),),
+        checks=(feasible(market, allocation.awards, allocation.cost),) if checked else (),
         verdict=verdict,
         details={"bound": allocation.bound},
     )
@@ -33,7 +34,5 @@ def no_welfare_program(market: Market) -> str | None:
     if reason := not_linear_in_money(market):
         return reason
     if market.packaging and (reason := too_many_bundles(market)):
-        return (
-            f"Packages carry costs, so {reason}; give it package bids, or remove the graph and use walrasian."
-        )
+        return f"Packages carry costs, so {reason}; give it package bids."
     return None

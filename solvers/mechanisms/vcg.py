@@ -1,6 +1,6 @@
 """The efficient allocation, with the payments of Vickrey, Clarke and Groves."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,10 +10,13 @@ from solvers.checks.feasibility import feasible
 from solvers.checks.vickrey import vickrey_payments
 from solvers.control import Control, Stopped
 from solvers.market import Market
+from solvers.mechanisms import product_mix
 from solvers.mechanisms.entry import Mechanism, Options
+from solvers.mechanisms.product_mix.explanation import stopped
 from solvers.mechanisms.unfinished import no_welfare_program, stopped_outcome
 from solvers.mechanisms.wording import winners_sentence
-from solvers.outcome import Outcome, Table
+from solvers.money import ZERO
+from solvers.outcome import Check, Outcome, Table
 from solvers.welfare import Allocation
 from solvers.welfare.allocation import allocate
 from solvers.welfare.marginal import marginal_economies
@@ -21,6 +24,8 @@ from solvers.welfare.program import WelfareProgram
 
 
 def run(market: Market, options: Options, control: Control) -> Outcome:
+    if product_mix.suits(market):
+        return _for_dot_bids(market, control)
     welfare = WelfareProgram(market, control)
     allocation, best = allocate(market, welfare, control)
     if best is None:
@@ -29,10 +34,31 @@ def run(market: Market, options: Options, control: Control) -> Outcome:
         economies = marginal_economies(welfare, best, allocation.winners, control)
     except Stopped:
         return stopped_outcome(market, allocation)
-    return _charged(market, allocation, {winner: economy.objective for winner, economy in economies.items()})
+    without = {winner: economy.objective for winner, economy in economies.items()}
+    awards = allocation.awards
+    checks = feasible(market, awards, allocation.cost), efficient(market, awards, allocation.bound)
+    return _charged(market, allocation, without, checks)
 
 
-def _charged(market: Market, allocation: Allocation, without: Mapping[int, Fraction]) -> Outcome:
+def _for_dot_bids(market: Market, control: Control) -> Outcome:
+    """Each economy's welfare is the minimum of its Lyapunov function."""
+    try:
+        clearing = product_mix.clear(market, control)
+    except product_mix.Unfinished as stop:
+        return stopped(market, stop.bound)
+    unpaid = tuple(replace(award, payment=ZERO) for award in clearing.awards)
+    allocation = Allocation(unpaid, clearing.cost, clearing.welfare)
+    try:
+        return _charged(
+            market, allocation, clearing.welfare_without(allocation.winners), clearing.efficiency_checks()
+        )
+    except Stopped:
+        return stopped_outcome(market, allocation, checked=False)
+
+
+def _charged(
+    market: Market, allocation: Allocation, without: Mapping[int, Fraction], efficiency: Sequence[Check]
+) -> Outcome:
     """`without` is the welfare of each winner's marginal economy."""
     awards, rows, welfare = list(allocation.awards), [], allocation.welfare
     for winner, alone in without.items():
@@ -49,8 +75,7 @@ def _charged(market: Market, allocation: Allocation, without: Mapping[int, Fract
         bidders=tuple(awards),
         cost=allocation.cost,
         checks=(
-            feasible(market, awards, allocation.cost),
-            efficient(market, awards, allocation.bound),
+            *efficiency,
             vickrey_payments(market, awards, without),
             no_loss(awards),
         ),

@@ -10,6 +10,7 @@ from solvers.checks.fractional import fractions_do_better
 from solvers.checks.item_prices import item_equilibrium
 from solvers.control import Control, Stopped
 from solvers.market import Bundle, Market
+from solvers.mechanisms import product_mix
 from solvers.mechanisms.clearing.buyers import buyer_name, buyers_of
 from solvers.mechanisms.clearing.division import best_fractions
 from solvers.mechanisms.clearing.items import item_conditions
@@ -26,6 +27,8 @@ MOST_RANGES_UNASKED = 64
 
 
 def run(market: Market, options: Options, control: Control) -> Outcome:
+    if product_mix.suits(market):
+        return product_mix.MECHANISM.run(market, {"prices": options["prices"], "algorithm": "auto"}, control)
     allocation = efficient(market, control)
     if not allocation.optimal:
         return stopped_outcome(market, allocation)

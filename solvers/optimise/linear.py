@@ -9,7 +9,6 @@ from fractions import Fraction
 import numpy as np
 
 from solvers.control import Control
-from solvers.money import ZERO
 from solvers.optimise.elimination import Singular
 from solvers.optimise.highs import Matrix, Model, floats, shrinkage
 from solvers.optimise.program import Exact, Program
@@ -88,7 +87,7 @@ class LinearProgram:
         if self._latest is None or self._latest[0] is not simplex.point:
             self._latest = simplex.point, [simplex.point.get(index, 0) for index in range(self._variables)]
         values = self._latest[1]
-        total = sum((values[index] * worth for index, worth in objective.items()), ZERO)
+        total = Fraction(sum(values[index] * worth for index, worth in objective.items()))
         return Optimum(values, total, {key: Fraction(dual) for key, dual in duals.items()})
 
     def minimise(self, objective: Terms) -> Optimum:

@@ -34,7 +34,8 @@ class Search:
         )
         self.unit = 1 if continuous else math.gcd(*program.objective) or 1
         self._objective = [worth // self.unit for worth in program.objective]
-        self.best: Sequence[Exact] | None = None
+        self.found: list[Sequence[Exact]] = []
+        """Solutions, each better than the one before."""
         self.worth: Exact = 0
         self.needed: int | float = -math.inf
         """What a solution must be worth to be of interest."""
@@ -45,6 +46,10 @@ class Search:
         self.relaxation = Relaxation(self._program, self._objective, self._control)
         self._rows_read = len(self._program.rows)
         self._exact: LinearProgram | None = None
+
+    @property
+    def best(self) -> Sequence[Exact] | None:
+        return self.found[-1] if self.found else None
 
     @property
     def bound(self) -> float:
@@ -74,7 +79,8 @@ class Search:
         if cuts := [row for separate in program.separators for row in separate(values)]:
             program.rows += cuts
             return False
-        self.best, self.worth, self.needed = values, worth, math.floor(worth) + 1
+        self.found.append(values)
+        self.worth, self.needed = worth, math.floor(worth) + 1
         return True
 
     def offer_rounded(self, values: Floats) -> bool:
@@ -97,10 +103,8 @@ class Search:
             values = np.clip(values, box.lower, box.upper)
             distances = np.abs(values - np.rint(values)) * self._integer
             if distances.max() > _NEARLY_WHOLE:
-                stakes = np.where(
-                    distances > _NEARLY_WHOLE, distances * (np.abs(self.relaxation.worths) + 1), 0
-                )
-                column = int(stakes.argmax())
+                stakes = distances * (1 - distances) * (np.abs(self.relaxation.worths) + 1)
+                column = int(np.where(distances > _NEARLY_WHOLE, stakes, 0).argmax())
                 return _halves(self._narrowed(box, estimate), column, math.floor(values[column]))
             self.offer_rounded(values)
             if box.bound < self.needed:

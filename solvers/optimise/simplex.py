@@ -130,7 +130,7 @@ class Simplex:
             entering, side = violated
             parts = self.factors.combination(self.constraints[entering].terms)
             ratios = [
-                (abs(quotient(duals.get(key, 0), part)), key)
+                (quotient(duals.get(key, 0), side * part), key)
                 for key, part in parts.items()
                 if (part > 0) == (side == self.active[key]) and self._loose(key)
             ]

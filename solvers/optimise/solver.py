@@ -23,7 +23,8 @@ from solvers.optimise.simplex import Infeasible
 
 __all__ = ["Infeasible", "Interrupted", "Solution", "Solver"]
 
-SHORT_SEARCH = 300
+_GLANCE = 40
+SHORT_SEARCH = 2000
 LONG_SEARCH = 200_000
 """Boxes searched before HiGHS takes over, and before a program that it cannot be trusted with is refused."""
 TRUSTED_OBJECTIVE = 10**9
@@ -60,15 +61,11 @@ class Solver:
         `start` is a solution to improve on; if it is none, it is ignored. With `above`, only solutions worth
         more money than that count. Raises `Infeasible` or `Interrupted`.
         """
-        program = self.program
-        if not program.objective:
-            if not program.allows([]) or (above is not None and above >= 0):
+        if not self.program.objective:
+            if not self.program.allows([]) or (above is not None and above >= 0):
                 raise Infeasible
             return Solution([], ZERO)
-        _require_sane_numbers(program)
-        search = Search(program, self._control)
-        if above is not None:
-            search.needed = above * program.scale // search.unit + 1
+        search = self._search(above)
         if start is not None:
             search.offer(start)
         try:
@@ -80,6 +77,28 @@ class Solver:
         if (solution := _best(search, proved)) is None:
             raise Infeasible
         return solution
+
+    def some_above(self, above: Exact) -> list[Sequence[Exact]]:
+        """Solutions worth more money than this, the best last; none only if there are none.
+
+        It does not go on to prove that the last is optimal, which is most of the work.
+        """
+        if not self.program.objective:
+            return [[]] if above < 0 and self.program.allows([]) else []
+        search = self._search(above)
+        for _ in range(0, SHORT_SEARCH, _GLANCE):
+            if search.run(_GLANCE) or search.found:
+                break
+        else:
+            self._finish(search)
+        return search.found
+
+    def _search(self, above: Exact | None) -> Search:
+        _require_sane_numbers(self.program)
+        search = Search(self.program, self._control)
+        if above is not None:
+            search.needed = above * self.program.scale // search.unit + 1
+        return search
 
     def relaxed(self) -> Fraction:
         """The optimum, in money, if no variable had to be whole. Only the rows written down so far count."""

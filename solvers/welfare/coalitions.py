@@ -8,7 +8,7 @@ from solvers.control import Control
 from solvers.market import Market
 from solvers.money import common_scale
 from solvers.optimise.program import Exact, Program
-from solvers.optimise.solver import Infeasible, Solver
+from solvers.optimise.solver import Solver
 from solvers.outcome import Award
 from solvers.welfare.program import WelfareProgram
 
@@ -22,18 +22,12 @@ def best_offer(market: Market, awards: Sequence[Award], control: Control | None 
     return Solver(_offers(WelfareProgram(market, control), gains), control).solve().objective
 
 
-def better_offer(
+def better_offers(
     welfare: WelfareProgram, gains: Mapping[int, Fraction], profit: Fraction, control: Control
-) -> Sequence[Exact] | None:
-    """The welfare program's solution behind the best offer, if that is more than the seller's profit."""
-    try:
-        return (
-            Solver(_offers(welfare, gains), control)
-            .solve(above=profit)
-            .values[: len(welfare.program.objective)]
-        )
-    except Infeasible:
-        return None
+) -> list[Sequence[Exact]]:
+    """The welfare program's solutions behind some offers above the seller's profit, if there are any."""
+    found = Solver(_offers(welfare, gains), control).some_above(profit)
+    return [values[: len(welfare.program.objective)] for values in found]
 
 
 def _offers(welfare: WelfareProgram, gains: Mapping[int, Fraction]) -> Program:

@@ -23,8 +23,8 @@ class Production:
         units: defaultdict[str, dict[int, int]] = defaultdict(dict)
         copies: defaultdict[Bundle, dict[int, int]] = defaultdict(dict)
         for formulation in formulations:
-            for good, terms in formulation.units.items():
-                units[good].update(terms)
+            for name, terms in formulation.units.items():
+                units[name].update(terms)
             for variable, (_, package) in formulation.packages.items():
                 for node in seller.reach(package):
                     copies[node][variable] = 1

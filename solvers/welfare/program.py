@@ -19,7 +19,7 @@ class WelfareProgram:
     """With `holdings`, each bidder can win only a part of its own; `market` is another program's `bids`."""
 
     def __init__(self, market: Market, control: Control, holdings: Sequence[Bundle] | None = None) -> None:
-        self.bids = with_upgrades(market) if market.packaging and holdings is None else market
+        self.bids = with_upgrades(market, control) if market.packaging and holdings is None else market
         """The market as it is formulated."""
         self.program = program = Program(common_scale(self.bids.amounts()))
         self.formulations: list[Formulation] = []

@@ -4,32 +4,32 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
+from solvers.control import Control
 from solvers.market import Bundle, Market
 from solvers.market.languages.packages import Agent, PackageBid, Packages
-from solvers.market.offer import in_packages, offered_packages
+from solvers.market.offer import offered_packages
+from solvers.market.package_conversion import with_package_bids
 from solvers.market.seller import Seller
 from solvers.money import ZERO
+from solvers.welfare.shelf import Shelf
 
 
-def with_upgrades(market: Market) -> Market:
+def with_upgrades(market: Market, control: Control) -> Market:
     """The market in package bids, each agent bidding on every offered package that could be best for it."""
-    seller = Seller(market)
-    offered = [package for package in offered_packages(market) if package <= market.supply]
-    nodes = [package for package in offered if package in seller.node_costs]
+    seller, shelf = Seller(market), Shelf(offered_packages(market), market.supply)
     reach = cache(lambda package: frozenset(seller.reach(package)))
-    firsts = {good.name: good.cost.first for good in market.goods}
+    floor = cache(seller.stand_alone_cost)
 
     def never_cheaper(larger: Bundle, package: Bundle) -> bool:
         """It takes every step that the package takes, and its further steps save nothing even at best."""
-        if not reach(package) <= reach(larger):
-            return False
-        further = (seller.node_costs[node].first for node in reach(larger) - reach(package))
-        return sum(further, (larger - package).price(firsts)) >= 0
+        return reach(package) <= reach(larger) and floor(package) <= floor(larger)
 
     @cache
     def upgrades(package: Bundle) -> list[Bundle]:
-        candidates = offered if package in seller.node_costs else nodes
-        return [larger for larger in candidates if package < larger and not never_cheaper(larger, package)]
+        control.check()
+        holding = (shelf.packages[place] for place in shelf.holding(package))
+        in_graph = (larger for larger in holding if reach(package) or reach(larger))
+        return [larger for larger in in_graph if not never_cheaper(larger, package)]
 
     def upgraded(agent: Agent) -> Agent:
         values: dict[Bundle, Fraction] = {}
@@ -39,7 +39,7 @@ def with_upgrades(market: Market) -> Market:
         return tuple(PackageBid(package, value) for package, value in values.items())
 
     bidders = []
-    for bidder in in_packages(market).bidders:
+    for bidder in with_package_bids(market, control).bidders:
         assert isinstance(bidder.valuation, Packages)
         bidders.append(replace(bidder, valuation=Packages(tuple(map(upgraded, bidder.valuation.agents)))))
     return replace(market, bidders=tuple(bidders))

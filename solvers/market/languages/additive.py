@@ -42,7 +42,7 @@ class Additive(GoodValues):
         if self.budget is not None and self.value(bundle) == self.budget:
             found = self._search_knapsack(self.budget, prices, bundle)
             bundle = self._solve_knapsack(prices, bundle) if found is None else found
-            bundle = self._without_idle_units(bundle, prices)
+            bundle = self._without_idle_units(self.budget, bundle, prices)
         return Demand(bundle, self.value(bundle))
 
     def _search_knapsack(self, budget: Fraction, prices: Prices, worthwhile: Bundle) -> Bundle | None:
@@ -87,12 +87,15 @@ class Additive(GoodValues):
         solution = Solver(program).solve()
         return Bundle((good, int(solution.values[variable])) for good, variable in variables.items())
 
-    def _without_idle_units(self, bundle: Bundle, prices: Prices) -> Bundle:
-        for good in list(bundle):
-            unit = Bundle.of(good)
-            while good in bundle and self.value(bundle) - self.value(bundle - unit) <= prices[good]:
-                bundle -= unit
-        return bundle
+    def _without_idle_units(self, budget: Fraction, bundle: Bundle, prices: Prices) -> Bundle:
+        values, units = dict(self.values), dict(bundle)
+        excess = bundle.price(values) - budget
+        for good in bundle:
+            # A unit is idle if the part of its value that lies within the budget is no more than its price.
+            idle = max(0, min(units[good], (excess + prices[good]) // values[good]))
+            units[good] -= idle
+            excess -= idle * values[good]
+        return Bundle(units)
 
     def formulate(self, program: Program, supply: Bundle) -> Formulation:
         formulation, spending = Formulation(), {}

@@ -9,6 +9,7 @@ from typing import Self
 from solvers.market.bundle import Bundle
 from solvers.market.languages.base import (
     Demand,
+    Exchange,
     Formulation,
     Prices,
     Revalue,
@@ -19,8 +20,10 @@ from solvers.market.languages.base import (
 from solvers.market.problem import Problem
 from solvers.market.record import Record
 from solvers.money import ZERO, common_scale
-from solvers.optimise.flow import Arc, most_valuable_flow
-from solvers.optimise.program import Program
+from solvers.optimise.network import Network
+from solvers.optimise.program import Program, ticks
+
+_SOURCE, _SINK = -1, -2
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ class Assignment(Valuation):
 
     @cached_property
     def families(self) -> Families:
-        """Limits that cross must lie in different families, and one over several goods lies in the overall one."""
+        """Limits that cross lie in different families, and one over several goods in the overall family."""
         goods = {variable.name: variable.good for variable in self.variables}
         sets = [frozenset(limit.variables) for limit in self.limits]
         mixed = [len({goods.get(name) for name in names}) > 1 for names in sets]
@@ -80,45 +83,72 @@ class Assignment(Valuation):
         indices = range(len(sets))
         return Families(tuple(i for i in indices if overall[i]), tuple(i for i in indices if not overall[i]))
 
-    def _best_uses(self, gains: Sequence[Fraction], available: Bundle) -> list[int]:
-        """Units per variable, as a flow down the overall tree of limits and up each good's tree."""
-        scale = common_scale(gains)
-        useful = [
-            (index, variable)
-            for index, variable in enumerate(self.variables)
-            if gains[index] > 0 and variable.good in available
-        ]
+    @cached_property
+    def _trees(self) -> tuple[list[tuple[Hashable, Hashable]], dict[int, tuple[Hashable, Hashable]]]:
+        """The ends of each variable's arc, and of each limit's. A node is a limit's index or a good's name.
+
+        Units flow from the source down the overall tree of limits, through a variable, and up its good's
+        tree.
+        """
         # Of two limits on the same variables, the later counts as the inner one.
         inner_first = sorted(range(len(self.limits)), key=lambda i: (len(set(self.limits[i].variables)), -i))
-        uses: list[Arc] = []
-        trees: dict[Hashable, Arc] = {}
-        for index, variable in useful:
+        uses, limits = [], dict[int, tuple[Hashable, Hashable]]()
+        for variable in self.variables:
             holding = [i for i in inner_first if variable.name in self.limits[i].variables]
-            above: list[Hashable] = [*(i for i in holding if i in self.families.overall), "source"]
-            below: list[Hashable] = [*(i for i in holding if i in self.families.per_good), (variable.good,)]
-            uses.append(Arc(above[0], below[0], variable.units, int(gains[index] * scale)))
-            for i in holding:
-                units = self.limits[i].units
-                if i in above:
-                    trees[i] = Arc(above[above.index(i) + 1], i, units, 0)
-                else:
-                    trees[i] = Arc(i, below[below.index(i) + 1], units, 0)
-            trees[below[-1]] = Arc(below[-1], "sink", available[variable.good], 0)
-        flows = most_valuable_flow([*uses, *trees.values()], "source", "sink")
-        used = dict(zip((index for index, _ in useful), flows, strict=False))
-        return [used.get(index, 0) for index in range(len(self.variables))]
+            overall = [i for i in holding if i in self.families.overall]
+            per_good = [i for i in holding if i in self.families.per_good]
+            above: list[Hashable] = [*overall, _SOURCE]
+            below: list[Hashable] = [*per_good, variable.good]
+            uses.append((above[0], below[0]))
+            limits.update((i, (parent, i)) for i, parent in zip(overall, above[1:], strict=True))
+            limits.update((i, (i, parent)) for i, parent in zip(per_good, below[1:], strict=True))
+        return uses, limits
 
-    def _taking(self, uses: Sequence[int]) -> Demand:
-        pairs = list(zip(self.variables, uses, strict=True))
-        bundle = Bundle.total({variable.good: units} for variable, units in pairs)
-        return Demand(bundle, sum((variable.value * units for variable, units in pairs if units), ZERO))
+    def _best_flow(self, gains: Sequence[int], available: Bundle) -> tuple[Network, Demand]:
+        """For each variable's gain per unit, in any one unit of money."""
+        network, (uses, limits) = Network(), self._trees
+        arcs = [
+            (variable, network.add(*ends, variable.units, gain))
+            for variable, ends, gain in zip(self.variables, uses, gains, strict=True)
+            if gain > 0
+        ]
+        for index, ends in limits.items():
+            network.add(*ends, self.limits[index].units)
+        for good in dict.fromkeys(variable.good for variable, _ in arcs):
+            network.add(good, _SINK, available[good])
+        network.fill(_SOURCE, _SINK)
+        used = [(variable, units) for variable, arc in arcs if (units := network.flow(arc))]
+        bundle = Bundle.total({variable.good: units} for variable, units in used)
+        return network, Demand(bundle, sum((variable.value * units for variable, units in used), ZERO))
+
+    @cached_property
+    def _ticks(self) -> tuple[int, list[int]]:
+        """A scale, and each variable's value at it."""
+        scale = common_scale(self.amounts())
+        return scale, [ticks(value, scale) for value in self.amounts()]
 
     def value(self, bundle: Bundle) -> Fraction:
-        return self._taking(self._best_uses([variable.value for variable in self.variables], bundle)).value
+        return self._best_flow(self._ticks[1], bundle)[1].value
+
+    def exchanges(self, held: Bundle, supply: Bundle) -> Iterable[Exchange] | None:
+        """Each is the best way to reroute one unit of the flow."""
+        scale, values = self._ticks
+        network, best = self._best_flow(values, held)
+        if best.bundle != held:
+            return None
+        free = [good for good, units in supply.items() if held[good] < units]
+        found = []
+        for gives in (None, *held):
+            gains = network.gains(_SOURCE if gives is None else gives, avoiding=_SINK)
+            for takes in (None, *free):
+                if takes != gives and (end := _SOURCE if takes is None else takes) in gains:
+                    found.append(Exchange(gives, takes, Fraction(gains[end], scale)))
+        return found
 
     def demand(self, prices: Prices, supply: Bundle) -> Demand:
         gains = [variable.value - prices[variable.good] for variable in self.variables]
-        return self._taking(self._best_uses(gains, supply))
+        scale = common_scale(gains)
+        return self._best_flow([ticks(gain, scale) for gain in gains], supply)[1]
 
     def formulate(self, program: Program, supply: Bundle) -> Formulation:
         formulation, columns = Formulation(), {}

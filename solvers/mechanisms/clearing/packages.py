@@ -8,6 +8,7 @@ from solvers.control import Control
 from solvers.market import Bundle, Market
 from solvers.market.languages import Packages
 from solvers.market.offer import offered_packages
+from solvers.market.package_conversion import bundle_values
 from solvers.market.seller import Seller
 from solvers.mechanisms.clearing.pool import Rule
 from solvers.mechanisms.clearing.price_set import Conditions
@@ -56,9 +57,8 @@ def _values(market: Market, buyer: Buyer, shelf: Shelf, scale: int, control: Con
             control.check()
             values.update(dict.fromkeys(shelf.holding(bundle), worth))
     else:
-        for index in shelf.holding(Bundle()):
-            control.check()
-            values[index] = ticks(bids.value(shelf.packages[index]), scale)
+        table = bundle_values(bids, market.supply, control)
+        values = {shelf.places[bundle]: ticks(value, scale) for bundle, value in table.items()}
     return {index: value for index, value in values.items() if value}
 
 

@@ -158,7 +158,7 @@ class PriceSet:
         rules = (
             (self._rows[key] if key >= 0 else self._lowest[~key], weights[key]) for key in sorted(weights)
         )
-        return [(rule.reason(), Fraction(abs(weight))) for rule, weight in rules]
+        return [(rule.reason(), abs(Fraction(weight))) for rule, weight in rules]
 
     def _in_money(self, prices: Sequence[Exact]) -> list[Fraction]:
         return [Fraction(price, self._conditions.scale) for price in prices]
