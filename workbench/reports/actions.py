@@ -7,7 +7,6 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QWidget
 
-from solvers.errors import InputError
 from workbench.reports.kinds import KINDS
 from workbench.state.bench import Bench
 from workbench.state.jobs import JobRunner
@@ -69,15 +68,12 @@ class ReportActions(QObject):
         )
         if path is None:
             return
-        from workbench.reports.write import prepare_report
+        from workbench.reports.write import write_report
 
+        title = market.title or self._stem()
+        write = partial(write_report, market, outcome, title, path)
         refused = partial(tell, self._window, "The report was not saved.")
-        try:
-            work = prepare_report(market, outcome, market.title or self._stem(), path)
-        except InputError as error:
-            refused(str(error))
-            return
-        self.runner.start(work, lambda _: self._written(path, []), refused)
+        self.runner.start(write, lambda _: self._written(path, []), refused)
 
     def _why_no_result(self) -> str:
         solving = self._bench.solving

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from importlib.metadata import version
-from itertools import islice
 from typing import NamedTuple
 
 from solvers import summary
@@ -15,22 +14,23 @@ from solvers.mechanisms.registry import find
 from solvers.mechanisms.wording import counted
 from solvers.outcome import Outcome, Table
 from workbench.reports import market_tables
-from workbench.reports.pictures import Picture
+from workbench.widgets.figure import Figure
 
 
 class Room(NamedTuple):
     """How much of a long table a format shows."""
 
     results: int
-    records: int
-    """For bids and rounds."""
+    """Rows of the result, and of goods and bidders."""
+    bids: int
+    rounds: int
     goods: int
     """The most goods that get a column each."""
 
 
-PAPER = Room(results=10_000, records=500, goods=10)
-SCREEN = Room(results=20_000, records=2_000, goods=10)
-WORKBOOK = Room(results=1_000_000, records=1_000_000, goods=500)
+PAPER = Room(results=10_000, bids=500, rounds=200, goods=10)
+SCREEN = Room(results=20_000, bids=2_000, rounds=1_000, goods=10)
+WORKBOOK = Room(results=1_000_000, bids=1_000_000, rounds=10_000, goods=1_000)
 
 
 class Fact(NamedTuple):
@@ -38,7 +38,7 @@ class Fact(NamedTuple):
     text: str
 
 
-Part = str | Fact | Table | Picture
+Part = str | Fact | Table | Figure
 """Text is a paragraph."""
 
 
@@ -61,20 +61,30 @@ class Report:
     totals: list[summary.Total]
     sections: list[Section]
 
+    @property
+    def glossary(self) -> str:
+        """What the totals mean whose titles do not say."""
+        terms = (one for one in self.totals if one.title in ("Welfare", "Seller's profit"))
+        return " ".join(f"{one.title} is {one.meaning[:1].lower()}{one.meaning[1:]}." for one in terms)
 
+
+_SHORT = 30
 _MOST_WARNINGS = 8
 _MOST_ROUND_PRICES = 12
 
 
-def compose(market: Market, outcome: Outcome, title: str, pictures: Sequence[Picture], room: Room) -> Report:
+def compose(market: Market, outcome: Outcome, title: str, figures: Sequence[Figure], room: Room) -> Report:
     results = [summary.allocation_table(market, outcome)]
     results += [summary.price_table(outcome)] if outcome.prices else []
+    results = [_cut(table, room.results) for table in results]
     checks = tuple(
         (summary.check_result(one), one.name, summary.check_evidence(one)) for one in outcome.checks
     )
     sections = [
-        Section("The result", [_cut(table, room.results) for table in results]),
-        Section("Diagrams", pictures),
+        # A long table would keep the reader from the diagrams, so it follows them.
+        Section("The result", [table for table in results if len(table.rows) <= _SHORT]),
+        Section("Diagrams", figures),
+        *(Section(table.title, [table]) for table in results if len(table.rows) > _SHORT),
         Section("Behind the result", [_cut(table, room.results) for table in outcome.tables]),
         Section(
             "Checks",
@@ -89,8 +99,8 @@ def compose(market: Market, outcome: Outcome, title: str, pictures: Sequence[Pic
         Section(
             "The market", [*_notes(market), *(_cut(one, room.results) for one in market_tables.terms(market))]
         ),
-        Section("The bids", market_tables.bids(market, room.records, room.goods)),
-        Section("Rounds", [_rounds(market, outcome, room.records)] if outcome.rounds else []),
+        Section("The bids", market_tables.bids(market, room.bids, room.goods)),
+        Section("Rounds", [_rounds(market, outcome, room.rounds)] if outcome.rounds else []),
     ]
     today, warnings = date.today(), outcome.warnings
     if (more := len(warnings) - _MOST_WARNINGS) > 0:
@@ -148,12 +158,12 @@ def _method(outcome: Outcome) -> Iterator[Part]:
 
 
 def _rounds(market: Market, outcome: Outcome, most: int) -> Table:
-    rows = []
-    for number, one in enumerate(islice(outcome.rounds, most), 1):
+    rows, count = [], len(outcome.rounds)
+    for number in [*range(1, min(count, most)), count]:
+        one = outcome.rounds[number - 1]
         prices = market_tables.amounts(
             (market.spell(bundle), price) for bundle, price in one.prices[:_MOST_ROUND_PRICES]
         )
         rows.append((number, prices + ("; …" if one.prices[_MOST_ROUND_PRICES:] else ""), one.story))
-    count = len(outcome.rounds)
-    note = f"The first {most:,} of {count:,} rounds." if count > most else ""
+    note = f"The first {most - 1:,} of {count:,} rounds, and the last." if count > most else ""
     return Table("Rounds", ("Round", "Prices", "What happened"), tuple(rows), note)

@@ -41,8 +41,11 @@ def terms(market: Market) -> list[Table]:
 
 def bids(market: Market, most_rows: int, most_goods: int) -> list[Table]:
     """A table for each language, with a note that says how to read it."""
+    if wide := len(market.goods) > most_goods and "dots" in market.languages:
+        # Each such bid takes several lines.
+        most_rows = max(20, most_rows * most_goods // (2 * len(market.goods)))
     tables = bid_tables(market, most_rows)
-    if len(market.goods) > most_goods:
+    if wide:
         tables = [_in_one_column(table) if table.title == Dots.title else table for table in tables]
     described: dict[str, list[tuple[Cell, ...]]] = {}
     for bidder in market.bidders:
@@ -63,7 +66,7 @@ def _name(bidder: Bidder) -> str:
 def _cost(cost: Cost) -> Cell:
     if cost.steps is None or len(cost.steps) == 1:
         return cost.first
-    return ", then ".join(f"{step.units:,} at {show_money(step.cost)}" for step in cost.steps)
+    return "first " + ", next ".join(f"{step.units:,} at {show_money(step.cost)}" for step in cost.steps)
 
 
 def _without_empty_columns(table: Table) -> Table:

@@ -11,7 +11,7 @@ from solvers.files.export.workbook import Book
 from solvers.money import decimal_places, parse_money
 from solvers.outcome import Table
 from workbench.reports.content import Fact, Report
-from workbench.reports.pictures import Picture
+from workbench.widgets.figure import Figure
 from workbench.widgets.theme import LIGHT
 
 _TEXT_WIDTH = 95
@@ -26,8 +26,8 @@ def write_xlsx(report: Report, control: Control) -> bytes:
         for table in section.parts:
             if isinstance(table, Table):
                 book.table(table)
-        if pictures := [part for part in section.parts if isinstance(part, Picture)]:
-            _diagrams(book, book.sheet(section.title), pictures)
+        if figures := [part for part in section.parts if isinstance(part, Figure)]:
+            _diagrams(book, book.sheet(section.title), figures)
     return book.content()
 
 
@@ -58,6 +58,7 @@ def _lines(report: Report) -> Iterator[str | Fact]:
     yield from (Fact("Warning", warning) for warning in report.warnings)
     yield "Totals"
     yield from (Fact(total.title, total.text) for total in report.totals)
+    yield Fact("", report.glossary)
     for section in report.sections:
         words = [part for part in section.parts if isinstance(part, str | Fact)]
         if words and section.title != "Checks":
@@ -77,17 +78,15 @@ def _write_amount(book: Book, sheet: Any, row: int, text: str) -> bool:
     return True
 
 
-def _diagrams(book: Book, sheet: Any, pictures: list[Picture]) -> None:
+def _diagrams(book: Book, sheet: Any, figures: list[Figure]) -> None:
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, _TEXT_WIDTH)
     row = 0
-    for number, picture in enumerate(pictures):
-        book.text(sheet, row, 0, picture.title, book.look(bold=True))
-        rows = math.ceil(picture.size[1] / _ROW_PIXELS) + 1
+    for number, figure in enumerate(figures):
+        book.text(sheet, row, 0, figure.title, book.look(bold=True))
+        rows = math.ceil(figure.size[1] / _ROW_PIXELS) + 1
         # The image has twice as many pixels each way, for sharp screens and print.
-        options = {"image_data": io.BytesIO(picture.data), "x_scale": 0.5, "y_scale": 0.5}
-        sheet.insert_image(row + 1, 0, f"diagram{number}.png", options | {"description": picture.title})
-        book.text(
-            sheet, row + 1 + rows, 0, picture.caption, book.look(text_wrap=True, font_color=LIGHT.muted)
-        )
+        options = {"image_data": io.BytesIO(figure.png()), "x_scale": 0.5, "y_scale": 0.5}
+        sheet.insert_image(row + 1, 0, f"diagram{number}.png", options | {"description": figure.title})
+        book.text(sheet, row + 1 + rows, 0, figure.caption, book.look(text_wrap=True, font_color=LIGHT.muted))
         row += rows + 4

@@ -10,7 +10,7 @@ from solvers.control import Control
 from solvers.outcome import Table
 from workbench.reports.cells import printable, spelled
 from workbench.reports.content import Fact, Report, Section
-from workbench.reports.pictures import Picture
+from workbench.widgets.figure import Figure
 from workbench.widgets.theme import LIGHT
 
 _LONG = 40
@@ -44,6 +44,7 @@ nav { margin-top: 20px; font-size: 14px; }
 table { width: 100%; border-collapse: separate; border-spacing: 0; font-size: 14px; }
 th, td { padding: 5px 10px; text-align: left; vertical-align: top; border-bottom: 1px solid $line; }
 th { position: sticky; top: 0; background: $highlight; font-weight: 600; vertical-align: bottom; }
+td.n + td:not(.n), th.n + th:not(.n) { padding-left: 24px; }
 .n { text-align: right; font-variant-numeric: tabular-nums; }
 figure { margin: 0 0 28px; }
 figure svg { display: block; max-width: 100%; height: auto; margin: auto; }
@@ -71,6 +72,7 @@ def write_html(report: Report, control: Control) -> bytes:
         f'<div class="verdict {report.tone}"><p>{_text(report.verdict)}</p>',
         f"<p>{_text(report.assurance)}</p></div>",
         f'<dl class="totals">{"".join(totals)}</dl>',
+        f'<p class="note">{_text(report.glossary)}</p>',
         *(f'<p class="warning">Warning: {_text(warning)}</p>' for warning in report.warnings),
         f'<nav aria-label="Contents">{" ".join(links)}</nav>',
     ]
@@ -99,8 +101,8 @@ def _parts(section: Section, report: Report) -> Iterator[str]:
                 if part.title != section.title:
                     yield f"<h3>{_text(part.title)}</h3>"
                 yield from _table(part, report)
-            elif isinstance(part, Picture):
-                svg = re.sub(r"\A.*?(?=<svg)", "", part.data.decode(), count=1, flags=re.DOTALL)
+            elif isinstance(part, Figure):
+                svg = re.sub(r"\A.*?(?=<svg)", "", part.svg(), count=1, flags=re.DOTALL)
                 yield f"<figure><h3>{_text(part.title)}</h3>\n{svg}"
                 yield f"<figcaption>{_text(part.caption)}</figcaption></figure>"
             else:

@@ -29,11 +29,11 @@ def run(arguments: argparse.Namespace) -> int:
     market = inputs.read_market(arguments.file, arguments)
     outcome = inputs.solve_market(arguments.file, market, arguments)
     _start_qt()
-    from workbench.reports.write import prepare_report
+    from workbench.reports.write import write_report
 
     title = arguments.title or market.title or Path(arguments.file).stem.removesuffix(".market")
     with progress() as control:
-        prepare_report(market, outcome, title, arguments.out)(control)
+        write_report(market, outcome, title, arguments.out, control)
     return status_of(outcome)
 
 

@@ -1,6 +1,6 @@
 """The pages of a report: a first that can be read alone, then the sections."""
 
-from PySide6.QtCore import QBuffer, QMarginsF
+from PySide6.QtCore import QBuffer, QMarginsF, QRectF
 from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 
 from solvers.control import Control
@@ -9,7 +9,7 @@ from workbench.reports.cells import printable, spelled
 from workbench.reports.content import Fact, Part, Report, Section
 from workbench.reports.pdf.pages import BOTTOM, DOTS_PER_INCH, LEFT, PAPER_WIDTH, TOP, WIDTH, Pages, Type
 from workbench.reports.pdf.tables import TableSetter
-from workbench.reports.pictures import Picture, replay
+from workbench.widgets.figure import Figure
 from workbench.widgets.theme import LIGHT
 
 _LONG = 150
@@ -18,7 +18,6 @@ _FACT_INDENT = 110
 
 
 def write_pdf(report: Report, control: Control) -> bytes:
-    """Safe on any thread: every Qt object here is made, used and dropped within the call."""
     pages = _Setter(report, control).pages()
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
@@ -59,6 +58,8 @@ class _Setter:
         pages.write(report.subtitle, self._label)
         self._verdict()
         self._totals()
+        pages.skip(4)
+        pages.write(report.glossary, self._note)
         for warning in report.warnings:
             pages.skip(6)
             pages.write(f"Warning: {warning}", Type(11.5, LIGHT.warning))
@@ -137,8 +138,8 @@ class _Setter:
                 pages.write(part.text, self._body, _FACT_INDENT)
             elif isinstance(part, Table):
                 self._set_table(part, titled=part.title != section.title)
-            elif isinstance(part, Picture):
-                self._set_picture(part)
+            elif isinstance(part, Figure):
+                self._set_figure(part)
             else:
                 pages.write(part, self._body)
                 pages.y += 4
@@ -148,7 +149,7 @@ class _Setter:
         if isinstance(part, Table):
             top = Table(part.title, part.columns, part.rows[:11])
             return 40 + self._height(part.note) + self._tables.opening(spelled(top, self._report.market))
-        if isinstance(part, Picture):
+        if isinstance(part, Figure):
             return 42 + part.size[1] * _zoom(part) + self._height(part.caption)
         return 12 + 2 * self._body.leading if isinstance(part, Fact) else 120
 
@@ -164,23 +165,15 @@ class _Setter:
         self._tables.set(spelled(table, self._report.market), printable(table.title))
         self._pages.y += 4
 
-    def _set_picture(self, picture: Picture) -> None:
-        pages, zoom = self._pages, _zoom(picture)
-        pages.write(picture.title, self._title)
-        top = pages.y + 4
-
-        def paint(painter: QPainter) -> None:
-            painter.save()
-            painter.translate(LEFT + (WIDTH - picture.size[0] * zoom) / 2, top)
-            painter.scale(zoom, zoom)
-            replay(picture, painter)
-            painter.restore()
-
-        pages.put(paint)
-        pages.y += picture.size[1] * zoom + 7
-        pages.write(picture.caption, self._note)
+    def _set_figure(self, figure: Figure) -> None:
+        pages, zoom = self._pages, _zoom(figure)
+        pages.write(figure.title, self._title)
+        box = QRectF(LEFT, pages.y + 4, WIDTH, figure.size[1] * zoom)
+        pages.put(lambda painter: figure.paint(painter, box))
+        pages.y += figure.size[1] * zoom + 7
+        pages.write(figure.caption, self._note)
 
 
-def _zoom(picture: Picture) -> float:
+def _zoom(figure: Figure) -> float:
     """A little under life size, so that two of the usual shape share a page."""
-    return min(0.85, WIDTH / picture.size[0], (BOTTOM - TOP - 200) / picture.size[1])
+    return min(0.85, WIDTH / figure.size[0], (BOTTOM - TOP - 200) / figure.size[1])

@@ -18,6 +18,7 @@ DOTS_PER_INCH = 96
 PAPER_WIDTH, PAPER_HEIGHT = 794, 1123
 LEFT, WIDTH, TOP, BOTTOM = 72, 650, 72, 1035
 _FACES = ["Noto Sans", "Segoe UI", "Helvetica Neue", "Liberation Sans", "Arial"]
+_LONGEST_TERM = 40
 _FINE = 8
 """Text is measured and drawn this many times too large, so that rounding to whole dots does not show."""
 
@@ -46,13 +47,15 @@ class Type:
         return self.size * 1.42
 
     def lines(self, text: str, width: float) -> list[str]:
-        """The text broken at spaces, or within a word that is itself too wide."""
+        """The text broken at spaces, or within a word that is itself too wide. "2 A + B" breaks at "+"."""
         if "\n" in text:
             return [line for part in text.split("\n") for line in self.lines(part, width)]
         if len(text) < 300 and self.widths[text] <= width:
             return [text]
         lines, used = [""], 0.0
-        for word in re.findall(r"\S+\s*", text):
+        terms = re.split(r"(?<= \+ )|(?<=; )", text)
+        listing = all(len(term) < _LONGEST_TERM and self.widths[term] <= width for term in terms)
+        for word in terms if listing else re.findall(r"\S+\s*", text):
             for piece in (word,) if self.widths[word.rstrip()] <= width else word:
                 if lines[-1] and used + self.widths[piece.rstrip()] > width:
                     lines.append("")

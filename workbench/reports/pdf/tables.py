@@ -1,6 +1,7 @@
 """Tables that run over pages under repeated headings, and that fold when they are too wide."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from solvers.control import Control
 from workbench.reports.cells import Spelled
@@ -9,8 +10,23 @@ from workbench.widgets.theme import LIGHT
 
 _SIDE, _ABOVE = 7, 3.5
 """A cell's padding."""
+_GUTTER = 14
+"""Between numbers, which end at the right, and text that follows them."""
 _NARROWEST_TEXT = 110
 _WIDEST_NUMBER = 230
+
+
+class _Fold(NamedTuple):
+    """The columns that share a page's width."""
+
+    columns: list[int]
+    widths: list[float]
+    indents: list[int]
+    numeric: list[bool]
+
+    def wrapped(self, row: Sequence[str], style: Type) -> list[list[str]]:
+        cells = zip(self.columns, self.widths, self.indents, strict=True)
+        return [style.lines(row[at], width - indent - _SIDE) for at, width, indent in cells]
 
 
 class TableSetter:
@@ -22,92 +38,77 @@ class TableSetter:
 
     def opening(self, table: Spelled) -> float:
         """The room to ask for: all of a short table, or the first rows of a long one."""
-        columns, widths = next(self._folds(table))
+        fold = next(self._folds(table))
         rows = [table.columns, *table.rows[: 3 if table.rows[10:] else 10]]
-        counts = (max(map(len, self._wrapped(row, columns, widths, self._body))) for row in rows)
+        counts = (max(map(len, fold.wrapped(row, self._body))) for row in rows)
         return min(sum(count * self._body.leading + 2 * _ABOVE for count in counts), 300)
 
     def set(self, table: Spelled, title: str) -> None:
-        for number, (columns, widths) in enumerate(self._folds(table)):
+        for number, fold in enumerate(self._folds(table)):
             if number:
                 self._pages.skip(14)
                 self._pages.need(120)
                 self._pages.write(f"{title}, further columns", self._continued)
-            self._set_fold(table, title, columns, widths)
+            self._set_fold(table, title, fold)
 
-    def _set_fold(self, table: Spelled, title: str, columns: list[int], widths: list[float]) -> None:
+    def _set_fold(self, table: Spelled, title: str, fold: _Fold) -> None:
         pages, leading = self._pages, self._body.leading
-        right = [table.numeric[at] for at in columns]
-        heads = self._wrapped(table.columns, columns, widths, self._head)
-
-        def head() -> None:
-            self._row(
-                [lines[:6] for lines in heads], widths, right, [self._head] * len(columns), LIGHT.highlight
-            )
-
-        head()
+        heads = [lines[:6] for lines in fold.wrapped(table.columns, self._head)]
+        self._row(heads, fold, self._head, self._head, LIGHT.highlight)
         for row, tone in zip(table.rows, table.tones, strict=True):
-            cells = self._wrapped(row, columns, widths, self._body)
-            styles = [self._tones[tone] if tone else self._body] + [self._body] * (len(columns) - 1)
+            cells = fold.wrapped(row, self._body)
             while count := max(map(len, cells)):
                 fits = int((pages.room - 2 * _ABOVE) // leading)
                 # Only a very tall row is cut in two.
                 if fits < count and (fits < 3 or count * leading < (BOTTOM - TOP) / 4):
                     self._control.check()
                     pages.turn()
-                    pages.write(f"{title}, continued"[:200], self._continued)
+                    pages.write(f"{title[:200]}, continued", self._continued)
                     pages.skip(3)
-                    head()
-                    continue
-                self._row([lines[:fits] for lines in cells], widths, right, styles)
-                cells = [lines[fits:] for lines in cells]
+                    self._row(heads, fold, self._head, self._head, LIGHT.highlight)
+                else:
+                    first = self._tones[tone] if tone else self._body
+                    self._row([lines[:fits] for lines in cells], fold, first, self._body)
+                    cells = [lines[fits:] for lines in cells]
 
-    def _row(
-        self,
-        cells: list[list[str]],
-        widths: list[float],
-        right: list[bool],
-        styles: list[Type],
-        wash: str = "",
-    ) -> None:
-        pages, x = self._pages, float(LEFT)
-        height = max(map(len, cells)) * self._body.leading + 2 * _ABOVE
+    def _row(self, cells: list[list[str]], fold: _Fold, first: Type, others: Type, wash: str = "") -> None:
+        pages, x, style = self._pages, float(LEFT), first
+        height = max(map(len, cells)) * others.leading + 2 * _ABOVE
         if wash:
             pages.fill(LEFT, pages.y, WIDTH, height, wash)
         else:
             pages.fill(LEFT, pages.y + height - 0.6, WIDTH, 0.6, LIGHT.line)
-        for lines, width, flush, style in zip(cells, widths, right, styles, strict=True):
+        for lines, width, indent, numeric in zip(cells, fold.widths, fold.indents, fold.numeric, strict=True):
             for number, line in enumerate(lines):
                 top = pages.y + _ABOVE + number * style.leading
-                pages.put(style.mark(line, x + width - _SIDE if flush else x + _SIDE, top, right=flush))
-            x += width
+                pages.put(style.mark(line, x + width - _SIDE if numeric else x + indent, top, right=numeric))
+            x, style = x + width, others
         pages.y += height
 
-    @staticmethod
-    def _wrapped(row: Sequence[str], columns: list[int], widths: list[float], style: Type) -> list[list[str]]:
-        return [style.lines(row[at], width - 2 * _SIDE) for at, width in zip(columns, widths, strict=True)]
-
-    def _folds(self, table: Spelled) -> Iterator[tuple[list[int], list[float]]]:
-        """Runs of columns that fit the page, each led by the first, and their widths."""
+    def _folds(self, table: Spelled) -> Iterator[_Fold]:
+        """Runs of columns that fit the page, each led by the first."""
         needs, floors = [], []
+        before = [False, *table.numeric]
+        indents = [_SIDE + _GUTTER * (before[at] and not number) for at, number in enumerate(table.numeric)]
         for at, title in enumerate(table.columns):
             longest = sorted({row[at][:200] for row in table.rows}, key=len)[-20:]
             style = self._head if any(table.tones) and not at else self._body
             cells = max((style.widths[text] for text in longest), default=0)
             word = max(self._head.widths[one] for one in title.split() or [""])
-            needs.append(max(cells, self._head.widths[title]) + 2 * _SIDE + 2)
+            needs.append(max(cells, self._head.widths[title]) + indents[at] + _SIDE + 2)
             least = max(
                 min(cells, _WIDEST_NUMBER if table.numeric[at] else _NARROWEST_TEXT),
                 min(word, _NARROWEST_TEXT),
             )
-            floors.append(min(needs[-1], least + 2 * _SIDE + 2))
+            floors.append(min(needs[-1], least + indents[at] + _SIDE + 2))
         runs = [[0]]
         for at in range(1, len(needs)):
             if sum(floors[one] for one in runs[-1]) + floors[at] > WIDTH:
                 runs.append([0])
             runs[-1].append(at)
         for run in runs:
-            yield run, _shared([needs[at] for at in run], [floors[at] for at in run])
+            widths = _shared([needs[at] for at in run], [floors[at] for at in run])
+            yield _Fold(run, widths, [indents[at] for at in run], [table.numeric[at] for at in run])
 
 
 def _shared(needs: list[float], floors: list[float]) -> list[float]:
