@@ -1,9 +1,9 @@
 """Workers on a Dask cluster. The scheduler gives the work of a lost worker to another."""
 
 import time
-from collections.abc import Collection
 from concurrent.futures import CancelledError, Future
 from importlib.metadata import version
+from typing import Any
 
 from solvers.control import Control
 from solvers.errors import InputError
@@ -12,6 +12,7 @@ from solvers.studies.workers import Result, Work, Workers, perform
 CONNECT_SECONDS = 10.0
 _COUNT_SECONDS = 1.0
 """How often to ask how many workers there are, since they come and go."""
+_FETCH_SECONDS = 5.0
 _PACKAGE = "auction-workbench"
 
 
@@ -32,7 +33,6 @@ class Cluster(Workers):
         except (ValueError, RuntimeError, TypeError) as error:
             cause = f"'{address}' is not a scheduler's address, such as tcp://HOST:8786 ({error})"
             raise InputError(cause) from None
-        self._executor = self._client.get_executor(pure=False)
         try:
             self._require_same_version()
         except BaseException:
@@ -50,26 +50,41 @@ class Cluster(Workers):
     @property
     def width(self) -> int:
         """Two pieces a thread, so that none waits for the network."""
+        return max(1, 2 * self._count_threads())
+
+    def _count_threads(self) -> int:
         if time.monotonic() > self._counted + _COUNT_SECONDS:
             self._require_connection()
-            self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
-        return max(1, 2 * self._threads)
+            try:
+                self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+            except OSError:
+                raise self._failure("the connection was lost") from None
+        return self._threads
 
     def submit(self, work: Work[Result]) -> Future[Result]:
         self._require_connection()
-        future: Future[Result] = self._executor.submit(perform, work)
-        return future
+        ready: Future[Any] = Future()
+        self._client.submit(perform, work, pure=False).add_done_callback(ready.set_result)
+        return ready
 
-    def finished(self, pending: Collection[Future[Result]]) -> set[Future[Result]]:
-        if not self._threads:
+    def watch(self) -> None:
+        super().watch()
+        self._require_connection()
+        if not self._count_threads():
             self.control.report(f"Waiting for a worker to join {self._address}")
-        return super().finished(pending)
 
-    def result(self, future: Future[Result], work: Work[Result]) -> Result:
-        try:
-            return future.result()
-        except self._lost as error:
-            raise self._failure(str(error) or "the work was cancelled there") from None
+    def result(self, future: Future[Any], work: Work[Result]) -> Result:
+        """The result is still on its worker. If that is lost now, the scheduler has it worked out again."""
+        while True:
+            try:
+                result: Result = future.result().result(timeout=_FETCH_SECONDS)
+                return result
+            except TimeoutError:
+                self.watch()
+            except self._lost as error:
+                raise self._failure(
+                    str(error).splitlines()[0] if str(error) else "the work was cancelled"
+                ) from None
 
     def close(self) -> None:
         self._client.close()

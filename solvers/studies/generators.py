@@ -1,8 +1,9 @@
 """Random markets in each bid language."""
 
 import itertools
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any
 
@@ -30,6 +31,7 @@ from solvers.market.languages.packages import PackageBid
 Dice = np.random.RandomState
 """NumPy's frozen generator: a seed gives the same numbers in every version."""
 
+MOST_VALUES = 2_000_000
 KINDS = {**{name: kind.title for name, kind in LANGUAGES.items()}, "mixed": "Mixed languages"}
 
 
@@ -106,6 +108,13 @@ class Recipe:
         for name, knob in KNOBS.items():
             if not knob.least <= getattr(self, name) <= knob.most:
                 raise InputError(f"{name} must be from {knob.least:,} to {knob.most:,}")
+        shaping = (
+            getattr(self, name) for name in ("bidders", "bids", "goods") if self.language in KNOBS[name].only
+        )
+        if math.prod(shaping) > MOST_VALUES:
+            raise InputError(
+                f"each market would hold over {MOST_VALUES:,} values; take fewer bidders, bids or goods"
+            )
         negative = self.negative if self.language == "dots" else 0
         if negative and (fault := generator_fault(self.goods, self.bids - negative, negative, self.top)):
             raise InputError(fault)
@@ -118,6 +127,10 @@ class Recipe:
     def settings(self) -> dict[str, str]:
         own = {name: str(getattr(self, name)) for name, knob in KNOBS.items() if self.language in knob.only}
         return {"random": self.language, **own}
+
+    def specimen(self) -> Market:
+        """A quickly made market of this kind, by which to tell what applies."""
+        return replace(self, bidders=min(self.bidders, 8)).draw(Dice(0))
 
     def draw(self, dice: Dice) -> Market:
         count, supply = (2, 1) if self.language == "reports" else (self.goods, self.supply)

@@ -56,6 +56,9 @@ class Noise:
             step /= 10
         return step
 
+    def specimen(self) -> Market:
+        return self.market
+
     def draw(self, dice: Dice) -> Market:
         bidders = (
             bidder if bidder.seller else replace(bidder, valuation=self._shaken(bidder.valuation, dice))

@@ -129,7 +129,7 @@ def read_contenders(text: str) -> tuple[Contender, ...]:
 
 def usual_contenders(source: Recipe | Noise) -> tuple[Contender, ...]:
     """Clearing prices, beside the sealed-bid rules that they are most often weighed against."""
-    market = source.market if isinstance(source, Noise) else source.draw(Dice(0))
+    market = source.specimen()
     natural = (
         "walrasian"
         if isinstance(source, Recipe) and source.language == "mixed"

@@ -57,10 +57,10 @@ def differences_table(results: Results, name: str) -> Table:
 
 def findings_table(found: list[Tally]) -> Table:
     rows = (
-        (one.finding.title, one.hits, show_percent(one.share.value), show_interval(one.share))
-        for one in found
+        (finding.title, f"{hits:,} of {part.sample:,}", show_percent(part.value), show_interval(part))
+        for finding, hits, part, _ in found
     )
-    return Table("Findings", ("Finding", "Markets", "Share", "95% interval"), tuple(rows))
+    return Table("", ("Finding", "Markets", "Share", "95% interval"), tuple(rows))
 
 
 def simulation_verdict(results: Results) -> str:

@@ -1,5 +1,6 @@
 """Where a study's work runs: on the calling thread, on this machine's cores or on a cluster."""
 
+import atexit
 import os
 import signal
 import threading
@@ -46,9 +47,13 @@ class Workers:
     def finished(self, pending: Collection[Future[Result]]) -> set[Future[Result]]:
         """Wait until some of the work is done, or raise `Stopped`."""
         while True:
-            self.control.check()
+            self.watch()
             if done := futures.wait(pending, _POLL_SECONDS, futures.FIRST_COMPLETED).done:
                 return done
+
+    def watch(self) -> None:
+        """Raise if there is no point in waiting any longer."""
+        self.control.check()
 
     def __enter__(self) -> Self:
         return self
@@ -109,6 +114,13 @@ def core_count() -> int:
 def perform(work: Work[Result]) -> Result:
     """What another process runs. It cannot be asked to stop, so it is killed or left to its time limit."""
     return work(Control())
+
+
+@atexit.register
+def _retire() -> None:
+    # Left to the interpreter's last clean-up, loky complains of modules that are already gone.
+    while _idle:
+        _idle.pop().shutdown()
 
 
 def _new_process() -> Any:

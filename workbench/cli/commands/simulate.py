@@ -156,9 +156,7 @@ def _print_results(simulation: Simulation, results: Results, as_json: bool) -> N
             rows = (
                 (*row, one.first + 1, str(one.finding)) for row, one in zip(table.rows, found, strict=True)
             )
-            print_table(
-                replace(table, title="", columns=(*table.columns, "First", "--shrink"), rows=tuple(rows))
-            )
+            print_table(replace(table, columns=(*table.columns, "First", "--shrink"), rows=tuple(rows)))
 
 
 def _keep(simulation: Simulation, index: int, finding: Finding | None, arguments: argparse.Namespace) -> int:

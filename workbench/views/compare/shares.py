@@ -10,7 +10,7 @@ from solvers.mechanisms.wording import listed
 from solvers.money import show_money
 from solvers.studies.compare import Comparison, Division
 from solvers.studies.contender import Contender
-from workbench.views.studies.chart import Key, bold, paint_key
+from workbench.views.studies.chart import Key, bold, key_height, paint_key
 from workbench.widgets.figure import Figure, figure_font, light_colours
 from workbench.widgets.text import tip
 from workbench.widgets.theme import colours, wash
@@ -20,6 +20,8 @@ _MOST_BIDDERS = 8
 """More would share colours, so they are shown as one."""
 _MARGIN = 8
 _NAMES_SHARE = 0.36
+_MOST_FITTED = 14
+_ELIDE = Qt.TextElideMode.ElideRight
 _Align = Qt.AlignmentFlag
 
 
@@ -37,10 +39,15 @@ def parts(comparison: Comparison, division: Division) -> list[tuple[Key, Fractio
     return [*found, (Key("Lost", QBrush(wash(palette.bad, 0.7), Qt.BrushStyle.BDiagPattern)), lost)]
 
 
-def _row_boxes(box: QRectF, font: QFont, count: int) -> list[QRectF]:
-    line = QFontMetricsF(font).height()
-    top = box.top() + 1.6 * line
-    height = min(2.6 * line, (box.bottom() - top) / max(1, count))
+def _keys(comparison: Comparison) -> list[Key]:
+    bars = (parts(comparison, division) for division in comparison.divisions)
+    return [column[0][0] for column in zip(*bars, strict=True) if any(amount for _, amount in column)]
+
+
+def _row_boxes(box: QRectF, font: QFont, comparison: Comparison) -> list[QRectF]:
+    line, count = QFontMetricsF(font).height(), len(comparison.divisions)
+    top = box.top() + key_height(box.width(), font, TITLE, _keys(comparison)) + 0.4 * line
+    height = min(3.4 * line, (box.bottom() - top) / max(1, count))
     return [QRectF(box.left(), top + index * height, box.width(), height) for index in range(count)]
 
 
@@ -48,20 +55,19 @@ def _paint(
     painter: QPainter, box: QRectF, font: QFont, comparison: Comparison, chosen: Contender | None
 ) -> None:
     bars = [parts(comparison, division) for division in comparison.divisions]
-    keys = [column[0][0] for column in zip(*bars, strict=True) if any(amount for _, amount in column)]
     metrics = QFontMetricsF(font)
-    paint_key(painter, QRectF(box.left(), box.top(), box.width(), metrics.height()), font, TITLE, keys)
-    low = min((sum(min(amount, 0) for _, amount in bar) for bar in bars), default=0)
-    high = max((sum(max(amount, 0) for _, amount in bar) for bar in bars), default=0)
+    paint_key(painter, box, font, TITLE, _keys(comparison))
+    low = min((sum(amount for _, amount in bar if amount < 0) for bar in bars), default=0)
+    high = max((sum(amount for _, amount in bar if amount > 0) for bar in bars), default=0)
     names_width = box.width() * _NAMES_SHARE
     scale = (box.width() - names_width) / (float(high - low) or 1)
-    for division, bar, row in zip(comparison.divisions, bars, _row_boxes(box, font, len(bars)), strict=True):
+    for division, bar, row in zip(comparison.divisions, bars, _row_boxes(box, font, comparison), strict=True):
         if chosen in division.contenders:
             painter.fillRect(row.adjusted(-4, 0, 4, 0), QColor(colours().highlight))
         _paint_names(
             painter, QRectF(row.left(), row.top(), names_width - 8, row.height()), font, division, chosen
         )
-        thickness = min(row.height() - 3, 1.6 * metrics.height())
+        thickness = min(row.height() - 3, 2 * metrics.height())
         zero = row.left() + names_width - float(low) * scale
         ends = [zero, zero]
         for key, amount in bar:
@@ -80,14 +86,21 @@ def _paint_names(
 ) -> None:
     first, *others = sorted(division.contenders, key=lambda contender: contender != chosen)
     metrics = QFontMetricsF(font)
-    more = f" + {len(others)} more" if others else ""
-    room = box.width() - metrics.horizontalAdvance(more)
-    title = metrics.elidedText(first.title, Qt.TextElideMode.ElideRight, room)
+    stacked = bool(others) and box.height() >= 2 * metrics.height()
+    more = f" + {len(others)} more" if others and not stacked else ""
+    title = metrics.elidedText(first.title, _ELIDE, box.width() - metrics.horizontalAdvance(more))
+    rise = metrics.height() / 2 * stacked
     painter.setFont(font)
     painter.setPen(QColor(colours().text))
-    painter.drawText(box, _Align.AlignVCenter, title)
+    painter.drawText(box.translated(0, -rise), _Align.AlignVCenter, title)
     painter.setPen(QColor(colours().muted))
-    painter.drawText(box.adjusted(metrics.horizontalAdvance(title), 0, 8, 0), _Align.AlignVCenter, more)
+    if stacked:
+        names = f"and {others[0].title}" if len(others) == 1 else f"and {len(others)} more"
+        painter.drawText(
+            box.translated(0, rise), _Align.AlignVCenter, metrics.elidedText(names, _ELIDE, box.width())
+        )
+    else:
+        painter.drawText(box.adjusted(metrics.horizontalAdvance(title), 0, 8, 0), _Align.AlignVCenter, more)
 
 
 def _paint_piece(painter: QPainter, box: QRectF, font: QFont, key: Key, amount: str) -> None:
@@ -132,13 +145,13 @@ class SharesChart(QWidget):
             with light_colours():
                 _paint(painter, box.adjusted(12, 12, -12, -12), figure_font(), comparison, None)
 
-        return Figure(TITLE, comparison.verdict, draw, (760, 56 + 34 * len(comparison.divisions)))
+        return Figure(TITLE, comparison.verdict, draw, (760, 72 + 36 * len(comparison.divisions)))
 
     def minimumSizeHint(self) -> QSize:
         return self._size(1.15)
 
     def sizeHint(self) -> QSize:
-        return self._size(1.9)
+        return self._size(1.25)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -163,15 +176,21 @@ class SharesChart(QWidget):
             self.picked.emit(division.contenders[0])
 
     def _size(self, lines_a_bar: float) -> QSize:
-        bars = len(self.comparison.divisions) if self.comparison else 0
-        return QSize(200, round((1.6 + lines_a_bar * bars) * self.fontMetrics().height()) + 2 * _MARGIN)
+        if not self.comparison:
+            return QSize(200, 0)
+        key = key_height(max(400, self._box().width()), self.font(), TITLE, _keys(self.comparison))
+        lines = 0.4 + lines_a_bar * min(len(self.comparison.divisions), _MOST_FITTED)
+        return QSize(200, round(key + lines * self.fontMetrics().height()) + 2 * _MARGIN)
 
     def _box(self) -> QRectF:
         return QRectF(self.rect()).adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN)
 
     def _division_at(self, point: QPointF) -> Division | None:
-        divisions = self.comparison.divisions if self.comparison else []
-        rows = zip(divisions, _row_boxes(self._box(), self.font(), len(divisions)), strict=True)
+        if not self.comparison:
+            return None
+        rows = zip(
+            self.comparison.divisions, _row_boxes(self._box(), self.font(), self.comparison), strict=True
+        )
         return next((division for division, row in rows if row.contains(point)), None)
 
     def _in_words(self, division: Division) -> str:

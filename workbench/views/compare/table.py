@@ -4,7 +4,6 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 
-from solvers.money import show_money
 from solvers.outcome import Cell
 from solvers.studies.compare import COLUMNS, Entry
 from workbench.widgets.icons import icon
@@ -53,10 +52,9 @@ class ComparisonModel(SheetModel):
         return self._cells[row][column]
 
     def text(self, shown: int, column: int) -> str:
-        value = self.value(shown, column)
-        if value is None:
+        if self.value(shown, column) is None:
             return "" if self.entries[self.source_row(shown)].waiting else "–"
-        return (value if isinstance(value, str) else show_money(value)) + "%" * (column == _EFFICIENCY)
+        return super().text(shown, column) + "%" * (column == _EFFICIENCY)
 
     def faint(self, row: int, column: int) -> bool:
         return not self.entries[row].solved or self._cells[row][column] is None

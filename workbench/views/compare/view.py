@@ -111,11 +111,15 @@ class CompareView(StudyView):
         stopped = f" Stopped with {counted(unfinished, 'mechanism')} unfinished." * bool(unfinished)
         self.say((comparison.verdict + stopped).strip(), stale=stale)
         self._model.show_entries(comparison.entries)
+        grid = self.sheet.grid
+        heading = grid.horizontalHeader().sizeHint().height() + 2 * grid.frameWidth()
+        self.sheet.setMaximumHeight(
+            heading + grid.verticalHeader().length() + grid.horizontalScrollBar().sizeHint().height()
+        )
         self.sheet.select_rows(
             [at for at, entry in enumerate(comparison.entries) if entry.contender == chosen]
         )
         self.chart.show_comparison(comparison, chosen)
-        self.chart.setVisible(bool(comparison.divisions))
 
     def _draw_empty(self) -> None:
         if self.refusal:

@@ -19,7 +19,7 @@ from workbench.widgets.theme import colours, wash
 _MOST_DOTS = 600
 _REACH = 8
 """How many pixels from a dot a click may land."""
-_BASE, _PEAK, _DOTS = 0.3, 0.45, 0.16
+_BASE, _PEAK, _DOTS = 0.3, 0.45, 0.14
 """Within a mechanism's row, one high: the histogram's floor and height, and the band of dots."""
 
 
@@ -57,14 +57,14 @@ class Distributions(Chart):
                 self.addItem(pg.BarGraphItem(**sides, y0=floor + _BASE, brush=wash(colour, 0.6), pen=pen))
             markets = _drawn_markets(figures)
             # The golden ratio spreads the dots evenly, and each stays put as more arrive.
-            heights = floor + 0.07 + _DOTS * (markets * 0.6180339887 % 1)
+            heights = floor + 0.06 + _DOTS * (markets * 0.6180339887 % 1)
             self.addItem(
                 pg.ScatterPlotItem(figures[markets], heights, size=5, pen=None, brush=wash(colour, 0.6))
             )
             dots.append(np.column_stack([figures[markets], heights, markets, np.full(len(markets), index)]))
             self._draw_mean(contender.title, figures, floor, edges[0])
         self.dots = np.concatenate(dots)
-        line, band = pg.mkPen(colours().text, width=2), QBrush(wash(colours().text, 0.25))
+        line, band = pg.mkPen(colours().text, width=1.5), QBrush(QColor(colours().text))
         self.set_heading(MEANINGS[measure][0], [Key("Mean", line), Key("95% interval", band)])
         self.setRange(xRange=(edges[0], edges[-1]), yRange=(0, len(columns)), padding=0.01)
 
@@ -103,13 +103,11 @@ class Distributions(Chart):
         label.setZValue(5)
         self.addItem(label, ignoreBounds=True)
         if estimate:
-            bottom, top = floor + _BASE - 0.04, floor + _BASE + _PEAK
+            bottom, top, pen = floor + _BASE, floor + _BASE + _PEAK, pg.mkPen(colours().text, width=1.5)
+            self.addItem(pg.PlotCurveItem([estimate.value] * 2, [bottom, top], pen=pen))
             if estimate.low is not None and estimate.high != estimate.low:
-                sides = {"x0": [estimate.low], "x1": [estimate.high], "y0": [bottom], "y1": [top]}
-                self.addItem(pg.BarGraphItem(**sides, brush=wash(colours().text, 0.25), pen=pg.mkPen(None)))
-            self.addItem(
-                pg.PlotCurveItem([estimate.value] * 2, [bottom, top], pen=pg.mkPen(colours().text, width=2))
-            )
+                sides = {"x0": [estimate.low], "x1": [estimate.high], "y0": [bottom - 0.06], "y1": [bottom]}
+                self.addItem(pg.BarGraphItem(**sides, brush=QColor(colours().text), pen=pg.mkPen(None)))
 
 
 def _drawn_markets(figures: Any) -> Any:

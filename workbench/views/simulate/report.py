@@ -30,7 +30,9 @@ class Report(QWidget):
         super().__init__()
         self._results = Results(())
         self._tallies: list[Tally] = []
-        self._finding: Finding | None = None
+        self._picked: Finding | None = None
+        self._listed: Finding | None = None
+        """The finding that the list of markets is narrowed to."""
         self.pages = Pages("Results", _PAGES, self._draw)
         self.measure = Choice("Measure", self._draw, 11)
         self.measure.offer(((name, title) for name, (title, _) in MEANINGS.items()), "revenue")
@@ -42,7 +44,7 @@ class Report(QWidget):
         self.commands = [
             action(self, "Open an example", self._open_example, "open-in-app"),
             action(self, "Shrink to a minimal market", self._shrink, "arrow-collapse"),
-            action(self, "List its markets", lambda: self.pages.turn_to("markets"), "format-list-numbered"),
+            action(self, "List its markets", self._list_markets, "format-list-numbered"),
         ]
         buttons = row(*(tool_button(command, labelled=True) for command in self.commands), None)
         self._found = OrEmpty(boxed(column((self.findings, 1), buttons, spacing=2)))
@@ -65,6 +67,11 @@ class Report(QWidget):
         self.markets.rows_picked.connect(self._market_picked)
         self._enable()
 
+    @property
+    def _finding(self) -> Finding | None:
+        """The one that the commands act on."""
+        return self._listed if self.pages.page == "markets" else self._picked
+
     def show_results(self, results: Results) -> None:
         self._results = results
         self._draw()
@@ -75,7 +82,8 @@ class Report(QWidget):
         self.measure.setEnabled(page != "findings")
         self._tallies = tallies(results)
         found = [tally.finding for tally in self._tallies]
-        self._finding = self._finding if self._finding in found else None
+        self._picked = self._picked if self._picked in found else next(iter(found), None)
+        self._listed = self._listed if self._listed in found else None
         if page == "distributions" and results.contenders:
             self.chart.show_results(results, measure)
         elif page == "means":
@@ -91,11 +99,10 @@ class Report(QWidget):
         self._enable()
 
     def _draw_findings(self, found: list[Finding]) -> None:
-        if found:
+        if self._picked:
             self._found.show_content()
-            self._finding = self._finding or found[0]
             self.findings.show_table(findings_table(self._tallies), Market())
-            self.findings.select_rows([found.index(self._finding)])
+            self.findings.select_rows([found.index(self._picked)])
         else:
             message = (
                 "Markets without an equilibrium, or where one mechanism does worse, would be counted here."
@@ -121,11 +128,16 @@ class Report(QWidget):
 
     def _finding_picked(self, rows: tuple[int, ...]) -> None:
         if rows:
-            self._finding = self._tallies[rows[0]].finding
+            self._picked = self._tallies[rows[0]].finding
             self._enable()
 
+    def _list_markets(self) -> None:
+        self._listed = self._finding
+        self.markets.select_rows([])
+        self.pages.turn_to("markets")
+
     def _filter_chosen(self) -> None:
-        self._finding = self._filter.value
+        self._listed = self._filter.value
         self.markets.select_rows([])
         self._draw()
 

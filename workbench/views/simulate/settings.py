@@ -13,8 +13,8 @@ from solvers.errors import InputError
 from solvers.market import Market
 from solvers.mechanisms.wording import counted, listed
 from solvers.studies.contender import Contender, contenders
-from solvers.studies.generators import KINDS, KNOBS, Dice, Recipe
-from solvers.studies.noise import USUAL_SPREAD, Noise
+from solvers.studies.generators import KINDS, KNOBS, Recipe
+from solvers.studies.noise import USUAL_SPREAD
 from solvers.studies.simulation import USUAL_RUNS, read_contenders, read_source, usual_contenders
 from workbench.views.studies.base import sentence
 from workbench.views.studies.controls import Choice, Entry, labelled
@@ -56,6 +56,7 @@ class SimulationSettings(QWidget):
         self.mechanisms.setAccessibleName("Mechanisms")
         self.mechanisms.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.mechanisms.setMenu(self.menu)
+        self._variants = QMenu("With other options", self)
         self.menu.setToolTipsVisible(True)
         self.menu.aboutToShow.connect(self._fill_menu)
         counts = labelled("Markets", self._entries["runs"]), labelled("Seed", self._entries["seed"])
@@ -121,15 +122,15 @@ class SimulationSettings(QWidget):
 
     def _fill_menu(self) -> None:
         self.menu.clear()
+        self._variants.clear()
         try:
             source, picked = read_source(self._typed(), self._market), self._contenders()
         except InputError as error:
             self.menu.addAction(caption(sentence(str(error)))).setEnabled(False)
             return
-        sample = source.market if isinstance(source, Noise) else source.draw(Dice(0))
-        variants = QMenu("With other options", self.menu)
+        sample = source.specimen()
         for contender in dict.fromkeys((*contenders(variants=True), *picked)):
-            menu = variants if contender.options and contender not in picked else self.menu
+            menu = self._variants if contender.options and contender not in picked else self.menu
             reason = contender.refusal(sample)
             if menu is self.menu or not reason:
                 entry = QAction(caption(contender.title), menu, checkable=True, checked=contender in picked)
@@ -137,8 +138,7 @@ class SimulationSettings(QWidget):
                 entry.setToolTip(tip(reason or contender.mechanism.summary))
                 entry.triggered.connect(partial(self._toggle, picked, contender))
                 menu.addAction(entry)
-        self.menu.addMenu(variants)
-        self.menu.aboutToShow.connect(variants.deleteLater)
+        self.menu.addMenu(self._variants)
 
     def _toggle(self, picked: tuple[Contender, ...], contender: Contender, *_: object) -> None:
         others = tuple(one for one in picked if one != contender)

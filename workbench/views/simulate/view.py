@@ -23,6 +23,7 @@ from solvers.studies.simulate import simulate
 from solvers.studies.simulation import Simulation, Trial, read_simulation
 from solvers.studies.simulation_summary import simulation_verdict, troubles
 from workbench.state.bench import Bench
+from workbench.state.jobs import JobRunner
 from workbench.views.simulate.place import PlaceDialog, place, place_title
 from workbench.views.simulate.report import Report
 from workbench.views.simulate.samples import Samples
@@ -52,7 +53,7 @@ class SimulateView(StudyView):
         self._shrinking: tuple[int, Finding, Market] | None = None
         self._one_at_a_time = threading.Lock()
         """A stopped run must have left its file before the next takes it up."""
-        self._samples = Samples(bench.document)
+        self._samples, self._opener = Samples(bench.document), JobRunner(self)
         self.settings, self.report = SimulationSettings(), Report()
         self._place = button(place_title(), self._choose_place, "link")
         self._record = button("To CSV…", self._run_into_file, "link")
@@ -98,6 +99,7 @@ class SimulateView(StudyView):
 
     def forget(self) -> None:
         self.simulation, self.results, self._csv, self._shrinking = None, Results(()), None, None
+        self._opener.cancel()
         self._samples = Samples(self.bench.document)
         self.settings.restore({})
 
@@ -234,8 +236,11 @@ class SimulateView(StudyView):
 
     def _open(self, index: int, contender: Contender) -> None:
         if simulation := self.simulation:
-            market = simulation.market(index)
-            self._samples.open(market, f"Market {index + 1}", simulation.origin(index), contender)
+            name, notes = f"Market {index + 1}", simulation.origin(index)
+            self._opener.start(
+                lambda _: simulation.market(index),
+                lambda market: self._samples.open(market, name, notes, contender),
+            )
 
     def _go_home(self) -> None:
         self.bench.document.edit("close the sampled market", self._samples.home())
@@ -253,7 +258,7 @@ class SimulateView(StudyView):
     def _open_shrunk(self, *, finished: bool = True) -> None:
         if self._shrinking and self.simulation:
             (index, finding, market), self._shrinking = self._shrinking, None
-            how = "shrunk" if finished else "partly shrunk"
+            how = "Shrunk" if finished else "Partly shrunk"
             notes = f"{finding.title}. {self.simulation.origin(index)}"
-            self._samples.open(market, f"Market {index + 1}, {how}", notes, finding.contenders[0])
+            self._samples.open(market, f"{how} market {index + 1}", notes, finding.contenders[0])
         self.ended()

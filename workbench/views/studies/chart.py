@@ -1,5 +1,6 @@
 """A plot under a heading and a key, which are part of the picture when it is exported."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,9 +8,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPainter, QPen
 
+from solvers.studies.statistics import show_figure
 from workbench.widgets.plot import Plot
 from workbench.widgets.theme import colours
 
+_GAP = 0.6
 _MIDDLE_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -25,32 +28,64 @@ def bold(font: QFont) -> QFont:
     return heavier
 
 
-def paint_key(painter: QPainter, box: QRectF, font: QFont, heading: str, keys: Sequence[Key]) -> None:
-    """On one line. The longest titles are cut short until all fit."""
+def _key_places(width: float, font: QFont, heading: str, keys: Sequence[Key]) -> list[QRectF]:
+    """After the heading, on a second line if need be. The longest titles are cut short until two will do."""
     metrics = QFontMetricsF(font)
-    mark, gap = 1.1 * metrics.height(), 0.7 * metrics.height()
+    line = metrics.height()
+    start = QFontMetricsF(bold(font)).horizontalAdvance(heading) + _GAP * line
+    needs = [_mark_width(key, line) + metrics.horizontalAdvance(key.title) + 6 for key in keys]
+    most = max(needs, default=0)
+    while True:
+        places, left, top = [], start, 0.0
+        for need in (min(need, most) for need in needs):
+            if left + need > width:
+                left, top = 0, top + line
+            places.append(QRectF(left, top, need, line))
+            left += need + _GAP * line
+        if top <= line or most < 3 * line:
+            return places
+        most *= 0.9
+
+
+def _mark_width(key: Key, line: float) -> float:
+    return line * (1.1 if isinstance(key.look, QPen) else 0.65)
+
+
+def key_height(width: float, font: QFont, heading: str, keys: Sequence[Key]) -> float:
+    places = _key_places(width, font, heading, keys)
+    return places[-1].bottom() if places else QFontMetricsF(font).height()
+
+
+def paint_key(painter: QPainter, box: QRectF, font: QFont, heading: str, keys: Sequence[Key]) -> None:
+    """From the top of the box."""
+    metrics = QFontMetricsF(font)
     painter.setFont(bold(font))
     painter.setPen(QColor(colours().text))
-    painter.drawText(box, _MIDDLE_LEFT, heading)
-    left = box.left() + (QFontMetricsF(bold(font)).horizontalAdvance(heading) + gap if heading else 0)
-    widths = [metrics.horizontalAdvance(key.title) + 1 for key in keys]
-    most, room = max(widths, default=0), box.right() - left - len(keys) * (mark + 4 + gap) + gap
-    while most > mark and sum(min(width, most) for width in widths) > room:
-        most -= 2
+    painter.drawText(QRectF(box.left(), box.top(), box.width(), metrics.height()), _MIDDLE_LEFT, heading)
     painter.setFont(font)
-    for key, width in zip(keys, widths, strict=True):
-        middle, width = box.center().y(), min(width, most)
+    for key, place in zip(keys, _key_places(box.width(), font, heading, keys), strict=True):
+        place.translate(box.topLeft())
+        left, middle, mark = place.left(), place.center().y(), _mark_width(key, metrics.height())
         if isinstance(key.look, QPen):
             painter.setPen(key.look)
             painter.drawLine(QPointF(left, middle), QPointF(left + mark, middle))
-            left += mark + 4
         else:
-            painter.fillRect(QRectF(left, middle - 0.3 * mark, 0.6 * mark, 0.6 * mark), key.look)
-            left += 0.6 * mark + 4
+            painter.fillRect(QRectF(left, middle - mark / 2, mark, mark), key.look)
         painter.setPen(QColor(colours().muted))
-        title = metrics.elidedText(key.title, Qt.TextElideMode.ElideRight, width)
-        painter.drawText(QRectF(left, box.top(), width + gap, box.height()), _MIDDLE_LEFT, title)
-        left += width + gap
+        title = metrics.elidedText(key.title, Qt.TextElideMode.ElideMiddle, place.width() - mark - 4)
+        painter.drawText(place.adjusted(mark + 4, 0, 4, 0), _MIDDLE_LEFT, title)
+
+
+class _Axis(pg.AxisItem):
+    """Numbers as they are written everywhere else."""
+
+    whole = False
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        digits = max(0, math.ceil(-math.log10(spacing) - 1e-9))
+        digits += abs(round(spacing, digits) - spacing) > 1e-6 * spacing
+        digits *= not self.whole
+        return [show_figure(value, digits) * (not self.whole or value == round(value)) for value in values]
 
 
 class _Heading(pg.GraphicsWidget):
@@ -60,18 +95,19 @@ class _Heading(pg.GraphicsWidget):
         self.keys: Sequence[Key] = ()
 
     def paint(self, painter: QPainter, *_: object) -> None:
-        paint_key(painter, self.rect().adjusted(4, 0, 0, -3), self.face, self.heading, self.keys)
+        paint_key(painter, self.rect().adjusted(4, 0, 0, 0), self.face, self.heading, self.keys)
 
 
 class Chart(Plot):
     def __init__(self, name: str) -> None:
-        super().__init__(name)
+        super().__init__(name, axisItems={side: _Axis(side) for side in ("left", "bottom")})
         self._heading = _Heading()
         layout = self.plotItem.layout
         layout.removeItem(self.plotItem.titleLabel)
         layout.addItem(self._heading, 0, 0, 1, 3)
         layout.setContentsMargins(4, 4, 14, 2)
         self.setMinimumHeight(60)
+        self._heading.widthChanged.connect(self._fit_heading)
 
     @property
     def keys(self) -> list[str]:
@@ -79,6 +115,11 @@ class Chart(Plot):
 
     def set_heading(self, heading: str, keys: Sequence[Key]) -> None:
         self._heading.heading, self._heading.keys, self._heading.face = heading, keys, self.font()
-        self.plotItem.layout.setRowFixedHeight(0, self.fontMetrics().height() + 6)
+        self._fit_heading()
         self._heading.update()
         self.setAccessibleDescription(f"{heading}: {', '.join(self.keys)}")
+
+    def _fit_heading(self) -> None:
+        top = self._heading
+        height = key_height(top.rect().width() - 4, top.face, top.heading, top.keys)
+        self.plotItem.layout.setRowFixedHeight(0, height + 6)

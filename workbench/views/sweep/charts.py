@@ -44,6 +44,7 @@ class SweepChart(Chart):
         self.gaps: list[tuple[str, float, float]] = []
         self._keys: list[Key] = []
         self._marker = pg.InfiniteLine()
+        self.getAxis("left").whole = kind == "units"
         self.setCursor(Qt.CursorShape.SplitHCursor)
 
     def show_points(self, sweep: Sweep, points: Sequence[Point], *, lowest: bool) -> None:
@@ -61,6 +62,7 @@ class SweepChart(Chart):
         self.set_titles(sweep.number.title * lowest, "")
         self.getAxis("bottom").showLabel(lowest)
         self.getAxis("bottom").setStyle(showValues=lowest)
+        self.getAxis("bottom").whole = sweep.number.whole
         self.setXRange(values[0], values[-1], padding=0.01)
         self.setYRange(*self._extent(), padding=0.08)
         self._marker.setPen(_pen(colours().text, width=1))
@@ -72,8 +74,8 @@ class SweepChart(Chart):
         self._marker.setValue(float(value or 0))
 
     def axis_width(self) -> int:
-        widest = max(len(f"{end:.0f}") for end in self._extent())
-        return int(self.fontMetrics().horizontalAdvance("0" * min(10, max(3, widest + 1))) + 10)
+        widest = max(len(f"{end:,.0f}") for end in self._extent())
+        return int(self.fontMetrics().horizontalAdvance("0" * min(16, max(4, widest + 1))) + 4)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._point_at(event, True)

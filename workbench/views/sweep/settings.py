@@ -56,10 +56,12 @@ class SweepSettings(QWidget):
     def follow(self, market: Market) -> None:
         """Offer this market's numbers. The chosen one is found by its name, or else by its place."""
         self._market, before, self.number = market, self.number, None
-        for find in (lambda: parse_path(market, self._spelled), lambda: before.path if before else _FIRST):
-            with suppress(InputError):
-                self._show(number_at(market, find()))
-                return
+        path = before.path if before else _FIRST
+        with suppress(InputError):
+            path = parse_path(market, self._spelled)
+        with suppress(InputError):
+            self._show(number_at(market, path))
+            return
         if market.goods:
             self.choose(market, _FIRST)
 

@@ -1,0 +1,98 @@
+import os
+import signal
+import socket
+import threading
+
+import pytest
+
+from solvers.control import Control, Stopped
+from solvers.errors import InputError
+from solvers.studies import cluster as cluster_module
+from solvers.studies.simulate import simulate
+from solvers.studies.simulation import read_simulation
+
+distributed = pytest.importorskip("distributed")
+LOOPBACK = "127.0.0.1"
+
+
+@pytest.fixture
+def simulation():
+    return read_simulation(
+        {"random": "mixed", "bidders": "3", "mechanisms": "walrasian vcg", "runs": "60"}, None
+    )
+
+
+@pytest.fixture
+def start_cluster(monkeypatch, tmp_path):
+    # Dask would otherwise look up this machine's outward address.
+    monkeypatch.setattr("distributed.utils._get_ip", lambda *_, **__: LOOPBACK)
+
+    def start(workers):
+        return distributed.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host=LOOPBACK,
+            scheduler_port=0,
+            dashboard_address=None,
+            # Even with no dashboard, a scheduler serves a few pages, by default on a fixed port.
+            scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},
+            local_directory=str(tmp_path),
+            silence_logs=50,
+        )
+
+    return start
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it freezes a worker with a signal")
+def test_a_cluster_that_loses_a_worker_midway_gives_the_same_results(simulation, start_cluster, tmp_path):
+    alone = list(simulate(simulation, Control(), cores=1, csv=tmp_path / "alone.csv"))
+    with start_cluster(2) as cluster:
+        victim = cluster.workers[0]
+        pid, address, trials, done = victim.pid, victim.worker_address, [], threading.Event()
+
+        def kill_once_it_holds_work():
+            while not (done.wait(0.2) or cluster.scheduler.workers[address].processing):
+                pass
+            os.kill(pid, signal.SIGKILL)
+
+        killer = threading.Thread(target=kill_once_it_holds_work)
+        try:
+            for trial in simulate(
+                simulation, Control(), scheduler=cluster.scheduler_address, csv=tmp_path / "far.csv"
+            ):
+                trials.append(trial)
+                if len(trials) == 4:
+                    os.kill(pid, signal.SIGSTOP)
+                    killer.start()
+        finally:
+            done.set()
+        killer.join()
+        (loss,) = (
+            event for _, event in cluster.scheduler.get_events(address) if event["action"] == "remove-worker"
+        )
+    assert loss["processing-tasks"]
+    assert trials == alone
+    assert (tmp_path / "far.csv").read_bytes() == (tmp_path / "alone.csv").read_bytes()
+
+
+def test_waiting_for_a_first_worker_says_so_and_can_be_cancelled(simulation, start_cluster):
+    control = Control(listener=lambda activity, _: "Waiting for a worker" in activity and control.cancel())
+    with start_cluster(0) as cluster, pytest.raises(Stopped):
+        next(simulate(simulation, control, scheduler=cluster.scheduler_address))
+
+
+def test_a_scheduler_that_goes_away_ends_the_run_with_a_message(simulation, start_cluster):
+    with start_cluster(0) as cluster, pytest.raises(InputError, match="the run can be resumed"):
+        control = Control(listener=lambda activity, _: "Waiting for a worker" in activity and cluster.close())
+        next(simulate(simulation, control, scheduler=cluster.scheduler_address))
+
+
+def test_an_address_with_no_scheduler_is_refused(simulation, monkeypatch):
+    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind((LOOPBACK, 0))
+        address = f"{LOOPBACK}:{deaf.getsockname()[1]}"
+        with pytest.raises(InputError, match="no Dask scheduler answers"):
+            next(simulate(simulation, Control(), scheduler=f"tcp://{address}"))
+        with pytest.raises(InputError, match="not a scheduler's address"):
+            next(simulate(simulation, Control(), scheduler=f"pigeon://{address}"))

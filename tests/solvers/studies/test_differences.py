@@ -1,0 +1,81 @@
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+from solvers.control import Control
+from solvers.errors import InputError
+from solvers.market.edits import with_bids, with_seller
+from solvers.market.languages import Units
+from solvers.market.languages.dots import Dot
+from solvers.studies.contender import Contender
+from solvers.studies.differences import contrast, input_changes
+from solvers.studies.numbers import numbers, owners, with_number
+from tests.markets import case, market, packages
+
+
+def contrasted(before, after, name="walrasian"):
+    *_, found = contrast(("Old", "New"), before, after, Contender(name), Control())
+    return found
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "linked-packages",
+        "mixed-languages",
+        "bundling-budgets",
+        "reports-zigzag",
+        "tables-and-chairs",
+        "spanning-tree-matroid",
+    ],
+)
+def test_a_change_of_any_number_is_listed(name):
+    before = case(name)
+    assert list(input_changes(before, replace(before, title="Other"))) == []
+    for number in (number for owner in owners(before) for number in numbers(before, owner)):
+        changes = list(input_changes(before, with_number(before, number.path, number.value + 1)))
+        assert changes, number.title
+        assert number.path == ("capacity",) or all(change.what.startswith(number.owner) for change in changes)
+
+
+def test_bidders_are_matched_by_name():
+    before = case("four-units")
+    after = with_seller(
+        with_bids(replace(before, bidders=before.bidders[1:]), 1, Units((Fraction(9),))), 0, True
+    )
+    assert list(input_changes(before, after)) == [
+        ("A", "Marginal values", None),
+        ("B", "Marginal values", "Marginal values, as the seller"),
+        ("C: value of unit 1", 6, 9),
+        ("C: value of unit 2", 1, None),
+    ]
+    (change,) = input_changes(before, replace(before, bidders=before.bidders[::-1]))
+    assert change[1:] == ("A, B and C", "C, B and A")
+
+
+def test_an_inserted_dot_is_one_change():
+    before = case("liquidity-floor")
+    dots = before.bidders[0].valuation.spliced(0, 0, [Dot({before.names[0]: Fraction("1.5")}, 7)])
+    (change,) = input_changes(before, with_bids(before, 0, dots))
+    assert (change.what.endswith(f"bids for 7 of {before.names[0]} at 1.5"), *change[1:]) == (True, 0, 1)
+
+
+def test_the_results_show_totals_and_whatever_moved():
+    before = case("four-units")
+    found = contrasted(before, with_number(before, ("goods", 0, "supply"), Fraction(3)))
+    rows = {row[0]: row[1:] for row in found.results.rows}
+    assert (rows["Welfare"], rows["Revenue"], rows["Price of Unit"]) == (
+        (26, 21, -5),
+        (16, 15, -1),
+        (4, 5, 1),
+    )
+    assert (rows["A wins"], "B wins" in rows) == (("2 Unit", "Unit", None), False)
+    assert found.verdict.endswith("welfare falls from 26 to 21 and revenue falls from 16 to 15.")
+
+
+def test_a_side_without_an_equilibrium_or_with_a_problem_is_named():
+    before, after = (market("AB", packages({"AB": value}), packages({"A": 2, "B": 2})) for value in (5, 3))
+    assert contrasted(before, after).verdict == "1 input differs. New: no equilibrium."
+    with pytest.raises(InputError, match="scenario New cannot be solved: Capacity"):
+        contrasted(before, replace(before, capacity=-1))

@@ -1,0 +1,76 @@
+import statistics
+from fractions import Fraction
+
+import pytest
+
+from solvers.errors import InputError
+from solvers.market.validation import problems
+from solvers.studies.generators import KINDS, Dice, Recipe
+from solvers.studies.noise import Noise
+from tests.markets import case
+
+SHAPES = [
+    {},
+    {"goods": 1, "bids": 1, "bidders": 1, "top": 2, "synergy": -100, "budget": 1},
+    {"goods": 5, "supply": 3, "bids": 8, "reserve": 4, "packaging": 3, "negative": 2, "top": 10**9},
+]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_random_markets_are_valid_seeded_and_varied(kind):
+    for shape in SHAPES:
+        drawn = [Recipe(kind, **shape).draw(Dice(seed)) for seed in range(8)]
+        assert [problem for market in drawn for problem in problems(market)] == []
+        assert drawn[3] == Recipe(kind, **shape).draw(Dice(3))
+    assert len(set(drawn)) == 8
+    languages = {language for market in drawn for language in market.languages}
+    assert len(languages) == 6 if kind == "mixed" else languages == {kind}
+
+
+def test_a_recipe_shapes_its_markets():
+    market = Recipe("dots", bidders=2, goods=4, supply=3, bids=9, negative=2).draw(Dice(0))
+    assert [good.supply for good in market.goods] == [3] * 4
+    assert [(one.valuation.count, sum(one.valuation.weights < 0)) for one in market.bidders] == [(9, 2)] * 2
+
+
+@pytest.mark.parametrize(
+    ("shape", "message"),
+    [
+        ({"language": "words"}, "no random markets of 'words'"),
+        ({"goods": 0}, "goods must be from 1"),
+        ({"language": "dots", "negative": 1}, "three positive ones"),
+        ({"bidders": 10_000, "bids": 1000}, "take fewer"),
+    ],
+)
+def test_an_impossible_recipe_is_refused(shape, message):
+    with pytest.raises(InputError, match=message):
+        Recipe(**shape)
+
+
+@pytest.mark.parametrize(
+    "name", ["mixed-languages", "liquidity-floor", "reports-negative", "linked-packages", "bundling-harmonic"]
+)
+@pytest.mark.parametrize("spread", [5, 100])
+def test_noise_keeps_a_market_valid_and_its_seller_as_she_is(name, spread):
+    market = case(name)
+    drawn = [Noise(market, Fraction(spread)).draw(Dice(seed)) for seed in range(6)]
+    assert [problem for one in drawn for problem in problems(one)] == []
+    assert {(one.goods, one.packaging) for one in drawn} == {(market.goods, market.packaging)}
+    assert len(set(drawn)) > 3
+    assert Noise(market, Fraction(0)).draw(Dice(0)) == market
+
+
+def test_noise_is_unbiased_within_its_bounds_and_on_a_coarse_grid():
+    noise = Noise(case("four-units"), Fraction(10))
+    values = [noise.draw(Dice(seed)).bidders[2].valuation.marginals[0] for seed in range(400)]
+    assert Fraction("5.4") <= min(values) < 5.45 and 6.55 < max(values) <= Fraction("6.6")
+    assert statistics.mean(values) == pytest.approx(6, abs=0.06)
+    assert all(100 % value.denominator == 0 for value in values)
+
+
+def test_equal_dot_values_move_apart():
+    market = Recipe("dots", bidders=1, bids=50, top=2).draw(Dice(0))
+    before, after = market.bidders[0].valuation, Noise(market).draw(Dice(0)).bidders[0].valuation
+    moved = {Fraction(int(ticks), after.scale) for ticks in after.ticks[before.ticks == 2]}
+    assert len(moved) > 10 and all(Fraction("1.6") <= value <= Fraction("2.4") for value in moved)
+    assert not after.ticks[before.ticks == 0].any()

@@ -1,0 +1,154 @@
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+
+from solvers.control import Control
+from solvers.errors import InputError
+from solvers.market.edits import rename_good
+from solvers.market.languages import Units
+from solvers.studies import sweep as sweep_module
+from solvers.studies.contender import Contender
+from solvers.studies.numbers import number_at, numbers, owners, parse_path, spell_path, with_number
+from solvers.studies.ranges import Span, spaced, usual_span
+from solvers.studies.sweep import Sweep, points
+from solvers.studies.sweep_summary import stretches, sweep_table, sweep_verdict
+from tests import brute_force
+from tests.markets import CASES, case, market, packages
+from tests.strategies import markets
+
+NAMES = sorted(path.name.removesuffix(".market.json") for path in CASES.glob("*.market.json"))
+
+
+def swept(one, name, values, *mechanisms, shading=False, cores=1):
+    number = number_at(one, parse_path(one, name))
+    sweep = Sweep(one, number, tuple(map(Fraction, values)), tuple(map(Contender.parse, mechanisms)), shading)
+    return sweep, list(points(sweep, Control(), cores))
+
+
+def test_every_number_of_every_case_can_be_named_changed_and_found_again():
+    for one in map(case, NAMES):
+        for number in (number for owner in owners(one) for number in numbers(one, owner)):
+            assert parse_path(one, spell_path(one, number.path)) == number.path
+            values = usual_span(one, number).values(number)
+            assert values[0] <= number.value <= values[-1]
+            sweep = Sweep(one, number, values, ())
+            assert sweep.position(with_number(one, number.path, number.value + 1)) == number.value + 1
+
+
+def test_a_name_may_hold_dots_or_be_a_word_of_the_path():
+    one = case("bundling-budgets")
+    for name in ("1.5", "units", "0"):
+        renamed = rename_good(one, 1, name)
+        path = parse_path(renamed, f"bidders.0.values.{name}")
+        assert number_at(with_number(renamed, path, Fraction(1, 2)), path).value == Fraction(1, 2)
+        assert parse_path(renamed, f"goods.{name}.cost") == ("goods", 1, "cost")
+
+
+def test_a_reserve_price_takes_over_from_the_highest_losing_bid():
+    # The marginal values are 8, 7, 6, 5, 4, 3, ... for four units.
+    sweep, found = swept(case("four-units"), "goods.Unit.cost", [0, 4, 4.5, 5.5, 7.5, 9], "walrasian")
+    readings = [point.readings[0] for point in found]
+    assert [one.prices[0].price for one in readings] == [4, 4, 4.5, 5.5, 7.5, 9]
+    assert [one.units for one in readings] == [(2, 1, 1)] * 3 + [(1, 1, 1), (1, 0, 0), (0, 0, 0)]
+    assert [one.measures.welfare for one in readings] == [26, 10, 8, 4.5, 0.5, 0]
+    assert sweep_verdict(sweep, found, 0) == "Revenue peaks at 18, when this number is 4.5."
+
+
+def test_it_finds_where_no_equilibrium_exists():
+    # Against one unit at 2, the pair must be worth nothing or at least 4: an unsold good is free.
+    one = market("AB", packages({"AB": 3}), packages({"A": 2, "B": 2}))
+    sweep, found = swept(one, "bidders.P1.agents.0.0.value", [0, 1, 3.5, 4, 5], "walrasian", "vcg")
+    assert (stretches(found, 0), stretches(found, 1)) == ([("no-equilibrium", 1, 2)], [])
+    assert sweep_verdict(sweep, found, 0).endswith("No equilibrium from 1 to 3.5.")
+
+
+def test_values_that_make_the_market_invalid_leave_a_gap_with_the_reason():
+    sweep, found = swept(case("packaging-costs"), "goods.A.cost.0.cost", [1, 2, 3], "vcg")
+    assert [point.readings[0].status for point in found] == ["solved", "solved", "invalid"]
+    assert "Invalid market at 3 (Good A, cost step 2: the cost falls" in sweep_verdict(sweep, found, 0)
+
+
+def test_demand_reduction_pays_at_a_uniform_price_but_not_under_vcg():
+    sweep, found = swept(case("demand-reduction"), "bidders.East", [50], "walrasian", "vcg", shading=True)
+    assert [(point.value, [one.gain for one in point.readings]) for point in found] == [
+        (50, [1, 2]),
+        (100, [0, 2]),
+    ]
+    assert found[0].readings[0].measures.welfare == 5
+    assert sweep_verdict(sweep, found, 0).startswith("Misreporting pays: East gains 1 by bidding 50%")
+    assert sweep_verdict(sweep, found, 1).startswith("No misreport tried pays")
+    table = sweep_table(sweep, found)
+    assert (
+        dict(zip(table.columns, table.rows[0], strict=True)).items()
+        >= {"True gain": 1, "East pays": 1}.items()
+    )
+
+
+@settings(max_examples=12)
+@given(markets(graph=True))
+def test_shading_never_pays_under_vcg(one):
+    _, found = swept(one, "bidders.0", [0, 60, 250], "vcg", shading=True)
+    gains = {point.value: point.readings[0].gain for point in found}
+    assert max(gains.values()) == gains[100] == brute_force.vcg_surpluses(one)[0]
+
+
+def test_a_seller_who_inflates_her_value_is_judged_by_her_profit():
+    one = market("A", Units((Fraction(2),)), Units((Fraction(5),)))
+    one = replace(one, bidders=(replace(one.bidders[0], seller=True), one.bidders[1]))
+    _, found = swept(one, "bidders.P1", [200, 300], "walrasian", shading=True)
+    assert [point.readings[0].gain for point in found] == [2, 4, 2]
+
+
+def test_the_cores_give_the_same_points(monkeypatch):
+    _, alone = swept(case("packaging-costs"), "packaging.0.cost", range(-2, 6), "package-equilibrium")
+    monkeypatch.setattr(sweep_module, "_ALONE_SECONDS", 0)
+    assert (
+        swept(case("packaging-costs"), "packaging.0.cost", range(-2, 6), "package-equilibrium", cores=2)[1]
+        == alone
+    )
+
+
+def test_moving_along_a_supply_loses_neither_cost_steps_nor_layout():
+    one = case("packaging-costs")
+    sweep = Sweep(one, number_at(one, ("goods", 0, "supply")), (), ())
+    cut = sweep.moved(one, Fraction(0))
+    placed = replace(cut, title="Mine", goods=(replace(cut.goods[0], position=(3.0, 4.0)), cut.goods[1]))
+    back = sweep.moved(placed, Fraction(2))
+    assert (back.same_economics(one), back.title, back.goods[0].position) == (True, "Mine", (3, 4))
+    assert sweep.position(replace(one, capacity=1)) is None
+
+
+def test_spaced_values_are_short_decimals():
+    cost = number_at(case("four-units"), ("goods", 0, "cost"))
+    values = spaced(cost, Fraction(0), Fraction(10), 100)
+    assert (len(values), values[1], values[-1]) == (100, Fraction("0.1"), 10)
+    assert all(100 % value.denominator == 0 for value in values)
+    assert spaced(replace(cost, whole=True), Fraction(3), Fraction(0), 100) == (0, 1, 2, 3)
+
+
+@pytest.mark.parametrize(
+    ("span", "message"),
+    [
+        ((1, 1, 1), "are the same"),
+        ((0, 4, 0), "above zero"),
+        ((0, 2.5, 1), "2.5 is not a whole"),
+        ((0, 10**9, 1), "larger steps"),
+    ],
+)
+def test_a_senseless_range_is_refused(span, message):
+    with pytest.raises(InputError, match=message):
+        Span(*map(Fraction, span)).values(number_at(case("four-units"), ("goods", 0, "supply")))
+
+
+@pytest.mark.parametrize(
+    ("name", "number", "message"),
+    [
+        ("four-units", "goods.0.cost", "only a bidder's"),
+        ("reports-zigzag", "bidders.0", "no values in money"),
+    ],
+)
+def test_only_a_bidder_with_values_can_shade(name, number, message):
+    with pytest.raises(InputError, match=message):
+        swept(case(name), number, [1], "vcg", shading=True)
