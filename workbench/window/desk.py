@@ -33,6 +33,10 @@ class Desk(QSplitter):
         )
         view = next(fitting, SavedView(tab="prices"))
         self.tabs.bring_up(view.tab).restore(dict(view.state))
+        if market.goods:
+            self.tabs.view.setFocus()
+        else:
+            self._bench.place_requested.emit(("goods",))
 
     def save_view(self) -> None:
         ask_to_save_view(self, self._bench, self.tabs.name, self.tabs.view.state())
