@@ -10,7 +10,7 @@ from solvers.market.graph import CostGraph
 from solvers.market.model import Position
 from solvers.market.problem import Path
 
-_LEVEL_GAP = 0.5
+_LEVEL_GAP = 0.25
 """The extra room between levels, for the arcs, as a share of a row."""
 
 

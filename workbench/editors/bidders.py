@@ -61,7 +61,7 @@ class BiddersPage(Pane):
         self._seller.setCheckable(True)
         self._conversions = {
             language: action(self, f"Convert bidder to {words}", partial(self._convert, None, language))
-            for language, (words, _) in CONVERSIONS.items()
+            for language, words in CONVERSIONS.items()
         }
         self._others = [
             action(self, "Rename bidder", lambda: self._rename(self._picked)),
@@ -224,7 +224,7 @@ class BiddersPage(Pane):
 
     def _convert(self, index: int | None, language: str) -> None:
         market, index = self.bench.market, self._picked if index is None else index
-        what = f"{market.bidders[index].name} to {CONVERSIONS[language][0]}"
+        what = f"{market.bidders[index].name} to {CONVERSIONS[language]}"
 
         def refused(reason: str) -> None:
             self.refusal.setText(f"Cannot convert {what}: {reason}")

@@ -1,22 +1,13 @@
 """Putting a bidder's values into another bid language. Safe to run on a worker thread."""
 
-from collections.abc import Callable
-
 from solvers.control import Control
 from solvers.errors import NotApplicable
-from solvers.market import Bundle, Market
+from solvers.market import Market
 from solvers.market.languages import Valuation
-from solvers.market.offer import package_table
+from solvers.market.package_conversion import to_packages
 
-
-def _to_packages(bids: Valuation, supply: Bundle, control: Control) -> Valuation:
-    return package_table(bids, supply)
-
-
-CONVERSIONS: dict[str, tuple[str, Callable[[Valuation, Bundle, Control], Valuation]]] = {
-    "packages": ("a package table", _to_packages),
-}
-"""By the language that they give: its name in a sentence, and the function."""
+CONVERSIONS = {"packages": "a package table", "dots": "dot bids"}
+"""The languages that a bidder can be put into, as a sentence names them."""
 
 
 def converted(market: Market, index: int, language: str, control: Control) -> Valuation:
@@ -27,4 +18,9 @@ def converted(market: Market, index: int, language: str, control: Control) -> Va
         raise NotApplicable("give the goods a supply first")
     if problem := next((one for one in bids.problems(supplies) if one.blocking), None):
         raise NotApplicable(f"mend its bids first ({problem})")
-    return CONVERSIONS[language][1](bids, market.supply, control)
+    if language == "dots":
+        # Imported here, on the worker: it brings the whole product-mix engine with it.
+        from solvers.mechanisms.product_mix.conversion import to_dots
+
+        return to_dots(bids, market.supply, control)
+    return to_packages(bids, market.supply, control)

@@ -37,7 +37,7 @@ _COST_TIP = (
 
 
 class _Goods(SheetModel):
-    new_row = "New good"
+    new_row = "New…"
     bench: Bench
 
     def columns(self) -> Sequence[Column]:

@@ -37,6 +37,7 @@ class MarketPanel(QWidget):
         bench.place_requested.connect(self.go_to)
         bench.document.opened.connect(self._open)
         bench.selection.changed.connect(self._follow_selection)
+        self._open()
 
     def sizeHint(self) -> QSize:
         return QSize(320, 600)

@@ -37,6 +37,7 @@ class StepChart(Plot):
         )
         for curve in (self._all, self._taken, self._edge):
             self.addItem(curve)
+        self.getViewBox().sigResized.connect(self._space_ticks)
 
     def sizeHint(self) -> QSize:
         return QSize(200, 130)
@@ -64,9 +65,15 @@ class StepChart(Plot):
         self.setRange(
             xRange=(0, 1.06 * units), yRange=(low - room * (1 if low else 0.3), high + room), padding=0
         )
-        # Units are whole, so the axis must not offer halves.
-        spacing = 10.0 ** math.floor(math.log10(max(1, units / 2)))
-        spacing *= next(times for times in (1, 2, 5, 10) if units <= 5 * times * spacing)
+        self._space_ticks()
+
+    def _space_ticks(self) -> None:
+        """Units are whole, so the axis must not offer halves; nor may its numbers touch."""
+        units = self.viewRange()[0][1]
+        label = self.fontMetrics().horizontalAdvance(f"{units:.0f}"[:7]) + 18
+        least = max(1, units / max(2, min(6, self.getViewBox().width() / label)))
+        spacing = 10.0 ** math.floor(math.log10(least))
+        spacing *= next((times for times in (1, 2, 5) if times * spacing >= least), 10)
         self.getAxis("bottom").setTickSpacing(levels=[(spacing, 0)])
 
     def _value_at(self, event: QMouseEvent) -> QPointF:

@@ -1,9 +1,11 @@
 from dataclasses import replace
+from fractions import Fraction
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from solvers.market import Market
+from solvers.market import Bidder, Good, Market
+from solvers.market.languages import Additive
 from tests.markets import bundle, case, cost, market, node, packages
 from tests.workbench.editors.gestures import (
     LEFT,
@@ -16,7 +18,7 @@ from tests.workbench.editors.gestures import (
     on_line,
 )
 from tests.workbench.user import click, click_cell, named, press, rows, settle, type_text, words
-from workbench.editors.graph.figures import figures
+from workbench.editors.graph.figures import figures, graph_figure
 
 UNLINKED = market("ABC", packaging=[node("AB"), node("BC"), node("ABC")])
 
@@ -173,3 +175,11 @@ def test_nothing_can_be_edited_while_presenting(bench, graph_on):
     drag(view.canvas, handle(view.canvas, "A + B + C") - QPoint(0, 3), middle(view.canvas, "A + B"))
     press("Delete")
     assert bench.market == UNLINKED and view.state() == {"selected": "A + B + C"}
+
+
+def test_a_card_has_room_for_large_quantities(bench, graph_on):
+    view = graph_on(Market((Good("Gilts", 25_000),), (Bidder("P", Additive((("Gilts", Fraction(1)),))),)))
+    bench.solving.run()
+    settle(bench, view)
+    drawn = graph_figure(view.canvas.drawing, solved=True).svg()
+    assert "25,000 of 25,000 units used" in drawn

@@ -195,3 +195,20 @@ def test_a_second_report_that_is_not_lower_is_marked(bench, form_on):
     settle(bench)
     assert (form.bids.v, form.bids.z) == ((1, 2, 3), (0, 2, 0))
     assert "must be below the first" in mark(form.sheet, 1, 2)
+
+
+def test_reports_say_whether_the_goods_are_substitutes(form_on):
+    form = form_on(case("reports-stuck"))
+    assert "are substitutes" in words(form)
+    click_cell(form.sheet, 2, 1)
+    type_text("4\n")
+    assert "Not substitutes" in words(form)
+
+
+def test_a_package_bid_is_picked_here_and_elsewhere_alike(bench, form_on):
+    form = form_on(market("AB", packages({"A": 1}, {"B": 2, "AB": 3})), None)
+    click_cell(form.sheet, 2, 1)
+    picked = bench.selection.picked
+    assert (picked.bidder, picked.bids, picked.package) == (0, (2,), bundle("AB"))
+    bench.selection.pick(bids=(1,))
+    assert form.sheet.selected_rows() == (1,)

@@ -84,6 +84,7 @@ class PackagesForm(BidderForm[Packages]):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self._model, self._listed = _Bids(self), self.bids
+        self._lit: tuple[int, tuple[int, ...]] = 0, ()
         self.sheet = Sheet(self._model, "Package bids")
         self.sheet.rows_picked.connect(self._pick)
         self.meaning = Label(role="muted", wrap=True)
@@ -113,6 +114,9 @@ class PackagesForm(BidderForm[Packages]):
                 for position, bid in enumerate(agent)
             ]
         self._model.reload()
+        if (picked := (self.index, self.bench.selection.picked.bids)) != self._lit:
+            self._lit = picked
+            self.sheet.select_rows(picked[1])
         self._join.setEnabled(len(agents) > 1)
         self._part.setEnabled(len(self._model.rows) > len(agents))
         if len(agents) > 1:
@@ -138,5 +142,6 @@ class PackagesForm(BidderForm[Packages]):
         self.sheet.go_to(row, edit=True)
 
     def _pick(self, rows: tuple[int, ...]) -> None:
-        if len(rows) == 1 and (bundle := self._model.rows[rows[0]].bid.bundle):
-            self.bench.selection.pick(package=bundle)
+        self._lit = self.index, rows
+        package = self._model.rows[rows[0]].bid.bundle if len(rows) == 1 else None
+        self.bench.selection.pick(bidder=self.index, bids=rows, package=package or None)

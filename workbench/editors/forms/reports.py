@@ -12,7 +12,7 @@ from workbench.editors.rows import at_cell, go_to_place, money
 from workbench.state.bench import Bench
 from workbench.widgets.layouts import column
 from workbench.widgets.sheet import Changes, Column, Sheet, SheetModel
-from workbench.widgets.text import Label
+from workbench.widgets.text import Label, set_role
 
 _FIRST = "First report (v): the price at which each package is just as good as buying nothing."
 _SECOND = "Second report (z): lower prices at which all three are equally good. They may be negative."
@@ -56,10 +56,20 @@ class ReportsForm(BidderForm[Reports]):
         super().__init__(bench)
         self.sheet = Sheet(_Prices(self), "Reports", most_rows=3)
         meanings = (Label(text, "muted", wrap=True) for text in (_FIRST, _SECOND))
-        self.setLayout(column(self.sheet, *meanings, None))
+        self.substitutes = Label(wrap=True)
+        self.setLayout(column(self.sheet, self.substitutes, *meanings, None))
 
     def show_bids(self) -> None:
+        bids = self.bids
         self.sheet.model.reload()
+        sound = not any(bids.problems(dict.fromkeys(self.bench.market.names, 1)))
+        self.substitutes.setVisible(sound)
+        if sound and (clause := bids.complements()):
+            self.substitutes.setText(f"Not substitutes, so the auction may fail: it {clause}.")
+            set_role(self.substitutes, "warning")
+        elif sound:
+            self.substitutes.setText("The goods are substitutes for this bidder.")
+            set_role(self.substitutes, "good")
 
     def go_to(self, path: Path) -> None:
         if not go_to_place(self.sheet, self.place(*path)):

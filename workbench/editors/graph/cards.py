@@ -131,7 +131,11 @@ def _card_size(titles: Sequence[str], graph: CostGraph) -> tuple[int, int]:
     """Room for the longest title, on two rows if need be, and for a result, so that solving moves nothing."""
     title, fact = QFontMetricsF(figure_font(TITLE_SIZE, bold=True)), QFontMetricsF(figure_font(11))
     longest = max(map(title.horizontalAdvance, titles), default=0) + 14
-    costs = max((fact.horizontalAdvance(_cost_words(one)) for one in graph.vertices.values()), default=0) + 14
+    words = set[str]()
+    for place, vertex in graph.vertices.items():
+        limit = graph.limit(place)
+        words |= {_cost_words(vertex), _use_words(vertex, limit, Usage(0, limit or 0))}
+    facts = max(map(fact.horizontalAdvance, words), default=0) + 14
     wraps = longest > 0.8 * _WIDEST and bool(graph.market.packaging)
-    width = max(_NARROWEST, min(_WIDEST, max(costs, 0.65 * longest if wraps else longest)))
+    width = max(_NARROWEST, min(_WIDEST, max(facts, 0.65 * longest if wraps else longest)))
     return math.ceil(width), (4 + wraps) * ROW_HEIGHT + 14
