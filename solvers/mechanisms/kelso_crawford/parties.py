@@ -57,26 +57,27 @@ class _Greedy(Party):
 
     def __init__(self, market: Market, bidder: int, scale: int, bids: Valuation) -> None:
         super().__init__(market, bidder, scale)
-        self._bids, self._values = bids, dict[Vector, int]()
+        self._bids, self._known = bids, dict[Vector, list[int]]()
         # Dot bids are not held to the supply together: one too many is enough to drive the price up.
         self._limits = [good.supply + isinstance(bids, Dots) for good in market.goods]
 
-    def _value(self, units: Vector) -> int:
-        if units not in self._values:
-            self._values[units] = self._ticks(self._bids.value(self._bundle(units)))
-        return self._values[units]
+    def _marginals(self, units: Vector) -> list[int]:
+        """What one more unit of each good would add."""
+        if units not in self._known:
+            bundle = self._bundle(units)
+            value = self._bids.value(bundle)
+            self._known[units] = [
+                self._ticks(self._bids.value(bundle + Bundle.of(name)) - value) if count < limit else 0
+                for name, count, limit in zip(self._market.names, units, self._limits, strict=True)
+            ]
+        return self._known[units]
 
     def wish(self, held: Vector, asks: Sequence[int]) -> Vector:
         best = held
-        while True:
-            choices = [(self._value(best), best)]
-            for good, (units, limit) in enumerate(zip(best, self._limits, strict=True)):
-                if units < limit:
-                    more = (*best[:good], units + 1, *best[good + 1 :])
-                    choices.append((self._value(more) - asks[good], more))
-            if (chosen := max(choices, key=lambda choice: choice[0])[1]) == best:
-                return tuple(map(int.__sub__, best, held))
-            best = chosen
+        while max(gains := list(map(int.__sub__, self._marginals(best), asks)), default=0) > 0:
+            good = gains.index(max(gains))
+            best = (*best[:good], best[good] + 1, *best[good + 1 :])
+        return tuple(map(int.__sub__, best, held))
 
 
 class _Thorough(Party):

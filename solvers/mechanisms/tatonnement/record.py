@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from solvers.market import Bundle
 from solvers.mechanisms.rounds.log import PricePath, RoundLog, item_prices
 from solvers.mechanisms.tatonnement.auction import Walk
-from solvers.mechanisms.tatonnement.reports import Reports
+from solvers.mechanisms.tatonnement.reports import PriceVector, Reports
 from solvers.mechanisms.wording import counted, listed
 from solvers.money import show_money
 from solvers.outcome import Round
@@ -39,27 +39,38 @@ class WalkRounds(RoundLog):
             return Round(item_prices(market, leg.prices), story, demands, (sold,) if sold else ())
         prices, following = (leg.after(index - leg.first + ahead, walk.increment) for ahead in (0, 1))
         *wanted, kept = (parties.bundle(one.least(leg.direction)) for one in Reports(parties, prices).sets)
-        total, offered, sentences = Bundle.total(wanted), market.supply - kept, []
+        offered = market.supply - kept
         rising, falling = (
-            [good for good, move in enumerate(leg.direction) if move == way] for way in (1, -1)
+            [name for name, move in zip(market.names, leg.direction, strict=True) if move == way]
+            for way in (1, -1)
         )
-        for goods, bound, verb in ((rising, "at least ", "rise"), (falling, "at most ", "fall")):
-            if names := [market.names[good] for good in goods]:
-                units = ("" if rising and falling else bound) + counted(
-                    sum(map(total.__getitem__, names)), "unit"
-                )
-                move = f"their prices {verb} by {show_money(walk.increment)}"
-                if len(goods) == 1:
-                    move = f"its price {verb}s to {show_money(following[goods[0]])}"
-                sentences.append(
-                    f"Bidders want {units} of {listed(names)} and the seller offers "
-                    f"{sum(map(offered.__getitem__, names)):,}, so {move}."
-                )
         return Round(
             item_prices(market, prices),
-            " ".join(sentences),
+            self._story(Bundle.total(wanted), offered, rising, falling, following),
             tuple((bundle,) for bundle in wanted),
             (offered,) if offered else (),
-            tuple(Bundle.of(market.names[good]) for good in rising),
-            {"under_demanded": [Bundle.of(market.names[good]) for good in falling]},
+            tuple(map(Bundle.of, rising)),
+            {"under_demanded": list(map(Bundle.of, falling))},
+        )
+
+    def _story(
+        self, wanted: Bundle, offered: Bundle, rising: list[str], falling: list[str], following: PriceVector
+    ) -> str:
+        step = show_money(self._walk.increment)
+        if rising and falling:
+            excess = wanted - offered
+            gap = sum(excess[good] for good in rising) - sum(excess[good] for good in falling)
+            return (
+                f"However ties are broken, bidders want too much of {listed(rising)} or too little of "
+                f"{listed(falling)}, by {counted(gap, 'unit')} in all. So prices rise by {step} for "
+                f"{listed(rising)} and fall for {listed(falling)}."
+            )
+        goods, bound, verb = (rising, "least", "rise") if rising else (falling, "most", "fall")
+        move = f"their prices {verb} by {step}"
+        if len(goods) == 1:
+            move = f"its price {verb}s to {show_money(following[self._walk.parties.market.order[goods[0]]])}"
+        demand, supply = (sum(bundle[good] for good in goods) for bundle in (wanted, offered))
+        return (
+            f"Bidders want at {bound} {counted(demand, 'unit')} of {listed(goods)} and the seller offers "
+            f"{supply:,}, so {move}."
         )

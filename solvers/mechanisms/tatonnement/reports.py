@@ -15,7 +15,7 @@ import numpy as np
 from solvers.market import Bundle, Cost, Market
 from solvers.market.languages import Dots, Packages, Valuation
 from solvers.money import common_scale, common_step
-from solvers.optimise.whole import whole_array
+from solvers.optimise.whole import summable, totals, whole_array
 
 Vector = tuple[int, ...]
 """A whole number for each good, in the market's order."""
@@ -57,25 +57,26 @@ class _AskedSet(_BidderSet):
 
 
 class _DotSet(_BidderSet):
-    """The total weight of the bids that are tied between each set of goods. Rejection comes first, as −1."""
+    """The total weight of the bids that are tied between each set of goods. Rejection counts as good 0."""
 
     def __init__(self, market: Market, bids: Dots, prices: PriceVector) -> None:
         scale = common_scale([Fraction(1, bids.scale), *prices])
         gains = bids.table(market.names, scale) - whole_array([int(price * scale) for price in prices])
         gains = np.hstack([np.zeros((bids.count, 1), dtype=gains.dtype), gains])
-        ties: Counter[bytes] = Counter()
-        for best, weight in zip(
-            gains == gains.max(axis=1, keepdims=True), bids.weights.tolist(), strict=True
-        ):
-            ties[best.tobytes()] += weight
-        self._ties = [([at - 1 for at, tied in enumerate(best) if tied], n) for best, n in ties.items() if n]
-        super().__init__(prices, market.supply.size + sum(abs(weight) for _, weight in self._ties))
+        flags, weights = gains == gains.max(axis=1, keepdims=True), summable(bids.weights)
+        sure = flags.sum(axis=1) == 1
+        self._sure = totals(flags[sure].argmax(axis=1), weights[sure], len(prices) + 1).tolist()
+        ties: Counter[tuple[int, ...]] = Counter()
+        for best, weight in zip(flags[~sure], weights[~sure].tolist(), strict=True):
+            ties[tuple(best.nonzero()[0].tolist())] += weight
+        self._ties = ties
+        super().__init__(prices, market.supply.size + int(np.abs(weights).sum()))
 
     def _choice(self, weights: Sequence[int]) -> Sequence[int]:
-        ranks, units = [*weights, 0], [0] * (len(weights) + 1)
-        for goods, weight in self._ties:
+        ranks, units = [0, *weights], list(self._sure)
+        for goods, weight in self._ties.items():
             units[min(goods, key=ranks.__getitem__)] += weight
-        return units[:-1]
+        return units[1:]
 
 
 class _KeptSet(DemandSet):

@@ -62,8 +62,8 @@ def solve_pool(sale: Sale, control: Control) -> Outcome:
     rows = len(sale.economies) * sum(len(schedule.corners) for schedule in sale.schedules)
     if rows > MOST_ROWS:
         raise NotApplicable(
-            f"The linear program would have {rows:,} rows, and the limit is {MOST_ROWS:,}; "
-            "iterative-vickrey finds the same prices at any size."
+            f"The linear program would have {rows:,} rows, and the limit is {MOST_ROWS:,}. "
+            "For the same prices at any size, use iterative-vickrey."
         )
     control.report("Solving the linear program")
     lines, profits = _solve(sale, control)

@@ -37,7 +37,7 @@ def _solve(
     A loser gains nothing at any equilibrium, and the economy without it is cleared by the same allocation.
     """
     program = LinearProgram(control)
-    gains = {winner: program.variable(0, best.welfare) for winner in best.winners}
+    gains = {winner: program.variable(0, 0) for winner in best.winners}
     economies: list[_Economy] = [None, *gains]
     profits = {economy: program.variable() for economy in economies}
 
@@ -63,7 +63,10 @@ def _solve(
                 return values
 
     add_rows(best.awards)
+    # Prices equal to values are always optimal, so the least total is found soonest with no gains at all.
     optimise(dict.fromkeys(profits.values(), 1) | dict.fromkeys(gains.values(), len(gains)))
+    for gain in gains.values():
+        program.bound(gain, 0, best.welfare)
     values = optimise(dict.fromkeys(gains.values(), -1))
     return (
         {winner: Fraction(values[gain]) for winner, gain in gains.items()},

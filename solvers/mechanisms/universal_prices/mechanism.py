@@ -5,6 +5,7 @@ from dataclasses import replace
 from solvers.control import Control
 from solvers.errors import NotApplicable
 from solvers.market import Market
+from solvers.market.offer import too_many_bundles
 from solvers.mechanisms.entry import Mechanism, Option, Options
 from solvers.mechanisms.rounds.clock.pool import why_no_pool
 from solvers.mechanisms.rounds.clock.settlement import Sale
@@ -16,23 +17,26 @@ from solvers.outcome import Outcome
 
 MOST_BIDDERS = 40
 """For the general program."""
-_TOO_MANY = (
-    f"Personal prices for every bundle are limited to {MOST_BIDDERS} bidders; vcg gives the same payments."
-)
+
+
+def _too_large(market: Market) -> str | None:
+    if len(market.bidders) > MOST_BIDDERS:
+        return f"Personal prices for every bundle are limited to {MOST_BIDDERS} bidders; use vcg."
+    if reason := too_many_bundles(market):
+        return f"Every bundle needs a personal price, so {reason}; use vcg."
+    return None
 
 
 def _why_not(market: Market) -> str | None:
-    if reason := no_welfare_program(market):
-        return reason
-    return _TOO_MANY if len(market.bidders) > MOST_BIDDERS and why_no_pool(market, "vcg") else None
+    return no_welfare_program(market) or (why_no_pool(market, "vcg") and _too_large(market))
 
 
 def _run(market: Market, options: Options, control: Control) -> Outcome:
     pooled = options["form"] == "auto" and not why_no_pool(market, "vcg")
     if pooled and not (sale := Sale.of(market, control)).doubts:
         outcome = solve_pool(sale, control)
-    elif len(market.bidders) > MOST_BIDDERS:
-        raise NotApplicable(_TOO_MANY)
+    elif reason := _too_large(market):
+        raise NotApplicable(reason)
     else:
         outcome = solve_general(market, control)
     if outcome.status != "solved":

@@ -79,7 +79,7 @@ class PathChart:
             if curve.without in (None, bidder) or len(self.economies) <= _MOST_NAMED
         ]
         widest = max((ink.metrics.horizontalAdvance(curve.name) for curve, _ in named), default=0)
-        gutter = min(widest, bounds.width() / 4) + em
+        gutter = max(min(widest, bounds.width() / 4), ink.metrics.horizontalAdvance("Round") + em) + em
         ink.write(
             bounds.left(),
             bounds.top() + em / 2,
@@ -89,7 +89,9 @@ class PathChart:
         )
         axes = ink.axes(bounds.adjusted(0, 1.2 * em, -gutter, 0), Span(1, max(2, self.count)), self._up)
         box = axes.box
-        ink.write(box.right() + em, box.bottom() + 0.8 * em, gutter, "Round", colours.muted, Align.AlignLeft)
+        ink.write(
+            box.right() + 1.6 * em, box.bottom() + 0.8 * em, gutter, "Round", colours.muted, Align.AlignLeft
+        )
         cursor = axes.at(index + 1, 0).x()
         ink.pen(wash(colours.accent, 0.6)).drawLine(QLineF(cursor, box.top(), cursor, box.bottom()))
         for curve, colour in curves:

@@ -150,7 +150,9 @@ class RoundsView(View):
         }
         self.tabs.currentChanged.disconnect(self._turned)
         for place, shown in enumerate(offered.values()):
-            self.tabs.setTabVisible(place, shown)
+            # Qt forgets to lay the tabs out again if the last call changes nothing.
+            if shown != self.tabs.isTabVisible(place):
+                self.tabs.setTabVisible(place, shown)
         self.tabs.setCurrentWidget(self._pages[self._wanted_page if offered[self._wanted_page] else "prices"])
         self.tabs.currentChanged.connect(self._turned)
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.errors import NotApplicable
 from solvers.market import Bundle
 from solvers.mechanisms.rounds.clock.auction import Economy
 from solvers.mechanisms.rounds.clock.record import Envelope, PriceLine, economy_state
@@ -24,6 +25,7 @@ from solvers.mechanisms.wording import counted
 from solvers.money import show_money
 from solvers.outcome import Award, Round
 
+MOST_PRICES = 100_000
 STRETCH = 100
 """Rounds over which prices are averaged. Only the state at the start of each stretch is stored."""
 
@@ -60,6 +62,11 @@ class Rule:
         self._lot = 10 ** int(math.log10(sum(one.sizes[-1] for one in sale.schedules) / runs)) if runs else 1
         self.tick = step / self._lot
         width = max((len(one.sizes) for one in sale.schedules), default=1)
+        if len(sale.economies) * len(sale.schedules) * width > MOST_PRICES:
+            raise NotApplicable(
+                f"The subgradient method would weigh more than {MOST_PRICES:,} prices a round; "
+                "choose the primal-dual method, which is exact at any size."
+            )
         self.sizes = np.zeros((len(sale.schedules), width))
         self.worths = np.full(self.sizes.shape, -math.inf)
         for row, schedule in enumerate(sale.schedules):

@@ -64,8 +64,10 @@ class Supplier:
         self._seller, self._scale = preferences, scale
         self._sales: dict[int, tuple[int, Offer]] = {preferences.empty: (0, ())}
         self._costs = {preferences.empty: 0}
+        self._tallies = [preferences.empty]
+        self._roomy: dict[int, tuple[int, list[int]]] = {}
         self._fillers: dict[int, Offer] = {}
-        sizes = [package.size for package in preferences.packages]
+        self._sizes = sizes = [package.size for package in preferences.packages]
         self._by_size = sorted(range(len(sizes)), key=lambda index: -sizes[index])
         self._profit, self._best = 0, [preferences.empty]
 
@@ -74,12 +76,13 @@ class Supplier:
         margin = ticks - int(seller.own_cost(seller.packages[package]) * self._scale)
         uses, spare = seller.uses[package], seller.spare
         # In rising order, so that a sale is settled before a further copy is added to it.
-        tallies = sorted(tally for tally in sales if not (tally + uses) & spare)
+        tallies = list(self._with_room_for(package))
         while tallies:
             takings, offer = sales[tally := heappop(tallies)]
             after = tally + uses
             if after not in sales:
                 self._costs[after] = int(seller.shared_cost(self._sale((*offer, package))) * self._scale)
+                self._tallies.append(after)
                 if not (after + uses) & spare:
                     heappush(tallies, after)
             elif (takings + margin, -len(offer) - 1) <= (sales[after][0], -len(sales[after][1])):
@@ -91,10 +94,17 @@ class Supplier:
             if profit == self._profit:
                 self._best.append(after)
 
+    def _with_room_for(self, package: int) -> list[int]:
+        """The tallies to which a copy can be added, in rising order. Each is looked at only once."""
+        seen, roomy = self._roomy.get(package, (0, []))
+        uses, spare = self._seller.uses[package], self._seller.spare
+        roomy = sorted(roomy + [tally for tally in self._tallies[seen:] if not (tally + uses) & spare])
+        self._roomy[package] = len(self._tallies), roomy
+        return roomy
+
     def offer(self) -> Offer:
-        packages = self._seller.packages
         offers = (self._sales[tally][1] + self._filler(tally) for tally in self._best)
-        best = min(offers, key=lambda offer: (-sum(packages[index].size for index in offer), len(offer)))
+        best = min(offers, key=lambda offer: (-sum(map(self._sizes.__getitem__, offer)), len(offer)))
         return tuple(sorted(best))
 
     def _filler(self, tally: int) -> Offer:
