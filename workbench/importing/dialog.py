@@ -3,7 +3,9 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from PySide6.QtWidgets import QComboBox, QDialog, QPlainTextEdit, QProgressBar, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QComboBox, QDialog, QPlainTextEdit, QProgressBar, QPushButton, QWidget
 
 from solvers.control import Control
 from solvers.errors import InputError
@@ -79,6 +81,14 @@ class ImportDialog(QDialog):
         assert self._preview.reading
         return with_goods(self._preview.reading.market, tuple(self._supply_model.goods))
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter presses a button only if that has the focus. In a table it confirms a cell."""
+        focus = self.focusWidget()
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and isinstance(focus, QPushButton):
+            focus.click()
+        else:
+            super().keyPressEvent(event)
+
     def _lay_out(self) -> None:
         source = row(Label("In the file", "heading"), None, self._source_choice)
         self._source = boxed(column(source, (self.cells, 1)))
@@ -93,7 +103,6 @@ class ImportDialog(QDialog):
             heading.addStrut(max(self._bids_choice.sizeHint().height(), supply_file.sizeHint().height()))
         halves = (column(bids, (self.bids, 1)), 2), (column(supply, (self.supply, 1)), 1)
         self._result = boxed(row(*halves, spacing=12))
-        # Enter confirms a cell, and must not also close the dialog.
         for one in (supply_file, cancel, self._add, self._replace):
             one.setAutoDefault(False)
         self.setLayout(

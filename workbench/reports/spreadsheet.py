@@ -35,6 +35,7 @@ def _summary(book: Book, report: Report) -> None:
     sheet = book.sheet("Summary")
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 18)
+    sheet.set_row(0, 28)
     sheet.set_column(1, 1, _TEXT_WIDTH)
     book.text(sheet, 0, 0, report.title, book.look(bold=True, font_size=18))
     book.text(sheet, 1, 0, report.subtitle, book.look(font_color=LIGHT.muted))
@@ -48,7 +49,7 @@ def _summary(book: Book, report: Report) -> None:
             continue
         book.text(sheet, row, 0, line.name, book.look(font_color=LIGHT.muted))
         if not (line.name in amounts and _write_amount(book, sheet, row, line.text)):
-            book.text(sheet, row, 1, line.text, book.look(text_wrap=True))
+            book.paragraph(sheet, row, 1, line.text, _TEXT_WIDTH - 5)
 
 
 def _lines(report: Report) -> Iterator[str | Fact]:
@@ -88,5 +89,5 @@ def _diagrams(book: Book, sheet: Any, figures: list[Figure]) -> None:
         # The image has twice as many pixels each way, for sharp screens and print.
         options = {"image_data": io.BytesIO(figure.png()), "x_scale": 0.5, "y_scale": 0.5}
         sheet.insert_image(row + 1, 0, f"diagram{number}.png", options | {"description": figure.title})
-        book.text(sheet, row + 1 + rows, 0, figure.caption, book.look(text_wrap=True, font_color=LIGHT.muted))
+        book.paragraph(sheet, row + 1 + rows, 0, figure.caption, _TEXT_WIDTH - 5, font_color=LIGHT.muted)
         row += rows + 4

@@ -16,6 +16,9 @@ from workbench.widgets.theme import LIGHT
 _LONG = 40
 """A table of more rows scrolls within the page, under its headings. On paper it is whole."""
 
+_BRIEF = 24
+"""A column with no longer text is never wrapped."""
+
 _STYLE = Template("""
 * { box-sizing: border-box; }
 body { margin: 0; background: $window; color: $text; overflow-wrap: break-word;
@@ -26,7 +29,7 @@ h1 { font-size: 30px; line-height: 1.2; margin: 4px 0; }
 h2 { font-size: 20px; margin: 40px 0 12px; padding-bottom: 6px; border-bottom: 2px solid $accent; }
 h3 { font-size: 15px; margin: 22px 0 6px; }
 p { margin: 8px 0; white-space: pre-line; }
-a { color: $accent; text-decoration: none; margin-right: 18px; white-space: nowrap; }
+a { color: $accent; text-decoration: none; margin-right: 14px; white-space: nowrap; }
 nav { margin-top: 20px; font-size: 14px; }
 .kicker { color: $accent; font-size: 12px; font-weight: 600;
   letter-spacing: .1em; text-transform: uppercase; }
@@ -45,13 +48,15 @@ table { width: 100%; border-collapse: separate; border-spacing: 0; font-size: 14
 th, td { padding: 5px 10px; text-align: left; vertical-align: top; border-bottom: 1px solid $line; }
 th { position: sticky; top: 0; background: $highlight; font-weight: 600; vertical-align: bottom; }
 td.n + td:not(.n), th.n + th:not(.n) { padding-left: 24px; }
+.b { white-space: nowrap; }
 .n { text-align: right; font-variant-numeric: tabular-nums; }
 figure { margin: 0 0 28px; }
 figure svg { display: block; max-width: 100%; height: auto; margin: auto; }
 @media (max-width: 700px) { main { margin: 0; padding: 20px; } }
 @media print {
   body { background: none; font-size: 10pt; } main { margin: 0; padding: 0; border: none; max-width: none; }
-  nav { display: none; } .rows { max-height: none; overflow: visible; } th { position: static; }
+  nav, .scrolls { display: none; }
+  .rows { max-height: none; overflow: visible; } th { position: static; }
   h2, h3 { break-after: avoid; } tr, figure { break-inside: avoid; }
 }
 """).substitute(vars(LIGHT))
@@ -113,7 +118,9 @@ def _parts(section: Section, report: Report) -> Iterator[str]:
 
 def _table(table: Table, report: Report) -> Iterator[str]:
     columns, numeric, rows, tones = spelled(table, report.market)
-    looks = [' class="n"' if number else "" for number in numeric]
+    brief = [all(len(row[at]) <= _BRIEF for row in rows) for at in range(len(columns))]
+    kinds = zip(numeric, brief, strict=True)
+    looks = [' class="n"' if number else ' class="b"' if short else "" for number, short in kinds]
     if table.note:
         yield f'<p class="note">{_text(table.note)}</p>'
     scrolls = ' long" tabindex="0' if len(rows) > _LONG else ""
@@ -127,3 +134,5 @@ def _table(table: Table, report: Report) -> Iterator[str]:
         cells = (f"<td{look}>{html.escape(cell)}</td>" for cell, look in zip(row, own, strict=True))
         yield f"<tr>{''.join(cells)}</tr>"
     yield "</tbody></table></div>"
+    if scrolls:
+        yield f'<p class="note scrolls">{len(rows):,} rows; the table scrolls.</p>'

@@ -16,6 +16,7 @@ from workbench.reports.kinds import kind_of
 from workbench.reports.pdf import write_pdf
 from workbench.reports.spreadsheet import write_xlsx
 from workbench.reports.web import write_html
+from workbench.views.lots.figures import figures as lot_figures
 from workbench.views.rounds.figures import figures as round_figures
 
 _WRITERS = {"pdf": (write_pdf, PAPER), "html": (write_html, SCREEN), "xlsx": (write_xlsx, WORKBOOK)}
@@ -30,7 +31,7 @@ def write_report(market: Market, outcome: Outcome, title: str, path: Path, contr
             "On Debian or Ubuntu: sudo apt-get install fontconfig fonts-noto-core"
         )
     figures = []
-    for source in (price_figures, graph_figures, round_figures):
+    for source in (price_figures, graph_figures, lot_figures, round_figures):
         control.report("Drawing diagrams")
         figures += source(market, outcome)
     write, room = _WRITERS[kind]

@@ -45,6 +45,7 @@ class Book:
         sheet = self._book.add_worksheet(next(name for name in names if name.lower() not in taken))
         sheet.set_paper(9)
         sheet.fit_to_pages(1, 0)
+        sheet.set_header("&L&B&A&RPage &P of &N")
         return sheet
 
     def text(self, sheet: Any, row: int, column: int, text: str, look: Any) -> None:
@@ -62,31 +63,50 @@ class Book:
             raise InputError(
                 f"a sheet holds {MOST_ROWS:,} rows, too few for '{table.title}'; write CSV instead"
             )
-        sheet, plain = self.sheet(table.title), self.look(text_wrap=True)
-        looks = []
-        for column, title in enumerate(table.columns):
-            sample = [row[column] for row in table.rows[:_SAMPLE]]
-            numeric = any(isinstance(cell, int | Fraction) for cell in sample)
-            self.text(sheet, 0, column, title, self.look(**_HEAD, align="right" if numeric else "left"))
-            lengths = (len(self._spelled(cell)) for cell in sample)
-            width = max(len(title) + 2, min(max(lengths, default=0), 18 if numeric else _WIDEST), 8)
-            sheet.set_column(column, column, min(width, _WIDEST) + 3)
-            looks.append(self.look(align="right", **({} if self._exact else _number_look(table, column))))
+        sheet = self.sheet(table.title)
+        styles = [self._begin_column(sheet, table, column) for column in range(len(table.columns))]
         for number, row in enumerate(table.rows, 1):
             if number % 2000 == 0:
                 self._control.report(f"Writing {table.title}", number / len(table.rows))
-            for column, cell in enumerate(row):
+            lines = 1
+            for column, (cell, (width, for_text, for_number)) in enumerate(zip(row, styles, strict=True)):
                 if isinstance(cell, str | Bundle):
-                    self.text(sheet, number, column, self._spelled(cell), plain)
+                    self.text(sheet, number, column, text := self._spelled(cell), for_text)
+                    lines = max(lines, _lines(text, width))
                 elif cell is not None and self._exact and not _is_float(cell):
-                    sheet.write_string(number, column, format_money(cell), looks[column])
+                    sheet.write_string(number, column, format_money(cell), for_number)
                 elif cell is not None:
-                    sheet.write_number(number, column, float(cell), looks[column])
+                    sheet.write_number(number, column, float(cell), for_number)
+            if lines > 1:
+                sheet.set_row(number, _height(lines))
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
         if table.note:
-            self.text(sheet, len(table.rows) + 2, 0, table.note, self.look(italic=True))
+            row, width = len(table.rows) + 2, sum(width for width, _, _ in styles[:10])
+            if styles[1:]:
+                sheet.merge_range(row, 0, row, len(styles[:10]) - 1, "", self.look())
+            self.paragraph(sheet, row, 0, table.note, width, italic=True)
+
+    def paragraph(self, sheet: Any, row: int, column: int, text: str, width: int, **look: object) -> None:
+        """In a cell so many characters wide. Not every spreadsheet makes a row as tall as its text needs."""
+        self.text(sheet, row, column, text, self.look(text_wrap=True, **look))
+        sheet.set_row(row, _height(_lines(text, width)))
+
+    def _begin_column(self, sheet: Any, table: Table, column: int) -> tuple[int, Any, Any]:
+        """Writes the heading. Returns the width, and the formats of text and of numbers."""
+        title, sample = table.columns[column], [row[column] for row in table.rows[:_SAMPLE]]
+        numeric = any(isinstance(cell, int | Fraction) for cell in sample)
+        # The indent keeps text off a number before it, and a heading from under its filter's button.
+        side = {"align": "right", "indent": 2} if numeric else {"align": "left", "indent": min(column, 1)}
+        self.text(sheet, 0, column, title, self.look(**_HEAD, **side))
+        lengths = (
+            len(self._spelled(cell if isinstance(cell, str | Bundle) else _near(cell))) for cell in sample
+        )
+        width = min(max(len(title) + 2, *lengths, 8), _WIDEST) + 2
+        sheet.set_column(column, column, width + 4)
+        digits = {} if self._exact else _number_look(table, column)
+        return width, self.look(text_wrap=True, **side), self.look(**side, **digits)
 
     def content(self) -> bytes:
         self._book.close()
@@ -96,6 +116,20 @@ class Book:
         if isinstance(cell, Bundle):
             return self._market.spell(cell)
         return format_money(cell, grouped=True) if isinstance(cell, int | Fraction) else cell or ""
+
+
+def _lines(text: str, width: int) -> int:
+    return sum(len(line) // (width + 1) + 1 for line in text.split("\n"))
+
+
+def _height(lines: int) -> int:
+    """In points, of which a row can have 409."""
+    return min(15 * lines + 1, 409)
+
+
+def _near(amount: int | Fraction | None) -> Fraction:
+    """As wide as it will be shown."""
+    return round(Fraction(amount or 0), 6)
 
 
 def _is_float(amount: int | Fraction) -> bool:

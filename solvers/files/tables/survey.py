@@ -239,6 +239,8 @@ def _survey_ods(archive: zipfile.ZipFile, survey: _Survey, control: Control) -> 
                 marks.percentages.append((rows, columns))
         elif tag == "table:table-row":
             rows, columns = following(rows, attributes.get("table:number-rows-repeated", "1")), range(0)
+        elif tag == "text:p" and marks.faults.get((rows.start, columns.start)) == _UNCALCULATED:
+            del marks.faults[rows.start, columns.start]  # Its result is empty text, which has no type.
         elif tag == "text:s":
             survey.repeat(abs(int(attributes.get("text:c", 1))) * len(rows) * len(columns))
         elif tag == "table:table":

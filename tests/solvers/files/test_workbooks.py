@@ -64,6 +64,17 @@ def test_a_failed_formula_is_not_read_as_no_bid(refusal, result, message):
     assert f"sheet Bids, row 3, column B: {message} is not a number" in refusal(content, "1")
 
 
+def test_a_formula_in_ods_may_give_empty_text_but_not_an_error_or_nothing(opened, refusal):
+    def with_formula(rest):
+        return ods(
+            {"Bids": changed(2, 2, b'<table:table-cell table:formula="of:=X" %b</table:table-cell>' % rest)}
+        )
+
+    assert bids(opened(with_formula(b"><text:p/>"), "1")) == BIDS
+    assert UNSAVED in refusal(with_formula(b">"), "1")
+    assert "'#ERROR'" in refusal(with_formula(b'office:value-type="string" calcext:value-type="error">'), "1")
+
+
 def test_a_price_that_became_a_date_is_refused(refusal):
     def finish(book):
         book.worksheets()[0].write_datetime(
