@@ -15,7 +15,7 @@ MOST_STEPS = 60_000
 """About ten milliseconds, so that checking never holds up a live edit."""
 LIMIT = f"Too large to try every allocation, which is limited to {MOST_STEPS:,} steps."
 _STEPS_PER_AMOUNT = 25
-_STEPS_PER_DOT = 500
+_AMOUNTS_PER_DOT = 20
 
 Menu = Sequence[tuple[Bundle, Fraction]]
 """Packages with their values, of which one agent takes at most one."""
@@ -34,7 +34,10 @@ class Enumeration:
 
     def __init__(self, market: Market, other_amounts: Iterable[Fraction] = ()) -> None:
         self._market, self._steps = market, 0
-        self._menus = [self._menus_of(bidder) for bidder in market.bidders]
+        self._spend(_STEPS_PER_AMOUNT * sum(map(self._size_of, market.bidders)))
+        self._offered = offered_packages(market) if market.packaging and market.bidders else []
+        bids = sum(self._size_of(one) for one in market.bidders if isinstance(one.valuation, Packages))
+        self._spend(5 * len(self._offered) * bids)
         self._scale = common_scale([*market.amounts(), *other_amounts])
         self._seller = Seller(market)
         everything = market.supply.size
@@ -51,25 +54,30 @@ class Enumeration:
         )
         self._costs: dict[int, int] = {}
         self._step_costs: dict[tuple[int, int], int] = {}
-        self._choices = [[self._packed(menu) for menu in menus] for menus in self._menus]
+        self._choices = [[self._packed(menu) for menu in self._menus_of(one)] for one in market.bidders]
 
     def _spend(self, steps: int) -> None:
         self._steps += steps
         if self._steps > MOST_STEPS:
             raise TooLarge
 
+    def _size_of(self, bidder: Bidder) -> int:
+        """Roughly how many amounts must be read to list its choices."""
+        bids = bidder.valuation
+        if isinstance(bids, Packages):
+            return sum(map(len, bids.agents))
+        dots = bids.count * _AMOUNTS_PER_DOT if isinstance(bids, Dots) else 0
+        return bundle_count(self._market.supply) * (dots + len([0, *bids.amounts()]))
+
     def _menus_of(self, bidder: Bidder) -> list[Menu]:
-        market, bids = self._market, bidder.valuation
+        bids = bidder.valuation
         if not isinstance(bids, Packages):
-            each = bids.count * _STEPS_PER_DOT if isinstance(bids, Dots) else 0
-            self._spend(bundle_count(market.supply) * (each + _STEPS_PER_AMOUNT * len([0, *bids.amounts()])))
-            return [list(bundle_values(bids, market.supply).items())]
-        self._spend(_STEPS_PER_AMOUNT * sum(map(len, bids.agents)))
-        if not market.packaging:
+            return [list(bundle_values(bids, self._market.supply).items())]
+        if not self._market.packaging:
             return [[(bid.bundle, bid.value) for bid in agent] for agent in bids.agents]
-        offered = offered_packages(market)
-        self._spend(5 * len(offered) * sum(map(len, bids.agents)))
-        return [[(package, agent_value(agent, package)) for package in offered] for agent in bids.agents]
+        return [
+            [(package, agent_value(agent, package)) for package in self._offered] for agent in bids.agents
+        ]
 
     def _packed(self, menu: Menu) -> list[tuple[int, int]]:
         shifts, choices = self._shifts, []

@@ -11,20 +11,20 @@ from typing import NamedTuple
 
 from solvers.checks.core import Floor, Weighted, in_core, least_revenue, nearest_to_vickrey
 from solvers.checks.efficiency import efficient
-from solvers.checks.feasibility import feasible
+from solvers.checks.feasibility import feasible, sale_of
 from solvers.checks.vickrey import vickrey_payments
 from solvers.control import Control, Stopped
 from solvers.market import Market
+from solvers.market.seller import Seller
 from solvers.mechanisms.entry import Mechanism, Options
 from solvers.mechanisms.unfinished import no_welfare_program, stopped_outcome
-from solvers.mechanisms.wording import counted, listed, winners_sentence
+from solvers.mechanisms.wording import listed, winners_sentence
 from solvers.money import ZERO, show_money
 from solvers.optimise.linear import LinearProgram
-from solvers.optimise.program import Exact
 from solvers.optimise.projection import HalfSpace, nearest
 from solvers.outcome import Award, Outcome, Table
 from solvers.welfare import Allocation
-from solvers.welfare.allocation import allocate, sale_cost
+from solvers.welfare.allocation import allocate
 from solvers.welfare.coalitions import better_offers
 from solvers.welfare.marginal import marginal_economies
 from solvers.welfare.program import WelfareProgram
@@ -46,60 +46,71 @@ def run(market: Market, options: Options, control: Control) -> Outcome:
         return stopped_outcome(market, allocation)
     try:
         economies = marginal_economies(welfare, best, allocation.winners, control)
-        floors = [
-            _floor(market, allocation, welfare, economy.values, {winner})
-            for winner, economy in economies.items()
-        ]
-        vickrey = {winner: floor.amount for winner, floor in zip(economies, floors, strict=True)}
+        rivals = {winner: welfare.awards(economy.values) for winner, economy in economies.items()}
+        core = _Core(market, allocation, rivals, control)
         while True:
-            control.report(f"Looking for groups that could outbid the winners: {len(floors):,} so far")
-            selection = _select(allocation.awards, vickrey, floors, control)
+            control.report(f"Looking for groups that could outbid the winners: {len(core.floors):,} so far")
+            selection = core.select()
             gains = {
                 winner: allocation.awards[winner].value - paid for winner, paid in selection.payments.items()
             }
             offers = better_offers(welfare, gains, allocation.welfare - sum(gains.values()), control)
             if not offers:
                 break
-            floors += [_floor(market, allocation, welfare, offer) for offer in offers]
+            for rival in map(welfare.awards, offers):
+                core.add(rival, [winner for winner in gains if not rival[winner].bundles])
     except Stopped:
         return stopped_outcome(market, allocation)
     without = {winner: economy.objective for winner, economy in economies.items()}
-    return _outcome(market, allocation, without, vickrey, selection)
+    return _outcome(market, allocation, without, core.vickrey, selection)
 
 
-def _floor(
-    market: Market,
-    allocation: Allocation,
-    welfare: WelfareProgram,
-    values: Sequence[Exact],
-    payers: set[int] | None = None,
-) -> Floor:
-    """The winners that a rival allocation leaves out can together gain at most the welfare that it loses."""
-    rival = welfare.awards(values)
-    payers = payers or {winner for winner in allocation.winners if not rival[winner].bundles}
-    lost = allocation.welfare - sum((award.value for award in rival), -sale_cost(market, rival))
-    return Floor(frozenset(payers), sum((allocation.awards[payer].value for payer in payers), -lost), rival)
+class _Core:
+    """The conditions found so far."""
 
+    def __init__(
+        self,
+        market: Market,
+        allocation: Allocation,
+        marginal: Mapping[int, tuple[Award, ...]],
+        control: Control,
+    ) -> None:
+        self._seller, self._allocation, self._control = Seller(market), allocation, control
+        self._program = LinearProgram(control)
+        values = {winner: allocation.awards[winner].value for winner in marginal}
+        # The floors alone hold payments up, so that their multipliers are the whole proof.
+        self._columns = {winner: self._program.variable(-1, value) for winner, value in values.items()}
+        self._ceilings = [HalfSpace({winner: -1}, -value) for winner, value in values.items()]
+        self.floors: list[Floor] = []
+        self.vickrey = {winner: self.add(rival, [winner]).amount for winner, rival in marginal.items()}
 
-def _select(
-    awards: Sequence[Award], vickrey: Mapping[int, Fraction], floors: Sequence[Floor], control: Control
-) -> _Selection:
-    program = LinearProgram(control)
-    # The floors alone hold payments up, so that their multipliers are the whole proof.
-    columns = {winner: program.variable(-1, awards[winner].value) for winner in vickrey}
-    for floor in floors:
-        program.row({columns[payer]: 1 for payer in floor.payers}, lower=floor.amount)
-    least = program.minimise(dict.fromkeys(columns.values(), 1))
-    spaces = [HalfSpace(dict.fromkeys(floor.payers, 1), floor.amount) for floor in floors]
-    spaces.append(HalfSpace(dict.fromkeys(vickrey, -1), -least.objective))
-    spaces += [HalfSpace({winner: -1}, -awards[winner].value) for winner in vickrey]
-    point, weights = nearest(vickrey, spaces, control)
-    return _Selection(
-        {winner: Fraction(paid) for winner, paid in point.items()},
-        [(floors[row], dual) for row, dual in sorted(least.duals.items()) if row >= 0],
-        [(floors[row], Fraction(weight)) for row, weight in sorted(weights.items()) if row < len(floors)],
-        -Fraction(weights.get(len(floors), 0)),
-    )
+    def add(self, rival: tuple[Award, ...], payers: Sequence[int]) -> Floor:
+        """Winners that a rival allocation leaves out can together gain at most the welfare that it loses."""
+        values = (award.value for award in rival if award.bundles)
+        lost = self._allocation.welfare - sum(values, -self._seller.cost(sale_of(rival)))
+        amount = sum((self._allocation.awards[payer].value for payer in payers), -lost)
+        self._program.row({self._columns[payer]: 1 for payer in payers}, lower=amount)
+        self.floors.append(Floor(frozenset(payers), amount, rival))
+        return self.floors[-1]
+
+    def select(self) -> _Selection:
+        least = self._program.minimise(dict.fromkeys(self._columns.values(), 1))
+        limits = [HalfSpace(dict.fromkeys(self.vickrey, -1), -least.objective), *self._ceilings]
+        spaces = [
+            *limits,
+            *(HalfSpace(dict.fromkeys(floor.payers, 1), floor.amount) for floor in self.floors),
+        ]
+        point, weights = nearest(self.vickrey, spaces, self._control)
+        return _Selection(
+            {winner: Fraction(paid) for winner, paid in point.items()},
+            [(self.floors[row], dual) for row, dual in sorted(least.duals.items()) if row >= 0],
+            [
+                (self.floors[at - len(limits)], Fraction(weights[at]))
+                for at in sorted(weights)
+                if at >= len(limits)
+            ],
+            -Fraction(weights.get(0, 0)),
+        )
 
 
 def _outcome(
@@ -147,10 +158,7 @@ def _outcome(
         tables.append(
             Table("Groups that set the payments", ("Group", "Would displace", "Who must pay"), named, note)
         )
-    raised = (
-        f" They pay {show_money(rise)} more than under VCG, or {counted(len(coalitions), 'group')} of "
-        "bidders could outbid them."
-    )
+    raised = f" To match what other bidders offered, the payments are {show_money(rise)} more than under VCG."
     checked_vickrey = vickrey_payments(market, as_vickrey, without)
     return Outcome(
         bidders=awards,

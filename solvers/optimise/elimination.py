@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from solvers.control import Control
+from solvers.money import common_scale
 from solvers.optimise.program import Exact
 
 
@@ -21,6 +22,20 @@ def quotient(top: Exact, bottom: Exact) -> Exact:
         return top // bottom
     ratio = Fraction(top, bottom)
     return ratio.numerator if ratio.denominator == 1 else ratio
+
+
+def whole(vector: Mapping[int, Exact]) -> tuple[int, dict[int, int]]:
+    """The least scale at which every entry is whole, and the entries at that scale."""
+    scale = common_scale(vector.values())
+    return scale, {index: entry.numerator * (scale // entry.denominator) for index, entry in vector.items()}
+
+
+def product(terms: Mapping[int, Exact], vector: Mapping[int, Exact]) -> Exact:
+    total: Exact = 0
+    for index, coefficient in terms.items():
+        if index in vector:
+            total += coefficient * vector[index]
+    return total
 
 
 class Factors:

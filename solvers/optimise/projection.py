@@ -3,10 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from solvers.control import Control
-from solvers.optimise.elimination import Factors, quotient
+from solvers.optimise.elimination import Factors, Singular, product, quotient, whole
 from solvers.optimise.program import Exact
 from solvers.optimise.simplex import Infeasible
+
+_FEW_AXES = 10
+"""Up to this many, exact steps alone are quick."""
 
 
 class HalfSpace(NamedTuple):
@@ -22,55 +27,94 @@ class Projection(NamedTuple):
 
 def nearest(target: Mapping[int, Exact], spaces: Sequence[HalfSpace], control: Control) -> Projection:
     """Raises `Infeasible` if the half-spaces have no point in common."""
-    point, weights = dict(target), dict[int, Exact]()
+    try:
+        active = _ActiveSet(
+            target, spaces, control, _guess(target, spaces) if len(target) > _FEW_AXES else []
+        )
+    except Singular:
+        active = _ActiveSet(target, spaces, control, [])
     while spaces:
-        shortfalls = [space.at_least - _dot(space.terms, point) for space in spaces]
+        scale, point = whole(active.point)
+        shortfalls = [at_least * scale - product(terms, point) for terms, at_least in spaces]
         if (worst := max(shortfalls)) <= 0:
             break
-        _move_onto(shortfalls.index(worst), point, weights, spaces, control)
-    return Projection(point, {index: weight for index, weight in weights.items() if weight})
+        active.move_onto(shortfalls.index(worst))
+    return Projection(active.point, {index: weight for index, weight in active.weights.items() if weight})
 
 
-def _move_onto(
-    entering: int,
-    point: dict[int, Exact],
-    weights: dict[int, Exact],
-    spaces: Sequence[HalfSpace],
-    control: Control,
-) -> None:
-    """Slide along the active boundaries, letting go of each whose weight runs out on the way."""
-    terms, at_least = spaces[entering]
-    gathered: Exact = 0
-    while True:
-        control.check()
-        normals = {index: spaces[index].terms for index in weights}
-        gram = {
-            row: {column: entry for column, other in normals.items() if (entry := _dot(normal, other))}
-            for row, normal in normals.items()
+def _guess(target: Mapping[int, Exact], spaces: Sequence[HalfSpace]) -> list[int]:
+    """The half-spaces that bind, as far as floats can tell: least distance by non-negative least squares."""
+    gaps = np.array([at_least - product(terms, target) for terms, at_least in spaces], float)
+    if gaps.max(initial=0) <= 0:
+        return []
+    from scipy.optimize import nnls  # A third of a second, which small markets should not pay.
+
+    normals = np.array([[terms.get(axis, 0) for terms, _ in spaces] for axis in target], float)
+    # The polyhedron may be flat, and rounding must not empty it.
+    matrix = np.vstack([normals, gaps / gaps.max() - 1e-9])
+    try:
+        weights, _ = nnls(matrix, np.eye(len(matrix))[-1])
+    except RuntimeError:
+        return []
+    return [int(index) for index in np.flatnonzero(weights > 0)]
+
+
+class _ActiveSet:
+    """Boundaries whose nearest common point is also the nearest point of their half-spaces."""
+
+    def __init__(
+        self, target: Mapping[int, Exact], spaces: Sequence[HalfSpace], control: Control, guess: list[int]
+    ) -> None:
+        self._spaces, self._control = spaces, control
+        self._products: dict[tuple[int, int], Exact] = {}
+        while True:
+            self.weights = self._combination(
+                {at: spaces[at].at_least - product(spaces[at].terms, target) for at in guess}
+            )
+            if len(guess) == len(guess := [index for index, weight in self.weights.items() if weight > 0]):
+                break
+        self.point = self._moved(target, self.weights)
+
+    def move_onto(self, entering: int) -> None:
+        """Slide along the active boundaries, letting go of each whose weight runs out on the way."""
+        (terms, at_least), weights = self._spaces[entering], self.weights
+        gathered: Exact = 0
+        while True:
+            parts = self._combination({index: self._product(index, entering) for index in weights})
+            direction = self._moved(terms, {index: -part for index, part in parts.items()})
+            steps = [(quotient(weights[at], part), True, at) for at, part in parts.items() if part > 0]
+            if speed := product(terms, direction):
+                steps.append((quotient(at_least - product(terms, self.point), speed), False, entering))
+            if not steps:
+                raise Infeasible
+            step, blocked, index = min(steps)
+            for axis, entry in direction.items():
+                self.point[axis] += step * entry
+            for active, part in parts.items():
+                weights[active] -= step * part
+            gathered += step
+            if not blocked:
+                weights[entering] = gathered
+                return
+            del weights[index]
+
+    def _combination(self, levels: Mapping[int, Exact]) -> dict[int, Exact]:
+        """The weights on these half-spaces' terms whose sum has the given product with each."""
+        self._control.check()
+        gram = {row: {at: entry for at in levels if (entry := self._product(row, at))} for row in levels}
+        return dict.fromkeys(levels, 0) | Factors(gram, self._control).solve(levels)
+
+    def _product(self, one: int, other: int) -> Exact:
+        if (one, other) not in self._products:
+            self._products[one, other] = product(self._spaces[one].terms, self._spaces[other].terms)
+        return self._products[one, other]
+
+    def _moved(self, start: Mapping[int, Exact], weights: Mapping[int, Exact]) -> dict[int, Exact]:
+        scale, multiples = whole(weights)
+        shifts: dict[int, int] = {}
+        for index, multiple in multiples.items():
+            for axis, entry in self._spaces[index].terms.items():
+                shifts[axis] = shifts.get(axis, 0) + multiple * entry
+        return dict(start) | {
+            axis: start.get(axis, 0) + quotient(shift, scale) for axis, shift in shifts.items()
         }
-        parts = Factors(gram, control).solve(
-            {index: _dot(normal, terms) for index, normal in normals.items()}
-        )
-        direction: dict[int, Exact] = dict(terms)
-        for index, part in parts.items():
-            for axis, entry in normals[index].items():
-                direction[axis] = direction.get(axis, 0) - part * entry
-        steps = [(quotient(weights[index], part), True, index) for index, part in parts.items() if part > 0]
-        if speed := _dot(terms, direction):
-            steps.append((quotient(at_least - _dot(terms, point), speed), False, entering))
-        if not steps:
-            raise Infeasible
-        step, blocked, index = min(steps)
-        for axis, entry in direction.items():
-            point[axis] += step * entry
-        for active, part in parts.items():
-            weights[active] -= step * part
-        gathered += step
-        if not blocked:
-            weights[entering] = gathered
-            return
-        del weights[index]
-
-
-def _dot(terms: Mapping[int, int], vector: Mapping[int, Exact]) -> Exact:
-    return sum(entry * vector[axis] for axis, entry in terms.items() if axis in vector)

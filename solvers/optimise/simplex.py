@@ -8,8 +8,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from solvers.control import Control
-from solvers.money import common_scale
-from solvers.optimise.elimination import Factors, quotient
+from solvers.optimise.elimination import Factors, product, quotient, whole
 from solvers.optimise.program import Exact
 
 Terms = Mapping[int, Exact]
@@ -109,10 +108,10 @@ class Simplex:
     def _violated(self) -> tuple[int, int] | None:
         """The first constraint that the point breaks, and on which side."""
         keys = sorted(self.constraints if self._unchecked is None else self._unchecked)
-        scale, point = _whole(self.point)
+        scale, point = whole(self.point)
         for index, key in enumerate(keys):
             terms, lower, upper = self.constraints[key]
-            level = _product(terms, point)
+            level = product(terms, point)
             low = lower is not None and level * lower.denominator < lower.numerator * scale
             if low or (upper is not None and level * upper.denominator > upper.numerator * scale):
                 self._unchecked = keys[index:]
@@ -155,23 +154,10 @@ class Simplex:
 
     def _obstacles(self, direction: Terms) -> Iterator[tuple[Exact, int, int]]:
         """(distance in some common unit, constraint, side) for each limit that lies ahead."""
-        scale, point = _whole(self.point)
-        _, direction = _whole(direction)
+        scale, point = whole(self.point)
+        _, direction = whole(direction)
         for key, constraint in self.constraints.items():
-            if rate := _product(constraint.terms, direction):
+            if rate := product(constraint.terms, direction):
                 side = UPPER if rate > 0 else LOWER
                 if (limit := constraint.limit(side)) is not None:
-                    yield quotient(limit * scale - _product(constraint.terms, point), rate), key, side
-
-
-def _whole(vector: Terms) -> tuple[int, dict[int, int]]:
-    scale = common_scale(vector.values())
-    return scale, {index: entry.numerator * (scale // entry.denominator) for index, entry in vector.items()}
-
-
-def _product(terms: Terms, vector: Terms) -> Exact:
-    total: Exact = 0
-    for index, coefficient in terms.items():
-        if index in vector:
-            total += coefficient * vector[index]
-    return total
+                    yield quotient(limit * scale - product(constraint.terms, point), rate), key, side

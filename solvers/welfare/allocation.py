@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 from solvers.control import Control, Stopped
 from solvers.market import Bundle, Market
@@ -26,7 +27,7 @@ class Allocation:
     agents: tuple[Mapping[int, Bundle], ...] = ()
     """For each bidder in package bids, the package that each of its winning agents takes."""
 
-    @property
+    @cached_property
     def welfare(self) -> Fraction:
         return sum((award.value for award in self.awards), -self.cost)
 

@@ -79,9 +79,8 @@ def conflict_details(market: Market, sale: Sale, conflict: Proof) -> list[dict[s
         if isinstance(party, Buyer):
             who, other = buyer_name(market, party), Bundle.total(adds)
             limit = party.value(market, party.holds) - party.value(market, other)
-            wish = f"buy {market.spell(other)}" if other else "walk away"
+            wish = f"buy {market.spell(other)}" if other else f"give up {market.spell(party.holds)}"
             wish += f" instead of {market.spell(party.holds)}" if other and party.holds else ""
-            wish += f" from {market.spell(party.holds)}" if not other else ""
             reason = f"{who} must not want to {wish}"
         elif party == "seller":
             changed = Counter(sale)

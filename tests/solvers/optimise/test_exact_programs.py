@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 
 from solvers.control import Control
 from solvers.errors import NotApplicable
-from solvers.optimise import linear, solver
+from solvers.optimise import linear, projection, solver
 from solvers.optimise.linear import Infeasible, LinearProgram, Unbounded
 from solvers.optimise.program import Program, Row
 from solvers.optimise.projection import HalfSpace, nearest
@@ -146,7 +146,9 @@ def test_later_objectives_break_the_ties_of_earlier_ones():
     assert program.maximise({x: 1}).values == [Fraction(1, 3), 0]
 
 
-def test_the_nearest_point_meets_the_conditions_that_characterise_it():
+@pytest.mark.parametrize("few", [0, 10], ids=["from a guess in floats", "by exact steps alone"])
+def test_the_nearest_point_meets_the_conditions_that_characterise_it(monkeypatch, few):
+    monkeypatch.setattr(projection, "_FEW_AXES", few)
     for rng in map(random.Random, range(60)):
         spaces = [
             HalfSpace(
