@@ -122,12 +122,13 @@ def input_changes(before: Market, after: Market) -> Iterator[Change]:
 
 
 def result_changes(before: Market, old: Outcome, after: Market, new: Outcome) -> Iterator[Change]:
-    """The totals, changed or not, then the prices and awards that differ."""
+    """The totals, changed or not, then the awards and prices that differ."""
     if (old.status, new.status) != ("solved", "solved"):
         yield Change("Status", _STATUSES[old.status], _STATUSES[new.status])
     yield from (Change(*entry) for entry in _paired(_totals(old), _totals(new)))
     both = Market(tuple({good.name: good for good in before.goods + after.goods}.values()))
-    yield from _differing(_awards(both, old), _awards(both, new))
+    for facts in zip(_awards(both, old), _awards(both, new), strict=True):
+        yield from _differing(*facts)
 
 
 def _table(title: str, changes: Iterable[Change], names: tuple[str, str]) -> Table:
@@ -253,11 +254,11 @@ def _totals(outcome: Outcome) -> dict[str, Cell]:
     }
 
 
-def _awards(market: Market, outcome: Outcome) -> dict[str, Cell]:
-    if outcome.status != "solved":
-        return {}
-    facts: dict[str, Cell] = {f"Price of {market.spell(bundle)}": price for bundle, price in outcome.prices}
-    for award in outcome.bidders:
-        facts[f"{award.name} wins"] = winnings(market, award)
-        facts[f"{award.name} pays"] = award.payment
-    return facts
+def _awards(market: Market, outcome: Outcome) -> list[dict[str, Cell]]:
+    """Winnings, prices and payments."""
+    awards, prices = (outcome.bidders, outcome.prices) if outcome.status == "solved" else ((), ())
+    return [
+        {f"{award.name} wins": winnings(market, award) for award in awards},
+        {f"Price of {market.spell(bundle)}": price for bundle, price in prices},
+        {f"{award.name} pays": award.payment for award in awards},
+    ]

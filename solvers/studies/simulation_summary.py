@@ -73,8 +73,8 @@ def simulation_verdict(results: Results) -> str:
             sentences.append(
                 f"{contender.title}: an equilibrium exists in {how_often} of {markets} ({interval})."
             )
-        elif len(shares) == len(results.contenders):
-            sentences.append(f"No market of {results.count:,} lacks an equilibrium.")
+        elif not troubles(results):
+            sentences.append(f"Every mechanism has a result in every one of {markets}.")
     gaps = (
         (gap, one, other)
         for one, other in itertools.permutations(results.contenders, 2)

@@ -1,6 +1,7 @@
 """Estimates with 95% confidence intervals."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -44,14 +45,17 @@ def share(hits: int, sample: int) -> Estimate | None:
     )
 
 
-def bin_edges(figures: Figures, sample: int) -> Figures:
-    """For a histogram of samples of this size. Whole numbers get whole bins, which avoids false peaks."""
-    known = figures[~np.isnan(figures)]
+def bin_edges(samples: Sequence[Figures]) -> Figures:
+    """Shared by the samples' histograms. Whole numbers get whole bins, which avoids false peaks."""
+    columns = [one[~np.isnan(one)] for one in samples]
+    known = np.concatenate(columns)
     low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
-    bins = min(40, max(8, round(2 * math.sqrt(sample))))
     if high - low <= 1e-9 * abs(high):
         edges: Figures = low + (abs(low) / 100 or 0.1) * (np.arange(22) - 10.5)
         return edges
+    # Samples that lie far apart need more bins between them.
+    widest = max(float(np.ptp(one)) for one in columns if len(one)) or high - low
+    bins = round(min(50, max(8, 1.6 * math.sqrt(max(map(len, columns))) * (high - low) / widest)))
     if (known == np.rint(known)).all() and high < 2**50:
         width = math.ceil((high - low + 1) / bins)
         return np.arange(low - 0.5, high + width, width)

@@ -117,7 +117,7 @@ def perform(work: Work[Result]) -> Result:
 
 
 @atexit.register
-def _retire() -> None:
+def retire_idle() -> None:
     # Left to the interpreter's last clean-up, loky complains of modules that are already gone.
     while _idle:
         _idle.pop().shutdown()

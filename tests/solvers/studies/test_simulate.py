@@ -213,5 +213,5 @@ def test_figures_show_no_more_digits_than_are_known():
 
 
 def test_whole_numbers_get_bins_of_equally_many_values():
-    counts, _ = np.histogram(np.arange(99.0), bin_edges(np.arange(99.0), 99))
+    counts, _ = np.histogram(np.arange(99.0), bin_edges([np.arange(99.0)]))
     assert len(set(counts[:-1])) == 1 and counts.sum() == 99

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from solvers.outcome import Cell
 from solvers.studies.compare import COLUMNS, Entry
 from workbench.widgets.icons import icon
-from workbench.widgets.sheet import Column, SheetModel
+from workbench.widgets.sheet import Column, Sheet, SheetModel
 from workbench.widgets.sheet.model import Index
 
 _SHORT = {
@@ -19,6 +19,9 @@ _SHORT = {
     "In the core": "Core",
 }
 _EFFICIENCY = list(COLUMNS).index("Efficiency")
+_DISPLAY, _DECORATION, _ALIGNMENT = (
+    getattr(Qt.ItemDataRole, f"{name}Role").value for name in ("Display", "Decoration", "TextAlignment")
+)
 _SIGNS = {
     "": ("alert", "warning"),
     "No equilibrium": ("scale-unbalanced", "warning"),
@@ -69,10 +72,28 @@ class ComparisonModel(SheetModel):
         )
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        if role == _DECORATION and index.column() == 0 and index.row() < len(self.entries):
+        if index.isValid() and index.row() < len(self.entries):
             entry = self.entries[self.source_row(index.row())]
-            return icon(*_SIGNS[entry.state]) if entry.state or entry.cautions else None
+            if role == _DECORATION and index.column() == 0:
+                return icon(*_SIGNS[entry.state]) if entry.state or entry.cautions else None
+            if index.column() == 1 and entry.state and role in (_DISPLAY, _ALIGNMENT):
+                return entry.state if role == _DISPLAY else Qt.AlignmentFlag.AlignCenter
         return super().data(index, role)
 
 
-_DECORATION = Qt.ItemDataRole.DecorationRole.value
+class ComparisonSheet(Sheet):
+    """A row with no figures says why, across their columns. It is never taller than its rows."""
+
+    def __init__(self) -> None:
+        self.rows = ComparisonModel()
+        super().__init__(self.rows, "Mechanisms")
+        self.rows.dataChanged.connect(self._arrange)
+
+    def _arrange(self) -> None:
+        grid, model = self.grid, self.rows
+        grid.clearSpans()
+        for shown in range(model.size):
+            if model.entries[model.source_row(shown)].state:
+                grid.setSpan(shown, 1, 1, len(COLUMNS) - 1)
+        frame = grid.horizontalHeader().sizeHint().height() + grid.horizontalScrollBar().sizeHint().height()
+        self.setMaximumHeight(frame + 2 * grid.frameWidth() + grid.verticalHeader().length())

@@ -13,14 +13,13 @@ from solvers.studies.contender import Contender, contenders
 from solvers.studies.scenarios import economy
 from workbench.state.bench import Bench
 from workbench.views.compare.shares import SharesChart
-from workbench.views.compare.table import ComparisonModel
+from workbench.views.compare.table import ComparisonSheet
 from workbench.views.studies.base import StudyView
 from workbench.widgets.actions import action
 from workbench.widgets.dialogs import tell
 from workbench.widgets.empty import OrEmpty
 from workbench.widgets.figure import export_actions
 from workbench.widgets.layouts import boxed, column, row
-from workbench.widgets.sheet import Sheet
 from workbench.widgets.text import button, tip
 
 _PURPOSE = "This tab runs every mechanism that applies, side by side."
@@ -31,8 +30,7 @@ class CompareView(StudyView):
         super().__init__(bench, "Compare")
         self.comparison: Comparison | None = None
         self._asked: Market | None = None
-        self._model = ComparisonModel()
-        self.sheet, self.chart = Sheet(self._model, "Mechanisms"), SharesChart()
+        self.sheet, self.chart = ComparisonSheet(), SharesChart()
         self._variants = QCheckBox("Every option")
         self._variants.setToolTip(tip("Also run each mechanism with each other choice of its options"))
         self._variants_action = action(self, "Compare every option too", self._variants.click)
@@ -110,12 +108,7 @@ class CompareView(StudyView):
         unfinished = 0 if self.working else sum(entry.waiting for entry in comparison.entries)
         stopped = f" Stopped with {counted(unfinished, 'mechanism')} unfinished." * bool(unfinished)
         self.say((comparison.verdict + stopped).strip(), stale=stale)
-        self._model.show_entries(comparison.entries)
-        grid = self.sheet.grid
-        heading = grid.horizontalHeader().sizeHint().height() + 2 * grid.frameWidth()
-        self.sheet.setMaximumHeight(
-            heading + grid.verticalHeader().length() + grid.horizontalScrollBar().sizeHint().height()
-        )
+        self.sheet.rows.show_entries(comparison.entries)
         self.sheet.select_rows(
             [at for at, entry in enumerate(comparison.entries) if entry.contender == chosen]
         )
@@ -150,7 +143,7 @@ class CompareView(StudyView):
 
     def _rows_picked(self, rows: tuple[int, ...]) -> None:
         if len(rows) == 1:
-            self._open(self._model.entries[rows[0]].contender)
+            self._open(self.sheet.rows.entries[rows[0]].contender)
 
     def _open(self, contender: Contender) -> None:
         entries = self.comparison.entries if self.comparison else ()

@@ -1,10 +1,12 @@
-"""The project's scenarios as a table whose names and notes can be edited."""
+"""The tab's tables: the project's scenarios, whose names and notes can be edited, and what differs."""
 
 from solvers.market import Market
-from solvers.outcome import Cell
+from solvers.outcome import Cell, Table
 from solvers.studies.scenarios import annotate_scenario, rename_scenario, scenarios_of
 from workbench.state.bench import Bench
 from workbench.widgets.sheet import Changes, Column, SheetModel
+
+_LONGEST = 28
 
 
 class ScenarioModel(SheetModel):
@@ -33,3 +35,30 @@ class ScenarioModel(SheetModel):
             market = (annotate_scenario if column else rename_scenario)(market, name, text)
         renamed = any(not column for _, column in changes)
         self._document.edit("rename scenario" if renamed else "edit the scenario's notes", market)
+
+
+class ChangesModel(SheetModel):
+    """What differs, then the two sides and the change. Those line up as numbers even where they are words."""
+
+    table = Table("", (), ())
+
+    def show_table(self, table: Table) -> None:
+        self.table = table
+        self.reload()
+
+    def columns(self) -> list[Column]:
+        return [Column(title, number=index > 0) for index, title in enumerate(self.table.columns)]
+
+    def count(self) -> int:
+        return len(self.table.rows)
+
+    def cell(self, row: int, column: int) -> Cell:
+        return self.table.rows[row][column]
+
+    def text(self, shown: int, column: int) -> str:
+        text = super().text(shown, column)
+        return text if not column or len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+
+    def hint(self, row: int, column: int) -> str:
+        cell = self.cell(row, column)
+        return cell if isinstance(cell, str) else ""

@@ -18,13 +18,13 @@ from solvers.studies.scenarios import (
     switch_scenario,
 )
 from workbench.state.bench import Bench
-from workbench.views.scenarios.listing import ScenarioModel
+from workbench.views.scenarios.listing import ChangesModel, ScenarioModel
 from workbench.views.studies.base import StudyView
 from workbench.views.studies.controls import Choice, labelled
 from workbench.widgets.actions import action, tool_button
 from workbench.widgets.empty import OrEmpty
 from workbench.widgets.layouts import boxed, column, row
-from workbench.widgets.sheet import Sheet, TableSheet
+from workbench.widgets.sheet import Sheet
 from workbench.widgets.text import Label
 
 _PURPOSE = (
@@ -42,7 +42,11 @@ class ScenariosView(StudyView):
         """As the user chose it. Until then, the open scenario is set against the first."""
         self._asked: _Question | None = None
         self.listing = Sheet(ScenarioModel(bench), "Scenarios", wrap=True, most_rows=4)
-        self.inputs, self.results = TableSheet("Changed inputs"), TableSheet("Changed results")
+        self._inputs, self._results = ChangesModel(), ChangesModel()
+        self.inputs, self.results = (
+            Sheet(self._inputs, "Changed inputs"),
+            Sheet(self._results, "Changed results"),
+        )
         self._add = action(self, "Add scenario", self._add_scenario, "plus")
         self._remove = action(self, "Delete scenario", self._remove_scenario, "minus")
         self._rename = action(
@@ -120,8 +124,8 @@ class ScenariosView(StudyView):
         )
         self.say(" ".join(verdict.split()), stale=stale)
         if found:
-            self.inputs.show_table(found.inputs, self.bench.market)
-            self.results.show_table(found.results, self.bench.market)
+            self._inputs.show_table(found.inputs)
+            self._results.show_table(found.results)
 
     def _open_row(self) -> int:
         return [scenario.market is None for scenario in scenarios_of(self.bench.market)].index(True)

@@ -39,7 +39,7 @@ class Distributions(Chart):
         self.clear()
         self._shown = results, measure
         columns = [results.figures(contender, measure) for contender in results.contenders]
-        edges = bin_edges(np.concatenate(columns), results.count)
+        edges = bin_edges(columns)
         counts = [np.histogram(one[~np.isnan(one)], edges)[0] for one in columns]
         shares = [one / max(1, one.sum()) for one in counts]
         tallest = max(one.max() for one in shares) or 1

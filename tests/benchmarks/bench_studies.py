@@ -1,0 +1,84 @@
+"""Sweeps and simulations. Every time includes starting the processes that the work needs."""
+
+from fractions import Fraction
+
+from solvers.control import Control
+from solvers.mechanisms.registry import natural_mechanism
+from solvers.studies.contender import Contender
+from solvers.studies.generators import Dice, Recipe
+from solvers.studies.numbers import number_at
+from solvers.studies.ranges import spaced
+from solvers.studies.results import Results
+from solvers.studies.simulate import simulate
+from solvers.studies.simulation import read_simulation
+from solvers.studies.sweep import Sweep, points
+from solvers.studies.workers import retire_idle
+from tests.benchmarks.harness import Benchmark
+
+DOTS = Recipe("dots", bidders=20, bids=10, goods=4, supply=20, top=100)
+PACKAGES = Recipe("packages", bidders=50, bids=4, goods=8, supply=4, top=100)
+
+
+def sweeping(recipe):
+    def prepare(size):
+        retire_idle()
+        market = recipe.draw(Dice(1))
+        reserve = number_at(market, ("goods", 0, "cost"))
+        values = spaced(reserve, Fraction(0), Fraction(120), 100 * size)
+        sweep = Sweep(market, reserve, values, (Contender.of(natural_mechanism(market), {}),))
+
+        def work():
+            statuses = [point.readings[0].status for point in points(sweep, Control())]
+            assert len(statuses) == 100 * size and set(statuses) <= {"solved", "no-equilibrium"}
+
+        return work
+
+    return prepare
+
+
+def simulating(cores):
+    def prepare(size):
+        retire_idle()
+        settings = {
+            "random": "packages",
+            "mechanisms": "package-equilibrium vcg core",
+            "runs": str(1000 * size),
+        }
+        simulation = read_simulation(settings, None)
+
+        def work():
+            results = Results(simulation.contenders)
+            for trial in simulate(simulation, Control(), cores=cores):
+                results.add(trial)
+            assert results.where(Contender("core"), "solved").sum() == 1000 * size
+
+        return work
+
+    return prepare
+
+
+BENCHMARKS = [
+    Benchmark(
+        "sweep-dots",
+        "100 reserve prices on 200 dot bids for 4 goods, by product-mix; ten times the points",
+        sweeping(DOTS),
+        seconds=2,
+    ),
+    Benchmark(
+        "sweep-packages",
+        "100 reserve prices on 200 package bids for 8 goods, by package-equilibrium; ten times the points",
+        sweeping(PACKAGES),
+        seconds=2,
+    ),
+    Benchmark(
+        "simulate",
+        "1,000 markets of 4 bidders and 3 goods through package-equilibrium, vcg and core, on two cores; "
+        "ten times the markets",
+        simulating(2),
+        seconds=30,
+        baseline=simulating(1),
+        baseline_name="one core",
+        speedup=1.6,
+        repeats=1,
+    ),
+]

@@ -1,0 +1,82 @@
+from dataclasses import replace
+from fractions import Fraction
+
+from PySide6.QtCore import QPoint
+
+from solvers.market import Market
+from solvers.studies import turns
+from solvers.studies.contender import Contender
+from solvers.studies.numbers import with_number
+from tests.markets import case
+from tests.workbench.user import click, click_cell, named, rows, wait_until, words
+from tests.workbench.views.studies.hand import command, finish
+
+VCG = "Vickrey-Clarke-Groves"
+
+
+def by_name(view):
+    return {row[0]: row[1:] for row in rows(view.sheet)}
+
+
+def fewer_units(bench):
+    bench.document.edit("change supply", with_number(bench.market, ("goods", 0, "supply"), Fraction(1)))
+
+
+def test_it_shows_every_mechanism_and_a_click_opens_one(tab, bench, answers, tmp_path):
+    view = tab("compare", "four-units")
+    assert by_name(view)[VCG] == ["26", "100%", "13", "13", "4", "0.38", "–", "No", "Yes"]
+    assert "Revenue ranges from 13 to 26" in words(view)
+    assert "Seller 13, A 8, B 3, C 2" in view.chart.accessibleDescription()
+
+    click_cell(view.sheet, list(by_name(view)).index(VCG), 3)
+    assert (bench.outcome.mechanism, bench.outcome.revenue, view.working) == ("vcg", 13, False)
+    line = view.fontMetrics().height()
+    click(view.chart, QPoint(400, 8 + 2 * line))
+    assert bench.outcome.mechanism == "pay-as-bid"
+    assert rows(view.sheet)[view.sheet.selected_rows()[0]][0] == "Pay as bid"
+
+    answers.extend(["OK", tmp_path / "shares.svg"])
+    command(view, "Why some do not apply")
+    assert "two goods" in answers.seen[0] or "reports" in answers.seen[0]
+    command(view, "Export picture as SVG")
+    assert "Seller 26" in (tmp_path / "shares.svg").read_text()
+
+
+def test_it_follows_an_edit_in_live_mode_and_is_marked_stale_otherwise(tab, bench):
+    view = tab("compare", "demand-reduction")
+    fewer_units(bench)
+    assert by_name(finish(view))[VCG][:3] == ["3", "100%", "2"]
+
+    bench.solving.set_live(False)
+    bench.document.undo_stack.undo()
+    assert "the market as it was" in words(finish(view)) and not view.sheet.isEnabled()
+    click(named(view, "Run again"))
+    assert by_name(finish(view))[VCG][0] == "5"
+
+
+def test_rows_fill_in_past_a_slow_mechanism_and_stop_keeps_them(tab, bench, monkeypatch):
+    endless = Contender.parse("iterative-vickrey:increment=0.0000001:max_rounds=1000000000")
+    field = [endless, Contender("vcg")]
+    monkeypatch.setattr("workbench.views.compare.view.contenders", lambda variants: field)
+    monkeypatch.setattr(turns, "TURN_SECONDS", 0.2)
+    view = tab("compare", Contender("vcg").chosen_for(case("four-units")), wait=False)
+    wait_until(lambda: by_name(view).get(VCG, [""])[0] == "26" and "Running Iterative" in words(view))
+    assert named(view, "Progress").isVisible()
+
+    click(named(view, "Stop"))
+    assert "Stopped with 1 mechanism unfinished" in words(view)
+    assert [row[1] for row in rows(view.sheet)] == ["", "26"]
+
+
+def test_other_options_can_be_compared_and_are_remembered(tab):
+    view = tab("compare", "reports-zigzag")
+    before = len(rows(view.sheet))
+    view.restore({"variants": "yes"})
+    assert named(view, "Every option").isChecked() and view.state() == {"variants": "yes"}
+    view.bench.document.open(replace(case("demand-reduction"), capacity=1))
+    assert len(by_name(finish(view))) > before
+    assert by_name(view)["Item prices (Walrasian) (prices: highest)"][2] == "3"
+
+
+def test_an_unfinished_market_says_what_to_mend(tab):
+    assert "there is nothing to sell" in words(tab("compare", Market()))
