@@ -23,6 +23,9 @@ from solvers.optimise.whole import Whole, whole_array
 
 Floats = NDArray[np.float64]
 
+AROUND = ((2, 1), (1, 2), (-1, 2), (-2, 1), (-2, -1), (-1, -2), (1, -2), (2, -1))
+"""A step into each of the sectors that level, upright and diagonal lines make at a point."""
+
 
 class Facets(NamedTuple):
     """The segments along which a bidder is indifferent, a row for each."""
@@ -119,8 +122,7 @@ class DemandMap:
         """What is demanded in the regions that meet at the point, the least first."""
         x, y, w = at
         fine = 10**6 * self.plane.scale * max(1, *map(max, self.plane.slopes))
-        steps = ((2, 1), (1, 2), (-1, 2), (-2, 1), (-2, -1), (-1, -2), (1, -2), (2, -1))
-        near = [(x * fine + across, y * fine + up, w * fine) for across, up in steps]
+        near = [(x * fine + across, y * fine + up, w * fine) for across, up in AROUND]
         found = {goods: None for step in near if min(step) >= 0 for goods in self.baskets(step)}
         return tuple(sorted(found, key=lambda goods: sum(count for _, count in goods)))
 

@@ -6,9 +6,10 @@ welfare, and prices clear the market exactly where it equals that welfare (Ficht
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 
 from solvers.control import Control
-from solvers.geometry.demand import DemandMap
+from solvers.geometry.demand import AROUND, DemandMap
 from solvers.geometry.menus import agents
 from solvers.geometry.shapes import (
     Point,
@@ -20,6 +21,7 @@ from solvers.geometry.shapes import (
     clip,
     height,
     point,
+    vertex,
     whole,
 )
 from solvers.geometry.space import Basket, Plane, PriceSpace
@@ -58,18 +60,25 @@ class Lyapunov:
         across, up, constant = self._piece(at)
         return (across * at[0] + up * at[1]) / at[2] + constant
 
+    def _objection(self, level: Fraction, tolerance: Fraction, at: Vertex) -> Side | None:
+        across, up, constant = self._piece(at)
+        return whole(-across, -up, level - constant) if self.value(at) > level + tolerance else None
+
     def at_most(self, level: Fraction, within: Polygon, tolerance: Fraction = ZERO) -> Polygon:
         """Where L is at most the level. A tolerance gives fewer corners, at which L may be that much more."""
+        return carve(within, partial(self._objection, level, tolerance))
 
-        def objection(at: Vertex) -> Side | None:
-            across, up, constant = self._piece(at)
-            return whole(-across, -up, level - constant) if self.value(at) > level + tolerance else None
+    def clearing(self, welfare: Fraction, near: Point | None = None) -> Polygon:
+        """The prices of this plane that clear the market, given its greatest welfare.
 
-        return carve(within, objection)
-
-    def clearing(self, welfare: Fraction) -> Polygon:
-        """The prices of this plane that clear the market, given its greatest welfare."""
-        return self.at_most(welfare, clip(self._demand.domain, floor_sides(self._demand.plane)))
+        The tangents around a point that is `near` them cut away most of the plane at once.
+        """
+        plane = self._demand.plane
+        within, shade = clip(self._demand.domain, floor_sides(plane)), Fraction(1, 4 * plane.scale)
+        if near and not plane.space.by_package:
+            around = (vertex(near[0] + across * shade, near[1] + up * shade) for across, up in AROUND)
+            within = clip(within, filter(None, (self._objection(welfare, ZERO, at) for at in around)))
+        return self.at_most(welfare, within)
 
 
 def clearing_corners(space: PriceSpace, welfare: Fraction, control: Control) -> list[Point] | None:

@@ -142,7 +142,10 @@ def plane_chart(request: Request, control: Control, before: PlaneChart | None = 
     if before:
         contours = contours if request.contours else ()
         chart = replace(chart, clearing=before.clearing, shadow=before.shadow, contours=contours)
-    return _with_clearing(chart, control) if _is_quick(subject) else chart
+    if _is_quick(subject):
+        chart = _with_clearing(chart, control)
+    settled = chart.clearing is not None or subject.outcome is None
+    return replace(chart, finished=settled and len(space.priced) == 2 and not request.contours)
 
 
 def finish(chart: PlaneChart, control: Control) -> PlaneChart:
@@ -217,7 +220,7 @@ def _with_clearing(chart: PlaneChart, control: Control) -> PlaneChart:
     if chart.clearing is not None:
         return chart
     if subject.has_welfare:
-        polygon = Lyapunov(chart.market_demand, control).clearing(subject.welfare(control))
+        polygon = Lyapunov(chart.market_demand, control).clearing(subject.welfare(control), chart.price)
         return replace(chart, clearing=[polygon] if polygon else [])
     if subject.outcome and "reports" in subject.market.languages:
         return replace(chart, clearing=clearing_parts(chart.market_demand, control))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,6 @@ from solvers.geometry.shapes import (
     hull,
     inside,
     line_through,
-    point,
     rough,
     sides_of,
     split,
@@ -27,7 +27,7 @@ from solvers.geometry.spots import Indices
 
 MOST_LINES = 80
 """A window that more distinct facets cross has regions too small to read."""
-_ROWS, _COLUMNS = 128, 512
+_ROWS, _COLUMNS = 96, 384
 _CHUNK = 1_000_000
 
 
@@ -82,7 +82,9 @@ def segments(facets: Facets, window: Window, most: int) -> list[Polygon] | None:
         return None
     by_line: dict[tuple[int, ...], list[Polygon]] = {}
     for row in set(map(tuple, facets.exact[rows].tolist())):
-        start, end = hull([inside([row[:3]]), inside([row[3:]])])
+        start, end = inside([row[:3]]), inside([row[3:]])
+        if (start[0] * end[2], start[1] * end[2]) > (end[0] * start[2], end[1] * start[2]):
+            start, end = end, start
         by_line.setdefault(inside([line_through(start, end)]), []).append([start, end])
     joined = [piece for pieces in by_line.values() for piece in _joined(pieces)]
     sides = sides_of(window.polygon)
@@ -91,14 +93,15 @@ def segments(facets: Facets, window: Window, most: int) -> list[Polygon] | None:
 
 def _joined(pieces: list[Polygon]) -> Iterator[Polygon]:
     """The pieces lie on one line and point the same way."""
-    pieces = sorted(pieces, key=lambda piece: point(piece[0]))
-    start, end = pieces[0]
-    for other_start, other_end in pieces[1:]:
-        if point(other_start) > point(end):
-            yield [start, end]
+    scale = math.lcm(*(end[2] for piece in pieces for end in piece))
+    spans = sorted([(x * (scale // w), y * (scale // w), scale) for x, y, w in piece] for piece in pieces)
+    start, end = spans[0]
+    for other_start, other_end in spans[1:]:
+        if other_start > end:
+            yield [inside([start]), inside([end])]
             start = other_start
-        end = max(end, other_end, key=point)
-    yield [start, end]
+        end = max(end, other_end)
+    yield [inside([start]), inside([end])]
 
 
 def cells(polygon: Polygon, cuts: list[Polygon], control: Control) -> Iterator[Polygon]:
@@ -123,13 +126,16 @@ def regions(demand: DemandMap, window: Window, control: Control) -> list[Region]
     if cuts is None:
         return None
     outline = clip(window.polygon, sides_of(demand.domain))
+    if len(outline) < 3:
+        return []
+    nearby = replace(demand, spots=demand.spots.within(outline, demand.plane.scale))
     # The longest cuts go first, since a short one would be prolonged right across the window.
     cuts.sort(key=lambda cut: -math.dist(*map(rough, cut)))
     alike: dict[tuple[int, int], list[Polygon]] = {}
-    for cell in cells(outline, cuts, control) if len(outline) > 2 else ():
-        alike.setdefault(demand.units(inside(cell)), []).append(cell)
+    for cell in cells(outline, cuts, control):
+        alike.setdefault(nearby.units(inside(cell)), []).append(cell)
     return [
-        Region(corners, units, demand.baskets(inside(corners)))
+        Region(corners, units, nearby.baskets(inside(corners)))
         for units, parts in alike.items()
         for corners in _merged(parts, demand)
     ]
@@ -154,7 +160,8 @@ class Bands(NamedTuple):
 
     def edge(self, level: float) -> Floats:
         """On each line, about the price up to which the demand is more than the level."""
-        reached: Floats = self.prices[np.minimum((self.units > level).sum(axis=1), len(self.prices) - 1)]
+        reached: Floats = self.prices[(self.units <= level).argmax(axis=1)]
+        reached[self.units[:, -1] > level] = self.prices[-1]
         return reached
 
 
@@ -178,4 +185,4 @@ def bands(facets: Facets, window: Window, axis: int, control: Control) -> Bands:
         places = rows * (_COLUMNS + 2) + np.clip(columns, 0, _COLUMNS + 1).astype(np.intp)
         lost += np.bincount(places, drops[which], len(lost))
     units = np.cumsum(lost.reshape(_ROWS, -1)[:, :0:-1], axis=1)[:, ::-1]
-    return Bands(lines, np.linspace(low, high, _COLUMNS + 1), units)
+    return Bands(lines, np.linspace(low, high, _COLUMNS + 1), np.ascontiguousarray(units))

@@ -1,18 +1,20 @@
 """Dot bids on a plane, as arrays. From each spot three rays part x, y and the bid's best other choice."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.geometry.shapes import Side, Vertex
+from solvers.geometry.shapes import Polygon, Side, Vertex
 from solvers.geometry.space import Basket, Plane, basket
 from solvers.market.languages import Dots
 from solvers.optimise.whole import Whole, products, summable, times, totals, whole_array
 
 Indices = NDArray[np.intp]
+
+_FEW = 200
 
 
 def values_in_ticks(bids: Dots, goods: tuple[str, ...], scale: int) -> Whole:
@@ -59,7 +61,23 @@ class Spots:
         return cls(x, y, rest, summable(weights), *others)
 
     def only(self, owner: int) -> Self:
-        return type(self)(*(getattr(self, field.name)[self.owners == owner] for field in fields(self)))
+        return self._taking(self.owners == owner)
+
+    def _taking(self, chosen: Indices | NDArray[np.bool_]) -> Self:
+        return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def within(self, polygon: Polygon, scale: int) -> Self:
+        """Fewer spots with the same demand in the polygon: one for all whose choice is the same there."""
+        if len(self.x) < _FEW:
+            return self
+        choices = np.array(
+            [takes_x + 2 * takes_y for takes_x, takes_y in (self._choices(at, scale) for at in polygon)]
+        )
+        size = self.most.max() + 2
+        groups = 3 * (size * (self.least + 1) + self.most + 1) + choices[0]
+        groups = np.where((choices == choices[0]).all(axis=0), groups, -1 - np.arange(len(groups)))
+        _, first, members = np.unique(groups, return_index=True, return_inverse=True)
+        return replace(self._taking(first), weights=totals(members, self.weights, len(first)))
 
     def _choices(self, at: Vertex, scale: int) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """Which bids take x and which y. Ties go to a held good or nothing, then to y."""

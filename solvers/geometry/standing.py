@@ -38,6 +38,13 @@ class Marks(NamedTuple):
     kinds: Indices
     standings: Indices
 
+    def of(self, *owners: int | None) -> NDArray[np.bool_]:
+        """Which marks are those of these bidders."""
+        found = np.zeros(len(self.owners), bool)
+        for owner in set(owners) - {None}:
+            found |= self.owners == owner
+        return found
+
     def where(self, chosen: NDArray[Any]) -> "Marks":
         return Marks(*(column[chosen] for column in self))
 

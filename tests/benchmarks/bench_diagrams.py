@@ -1,40 +1,30 @@
 """The price-space diagram: dragging a dot, and drawing a large market."""
 
-import gc
-import os
 import statistics
 import time
 
 import numpy as np
 
 from solvers.market.dot_lists.generator import random_dot_market
+from tests.benchmarks.bench_window import application as _application
 from tests.benchmarks.harness import Benchmark, Measured
 
 _MOVES = 40
 
 
-def _application():
-    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    from PySide6.QtWidgets import QApplication
-
-    from workbench.widgets.theme import theme
-
-    application = QApplication.instance() or QApplication([])
-    theme().use("light")
-    # As in the application: a collection on a worker thread could destroy a widget there.
-    gc.disable()
-    return application
-
-
-def _hand():
+def _hand(market):
+    """On the market, in the whole window."""
     from tests.workbench.diagrams.hand import Hand
-    from workbench.diagrams.view import PriceSpaceView
-    from workbench.state.bench import Bench
+    from workbench.window.main import MainWindow
 
-    view = PriceSpaceView(Bench())
-    view.resize(620, 590)
-    view.show()
-    return Hand(view)
+    window = MainWindow()
+    window.resize(1280, 720)
+    window.show()
+    window.bench.document.open(market)
+    hand = Hand(window.desk.tabs.bring_up("prices"))
+    hand.window = window
+    hand.rest()
+    return hand
 
 
 def _two_goods(size):
@@ -44,8 +34,7 @@ def _two_goods(size):
 def _drag(size):
     from PySide6.QtCore import QEventLoop
 
-    application, hand = _application(), _hand()
-    hand.open(_two_goods(size))
+    application, hand = _application(), _hand(_two_goods(size))
     marks = hand.chart.marks
     # A bid beside a negative one cannot move without making the list invalid, so a new one is dragged.
     hand.bench.selection.pick(bidder=int(marks.owners[0]))
@@ -61,8 +50,9 @@ def _drag(size):
             assert hand.bench.market is not before
             while not (hand.bench.outcome and hand.chart.request.subject.outcome is hand.bench.outcome):
                 application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
-            hand.canvas.viewport().repaint()
-            application.processEvents()
+            # The first pass hands the scene's changes to the widget, and the second paints them.
+            for _ in range(2):
+                application.processEvents()
             times.append(time.perf_counter() - start)
         hand.let_go(36 + _MOVES, 31 + _MOVES)
         return Measured(statistics.median(times))
@@ -81,8 +71,10 @@ def _solve_alone(size):
 def _stall(size):
     from PySide6.QtCore import QEventLoop, QTimer
 
-    application, hand = _application(), _hand()
-    hand.open(random_dot_market(np.random.default_rng(1), 10, 100_000 * size, 0, 50))
+    application, hand = (
+        _application(),
+        _hand(random_dot_market(np.random.default_rng(1), 10, 100_000 * size, 0, 50)),
+    )
 
     def work():
         beats = [time.perf_counter()]
@@ -92,7 +84,7 @@ def _stall(size):
             act()
             while not hand.view.charting.settled:
                 application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
-            hand.canvas.viewport().repaint()
+            application.processEvents()
         heart.stop()
         return Measured(float(np.diff([*beats, time.perf_counter()]).max()))
 

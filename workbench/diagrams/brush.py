@@ -26,6 +26,8 @@ class Look:
     bidder: int | None = None
     bids: tuple[int, ...] = ()
     """The selection."""
+    pixel_ratio: float | None = None
+    """That of the screen, where dots may be stamped from images. None for a picture that must be vectors."""
 
 
 def mix(colour: str | QColor, other: str | QColor, share: float) -> QColor:
@@ -126,7 +128,7 @@ class Brush:
             self.ink(colours.text, 6).drawPoints(line)
         side = 4 * self.size
         self.ink(colours.text, 2, fill=colours.surface).drawRect(
-            QRectF(line[0], line[0]).adjusted(-side, -side, side, side)
+            QRectF(line.first(), line.first()).adjusted(-side, -side, side, side)
         )
 
     def measure(self, lines: Sequence[str], bold: bool = False) -> QSizeF:
@@ -181,14 +183,17 @@ class Brush:
 
     def beside(self, at: QPointF, gap: float, size: QSizeF) -> list[QRectF]:
         """Boxes all round a point, the best first."""
-        boxes = []
-        for across, up in ((1, 1), (1, -1), (-1, 1), (-1, -1), (1, 0), (0, 1), (-1, 0), (0, -1)):
-            box = QRectF(QPointF(), size)
-            way = QPointF(across * (gap + size.width() / 2), -up * (gap + size.height() / 2))
-            slack = QPointF(0, abs(across) * up * 0.6 * gap)
-            box.moveCenter(at + way + slack)
-            boxes.append(box)
-        return boxes
+        width, height = size.width(), size.height()
+        left, top = at.x() - width / 2, at.y() - height / 2
+        return [
+            QRectF(
+                left + across * (gap + width / 2),
+                top - up * ((0.4 if across else 1) * gap + height / 2),
+                width,
+                height,
+            )
+            for across, up in ((1, 1), (1, -1), (-1, 1), (-1, -1), (1, 0), (0, 1), (-1, 0), (0, -1))
+        ]
 
     def tag(self, spots: Iterable[QPointF], gap: float, text: str, colour: str | QColor) -> bool:
         """Words beside the first of the spots that has room."""

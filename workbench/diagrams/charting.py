@@ -56,7 +56,10 @@ class Charting(QObject):
     def subject(self) -> Subject | None:
         """The market with its result. While that is on its way, the latest pair that belongs together."""
         bench, result, question = self._bench, self._bench.solving.result, Question.of(self._bench.market)
-        if bench.outcome is None and bench.solving.busy:
+        solving = bench.solving
+        # Solving is idle for an instant before it hands over its answer.
+        expected = solving.busy or (solving.live and not (solving.slow or solving.blocked or solving.refusal))
+        if bench.outcome is None and expected:
             if result and result.outcome is not self._source:
                 self._impatient = False
                 self._patience.start()

@@ -1,7 +1,11 @@
 """Bids as dots: how large they are, which is under the pointer, and how much of each is drawn."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QImage, QPainter, QPen
 
 from solvers.geometry.curve_chart import CurveChart
 from solvers.geometry.demand import Floats
@@ -11,12 +15,37 @@ from solvers.geometry.spots import Indices
 from solvers.geometry.standing import Standing
 from workbench.diagrams.brush import Brush, Look, mix
 from workbench.diagrams.frame import Frame, outline
+from workbench.widgets.theme import Colours
 
 _MOST_DETAILED = 500
 _MOST_NAMED = 16
-_MOST_ON_A_CURVE = 60
-_SPECK = 4
+_FEW = 60
+"""So many dots get names and rims, and stand on a curve."""
+_SPECK = 5
 """Beyond `_MOST_DETAILED`, one speck stands for all the bids in a square of this many pixels."""
+
+
+@lru_cache(maxsize=2048)
+def _stamp(
+    colours: Colours,
+    text: int,
+    ratio: float,
+    radius: float,
+    colour: str,
+    standing: int,
+    kind: int,
+    negative: bool,
+) -> QImage:
+    """A dot in the middle of a square two letters wide. Stamping is ten times quicker than drawing."""
+    side = math.ceil(2 * text * ratio)
+    image = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(ratio)
+    image.fill(0)
+    with QPainter(image) as painter:
+        Brush(painter, Look(colours, text), QRectF()).dot(
+            QPointF(text, text), radius, colour, standing, kind, negative
+        )
+    return image
 
 
 class Scatter:
@@ -25,13 +54,11 @@ class Scatter:
     def __init__(self, chart: PlaneChart | CurveChart, frame: Frame, look: Look) -> None:
         marks, self._chart, self._look = chart.marks, chart, look
         pixels = frame.pinned(marks.places)
-        wanted = (marks.kinds != Kind.PAIR_REPORT) | np.isin(
-            marks.owners, [look.bidder, chart.request.bidder]
-        )
+        wanted = (marks.kinds != Kind.PAIR_REPORT) | marks.of(look.bidder, chart.request.bidder)
         shown = wanted & frame.holds(pixels)
         self.out_of_view = int(wanted.sum() - shown.sum())
-        if isinstance(chart, CurveChart) and shown.sum() > _MOST_ON_A_CURVE:
-            shown &= marks.owners == look.bidder
+        if isinstance(chart, CurveChart) and shown.sum() > _FEW:
+            shown &= marks.of(look.bidder)
         self.marks, self.pixels = marks.where(shown), pixels[shown]
         weights, count = np.abs(self.marks.weights), len(self.pixels)
         largest = 6.0 if isinstance(chart, CurveChart) else float(np.interp(count, [12, 60, 250], [11, 8, 5]))
@@ -43,9 +70,8 @@ class Scatter:
             self.radii[:] = 4.5 * look.text / 12
 
     def picked(self) -> Indices:
-        return np.flatnonzero(
-            (self.marks.owners == self._look.bidder) & np.isin(self.marks.rows, self._look.bids)
-        )
+        own = np.flatnonzero(self.marks.of(self._look.bidder))
+        return own[np.isin(self.marks.rows[own], self._look.bids)]
 
     def under(self, spot: QPointF) -> int | None:
         """Of dots in one place, the selected comes first, then its bidder's, then the smallest."""
@@ -53,46 +79,50 @@ class Scatter:
         near = np.flatnonzero(gaps <= self.radii + 3)
         if not len(near):
             return None
-        own, picked = self.marks.owners[near] == self._look.bidder, np.isin(near, self.picked())
+        own, picked = self.marks.of(self._look.bidder)[near], np.isin(near, self.picked())
         return int(near[np.lexsort((-near, self.radii[near], ~own, ~picked, np.round(gaps[near])))[0]])
 
     def paint(self, brush: Brush) -> None:
-        marks, colours = self.marks, brush.colours
-        if len(self.pixels) > _MOST_DETAILED:
+        marks, count = self.marks, len(self.pixels)
+        if count > _MOST_DETAILED:
             self._paint_specks(brush)
         else:
-            self._paint_dots(brush)
-        for index in self.picked()[:_MOST_DETAILED].tolist():
-            at, radius = QPointF(*self.pixels[index]), self.radii[index]
-            self.paint_one(brush, index, at)
-            radius = radius * (1.3 if marks.kinds[index] == Kind.PACKAGE else 1) + 3.5 * brush.size
-            brush.ink(colours.accent, 2).drawEllipse(at, radius, radius)
+            order = np.lexsort((marks.of(self._look.bidder), marks.kinds != Kind.PACKAGE, -self.radii))
+            self._paint_dots(brush, order, self._rims(order) if count <= _FEW else self.radii)
+        self._paint_dots(brush, picked := self.picked()[:_FEW], self.radii)
+        for index in picked.tolist():
+            radius = self.radii[index] * (1.3 if marks.kinds[index] == Kind.PACKAGE else 1) + 3.5 * brush.size
+            brush.ink(brush.colours.accent, 2).drawEllipse(QPointF(*self.pixels[index]), radius, radius)
 
-    def paint_one(self, brush: Brush, index: int, at: QPointF, radius: float | None = None) -> None:
-        marks = self.marks
-        colour = brush.colours.nth(int(marks.owners[index]))
-        size = radius or self.radii[index]
-        brush.dot(at, size, colour, marks.standings[index], marks.kinds[index], marks.weights[index] < 0)
+    def _rims(self, order: Indices) -> Floats:
+        """Radii with which a dot that would be wholly hidden by a later one still shows."""
+        radii, above, rim = self.radii.copy(), dict[tuple[float, ...], float](), self._look.text / 4
+        for index in order[::-1].tolist():
+            place = tuple(self.pixels[index].round().tolist())
+            if place in above:
+                radii[index] = min(max(radii[index], above[place] + rim), radii[index] + 3 * rim)
+            above[place] = radii[index]
+        return radii
 
-    def _paint_dots(self, brush: Brush) -> None:
-        """The largest first. One that would be wholly hidden grows a rim that shows."""
-        order = np.lexsort(
-            (self.marks.owners == self._look.bidder, self.marks.kinds != Kind.PACKAGE, -self.radii)
-        ).tolist()
-        radii, above = self.radii.tolist(), dict[tuple[int, int], float]()
-        places = self.pixels.tolist()
-        few = len(order) <= _MOST_ON_A_CURVE
-        for index in reversed(order) if few else ():
-            key = round(places[index][0]), round(places[index][1])
-            if key in above:
-                radii[index] = min(
-                    max(radii[index], above[key] + 3 * brush.size), radii[index] + 9 * brush.size
-                )
-            above[key] = radii[index]
-        for index in order:
-            self.paint_one(brush, index, at := QPointF(*places[index]), radii[index])
+    def _paint_dots(self, brush: Brush, order: Indices, radii: Floats) -> None:
+        marks, look, few = self.marks.where(order), self._look, len(order) <= _FEW
+        columns = (
+            self.pixels[order],
+            radii[order],
+            marks.owners,
+            marks.standings,
+            marks.kinds,
+            marks.weights < 0,
+        )
+        for (x, y), radius, owner, *how in zip(*(column.tolist() for column in columns), strict=True):
+            colour = look.colours.nth(owner)
+            if few or not look.pixel_ratio:
+                brush.dot(QPointF(x, y), radius, colour, *how)
+            else:
+                stamp = _stamp(look.colours, look.text, look.pixel_ratio, round(2 * radius) / 2, colour, *how)
+                brush.painter.drawImage(round(x) - look.text, round(y) - look.text, stamp)
             if few:
-                brush.reserve(at, radii[index] + 1)
+                brush.reserve(QPointF(x, y), radius + 1)
 
     def _paint_specks(self, brush: Brush) -> None:
         cells = ((self.pixels - self.pixels.min(axis=0)) // _SPECK).astype(np.intp)
@@ -102,15 +132,19 @@ class Scatter:
         colours, marks = brush.colours, self.marks
         groups = 2 * (marks.owners[kept] % len(colours.series)) + (marks.standings[kept] == Standing.LOSING)
         width = float(np.interp(len(kept), [500, 6000], [4.5, 2]))
+        brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth := len(kept) < 2500)
         for group in np.unique(groups).tolist():
             colour = mix(colours.nth(group // 2), colours.surface, 0.6 * (group % 2))
-            brush.ink(colour, width).drawPoints(outline(self.pixels[kept[groups == group]]))
+            cap = Qt.PenCapStyle.RoundCap if smooth else Qt.PenCapStyle.SquareCap
+            brush.painter.setPen(QPen(colour, width * brush.size, c=cap))
+            brush.painter.drawPoints(outline(self.pixels[kept[groups == group]]))
+        brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def name(self, brush: Brush) -> None:
         """Beside each dot while they are few, and otherwise beside one dot of each bidder."""
         marks, bidders = self.marks, self._chart.request.subject.market.bidders
         main = np.flatnonzero(marks.kinds < Kind.SECOND_REPORT)
-        if len(main) > _MOST_ON_A_CURVE or len(set(marks.owners.tolist())) > _MOST_NAMED:
+        if len(main) > _FEW or len(set(marks.owners.tolist())) > _MOST_NAMED:
             return
         named: dict[int, list[tuple[str, QPointF]]] = {}
         for index in main[np.argsort(-self.radii[main], kind="stable")].tolist():

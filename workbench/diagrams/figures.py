@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from fractions import Fraction
 
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter
@@ -76,7 +77,7 @@ def _axes(brush: Brush, chart: PlaneChart | CurveChart) -> Frame:
     scales = []
     for axis, (low, high) in enumerate(((window.left, window.right), (window.bottom, window.top))):
         step = round_step(float(high - low) / (10 if len(show_money(round(high))) < 7 or axis else 5))
-        step = max(step, 1) if isinstance(chart, CurveChart) and not axis else step
+        step = max(step, Fraction(1)) if isinstance(chart, CurveChart) and not axis else step
         ticks = (step * count for count in range(math.ceil(low / step), math.floor(high / step) + 1))
         scales.append([(float(tick), show_money(tick)) for tick in ticks])
     widest = brush.measure([text for _, text in scales[1]]).width()

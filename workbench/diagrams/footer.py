@@ -32,11 +32,11 @@ class LegendStrip(QWidget):
         self.legend: Legend | None = None
         self.setAccessibleName("Legend")
 
-    def show_chart(self, chart: Chart | None, *, resizable: bool = True) -> None:
-        """It keeps its height during a drag, or the diagram would shift under the hand."""
+    def show_chart(self, chart: Chart | None) -> None:
         self._chart = chart
-        self.legend = chart and Legend(chart, look_of(self, self._bench.selection.picked), self.width() - 20)
-        if self.legend and resizable:
+        look = look_of(self, self._bench.selection.picked)
+        self.legend = Legend(chart, look, self.width() - 20) if chart else None
+        if self.legend:
             self.setFixedHeight(round(self.legend.height) + 8)
             self.setAccessibleDescription(", ".join(self.legend.texts))
         self.update()

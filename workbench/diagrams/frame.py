@@ -1,10 +1,10 @@
 """Where prices lie on the screen or the page."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+import shiboken6
+from numpy.typing import ArrayLike, NDArray
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPolygonF
 
@@ -46,10 +46,16 @@ class Frame:
     def corners(self, polygon: Polygon) -> Floats:
         return self.pixels([rough(corner) for corner in polygon])
 
-    def holds(self, pixels: Floats) -> "np.typing.NDArray[np.bool_]":
+    def holds(self, pixels: Floats) -> NDArray[np.bool_]:
         x, y, box = pixels[:, 0], pixels[:, 1], self.box.adjusted(-1, -1, 1, 1)
         return (x >= box.left()) & (x <= box.right()) & (y >= box.top()) & (y <= box.bottom())
 
 
-def outline(pixels: Floats | Iterable[Iterable[float]]) -> QPolygonF:
-    return QPolygonF([QPointF(x, y) for x, y in np.asarray(pixels).tolist()])
+def outline(pixels: ArrayLike) -> QPolygonF:
+    """Written straight into the polygon's memory, since making each point in Python is slow."""
+    points, polygon = np.asarray(pixels, float), QPolygonF()
+    if points.size:
+        polygon.resize(len(points))
+        memory = shiboken6.VoidPtr(polygon.data(), points.nbytes, True)
+        np.frombuffer(memory, float)[:] = points.ravel()
+    return polygon

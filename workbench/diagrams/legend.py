@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
@@ -115,7 +114,7 @@ def _plane_entries(chart: PlaneChart, look: Look) -> Iterator[Entry]:
     if (marks.weights < 0).any():
         yield _dot(colours.muted, negative=True), "Negative"
     for kind, text in _KINDS.items():
-        own = np.isin(marks.owners, [look.bidder, chart.request.bidder]) if kind == Kind.PAIR_REPORT else True
+        own = marks.of(look.bidder, chart.request.bidder) if kind == Kind.PAIR_REPORT else True
         if ((marks.kinds == kind) & own).any():
             yield _dot(colours.muted, kind=kind), text
     if chart.regions is None:

@@ -22,8 +22,8 @@ _TINTS = {False: ("#3d9df2", "#f7799b"), True: ("#2f8df0", "#e0608c")}
 _DEEPEST = 0.2
 _BANDS = 6
 _MOST_COSTS = 20
-_MOST_STROKES = 600
-_MOST_OWN_STROKES = 75
+_MOST_STROKES = 200
+_MOST_OWN_STROKES = 45
 
 
 def tint(colours: Colours, across: float, up: float) -> QColor:
@@ -76,7 +76,7 @@ class PlaneArt:
     def _tag_along(self, corners: Floats, text: str, colour: str) -> None:
         """Asks for words beside the line through these pixels, as near to its end as there is room."""
         lengths = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(corners, axis=0).T))])
-        steps = np.linspace(0.95, 0.05, 10) * lengths[-1]
+        steps = np.linspace(0.95, 0.1, 5) * lengths[-1]
         self._tags.append(
             (np.stack([np.interp(steps, lengths, axis) for axis in corners.T], axis=1), text, colour)
         )
@@ -87,15 +87,17 @@ class PlaneArt:
         step = (bands.lines[1] - bands.lines[0]) / 2
         lines = np.concatenate([[bands.lines[0] - step], bands.lines, [bands.lines[-1] + step]])
 
+        padded = np.clip(np.arange(len(lines)) - 1, 0, len(lines) - 3)
+
         def edge(level: float) -> Floats:
-            return np.stack([np.pad(bands.edge(level), 1, "edge"), lines], axis=1)
+            return np.stack([bands.edge(level)[padded], lines], axis=1)
 
         def pixels(points: Floats) -> Floats:
             return frame.pixels(points[:, ::-1] if axis else points)
 
         foot = [(bands.prices[0], lines[-1]), (bands.prices[0], lines[0])]
         brush.ink(None, fill=wash(_TINTS[self._colours.dark][axis], 1.1 * _DEEPEST / _BANDS))
-        for level in np.linspace(bands.units.min(), bands.units.max(), _BANDS, endpoint=False):
+        for level in np.linspace(bands.units[:, -1].min(), bands.units[:, 0].max(), _BANDS, endpoint=False):
             brush.painter.drawPolygon(outline(pixels(np.concatenate([edge(level), foot]))))
         plane, outcome = chart.plane, self._subject.outcome
         if chart.request.bidder is None and not plane.space.by_package:
@@ -146,9 +148,13 @@ class PlaneArt:
     def _lines(self) -> None:
         chart, brush, colours = self._chart, self._brush, self._colours
         ends, weights, owners = chart.strokes
-        own = owners == self._look.bidder
-        if chart.regions is None:
+        own = owners == (-1 if self._look.bidder is None else self._look.bidder)
+        if chart.regions is None or len(own) > _MOST_STROKES:
             shown = (own if own.sum() <= _MOST_OWN_STROKES else own & False) | (weights < 0)
+            for region in chart.regions or ():
+                brush.ink(mix(colours.surface, colours.muted, 0.55)).drawPolygon(
+                    outline(self._frame.corners(region.corners))
+                )
         else:
             shown = np.ones(len(own), bool)
         widths = np.interp(
@@ -206,7 +212,7 @@ class PlaneArt:
             self._brush.ink(colour, width).drawPolyline(corners)
         else:
             radius = 1.3 * width * self._brush.size
-            self._brush.ink(None, fill=colour).drawEllipse(corners[0], radius, radius)
+            self._brush.ink(None, fill=colour).drawEllipse(corners.first(), radius, radius)
 
     def _faults(self) -> None:
         chart, brush, plane = self._chart, self._brush, self._chart.plane

@@ -28,7 +28,7 @@ def label_regions(brush: Brush, chart: PlaneChart, shapes: Sequence[tuple[Region
     bare = [[[", ".join(map(show_money, region.units))]] for region, _ in roomy]
 
     def fitting(wordings: list[list[list[str]]]) -> int:
-        pairs = zip(wordings, roomy, strict=True)
+        pairs = list(zip(wordings, roomy, strict=True))[:: 1 + len(roomy) // 12]
         return sum(
             any(_spots(corners, brush.measure(lines)).size for lines in ways) for ways, (_, corners) in pairs
         )
@@ -42,7 +42,7 @@ def label_regions(brush: Brush, chart: PlaneChart, shapes: Sequence[tuple[Region
             size = brush.measure(lines)
             origins = (
                 QPointF(x - size.width() / 2, y - size.height() / 2)
-                for x, y in _spots(corners, size).tolist()
+                for x, y in _spots(corners, size)[:60:2].tolist()
             )
             if box := brush.claim(brush.clearest(QRectF(origin, size) for origin in origins)):
                 brush.write(box, lines, colour)

@@ -25,9 +25,8 @@ _MOST_ZOOM_OUT = 10**4
 
 
 def look_of(widget: QWidget, picked: Picked) -> Look:
-    return Look(
-        colours(), max(11, round(0.95 * QFontInfo(widget.font()).pixelSize())), picked.bidder, picked.bids
-    )
+    text = max(11, round(0.95 * QFontInfo(widget.font()).pixelSize()))
+    return Look(colours(), text, picked.bidder, picked.bids, widget.devicePixelRatioF())
 
 
 class Layer(QGraphicsItem):
@@ -44,7 +43,7 @@ class Layer(QGraphicsItem):
     def boundingRect(self) -> QRectF:
         return self._bounds
 
-    def paint(self, painter: QPainter, *_: object) -> None:  # type: ignore[override]
+    def paint(self, painter: QPainter, *_: object) -> None:
         self._paint(painter)
 
 
@@ -75,6 +74,7 @@ class Surface(Plot):
         super().__init__("Price-space diagram", axisItems={side: _Axis(side) for side in ("bottom", "left")})
         self.chart: Flat | None = None
         self.picked = Picked()
+        self._painted: Look | None = None
         self.box = self.plotItem.vb
         self.box.setMouseEnabled(True, True)
         self.box.disableAutoRange()
@@ -134,7 +134,8 @@ class Surface(Plot):
 
     def show_picked(self, picked: Picked) -> None:
         self.picked = picked
-        self.redraw()
+        if self.look != self._painted:
+            self.redraw()
 
     def redraw(self, *_: object) -> None:
         self._picture.update()
@@ -145,6 +146,7 @@ class Surface(Plot):
 
     def _paint(self, painter: QPainter) -> None:
         if self.chart:
+            self._painted = self.look
             paint_flat(painter, self.chart, self.frame, self.look)
 
     def paint_overlay(self, painter: QPainter) -> None:

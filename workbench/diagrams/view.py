@@ -239,9 +239,10 @@ class PriceSpaceView(View):
 
     def _show_surroundings(self) -> None:
         chart, market, dragging = self.charting.chart, self.bench.market, self.canvas.dragging
-        self.legend.show_chart(chart, resizable=not dragging)
         if dragging:
+            # Whatever changed size now would shift the diagram under the hand.
             return
+        self.legend.show_chart(chart)
         self._enable_commands()
         if not market.goods:
             message = "This tab shows who wants what at every price, and which prices clear the market."
@@ -255,6 +256,8 @@ class PriceSpaceView(View):
         else:
             self.content.show_content()
         remarks = words.remarks(chart) if chart else ["Drawing…"]
+        if isinstance(chart, PlaneChart) and chart.regions is None:
+            remarks.append("Zoom in to see lines and regions.")
         if chart and not market.bidders:
             remarks = ["Bids appear here as dots. Double-click to add the first."]
         self._remarks.setText(" ".join(remarks))

@@ -138,8 +138,6 @@ def remarks(chart: Chart) -> list[str]:
         chart.clearing is None and chart.finished and subject.outcome and subject.outcome.status != "stopped"
     ):
         found.append("The set of clearing prices is not worked out for a market like this.")
-    if isinstance(chart, PlaneChart) and chart.regions is None:
-        found.append("Zoom in to see lines and regions.")
     return found
 
 

@@ -57,7 +57,7 @@ def test_the_clearing_set_and_its_slices_agree_with_brute_force(by_package, rng)
 
     x, y = rng.sample(range(len(space.priced)), 2)
     demand = whole_map(space, rng.choice(corners), x, y, rng.random() < 0.5)
-    plane, found = demand.plane, Lyapunov(demand, Control()).clearing(welfare)
+    plane, found = demand.plane, Lyapunov(demand, Control()).clearing(welfare, (corners[0][x], corners[0][y]))
     ties = np.eye(len(space.priced))
     ties[:, [x, y]] -= plane.slopes
     offsets = np.array(plane.offsets, float)

@@ -155,7 +155,7 @@ def test_a_crowded_window_has_bands_and_a_closer_one_has_regions():
     assert len(regions(demand, Window(*map(Fraction, (500, 500, 530, 530))), Control())) > 5
     for axis in (0, 1):
         found = bands(demand.facets, Window(*map(Fraction, (100, 200, 901, 803))), axis, Control())
-        for row, column in rng.integers(0, 128, (30, 2)):
+        for row, column in rng.integers(0, 96, (30, 2)):
             prices = np.array([found.prices[4 * column], found.lines[row]])[:: 1 - 2 * axis]
             gains = values - prices
             takes = (gains[:, axis] > 0) & (gains[:, axis] > gains[:, 1 - axis])
