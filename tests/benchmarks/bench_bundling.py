@@ -5,6 +5,7 @@ import random
 from fractions import Fraction
 
 import solvers
+from solvers.diagnosis import diagnose
 from solvers.market import Bidder, Bundle, Good, Market
 from solvers.market.languages import Additive, Matroid, Packages, Units
 from solvers.market.languages.matroid import Graphic, Uniform
@@ -140,7 +141,17 @@ def _construction(method, make, bidders, kind):
     return Benchmark(f"bundling-{method}", job, _solving(make, 30, bidders, method=method), 5, megabytes=1000)
 
 
+def _diagnosing(size):
+    markets = [packages_market(6, 10, seed) for seed in range(size)]
+    return lambda: [diagnose(market) for market in markets]
+
+
 BENCHMARKS = [
+    Benchmark(
+        "diagnosis",
+        "A whole diagnosis: 6 goods, 10 bidders with 8 package bids each; ×10 markets",
+        _diagnosing,
+    ),
     *(
         _exact(*case, objective, seconds)
         for *case, seconds in (

@@ -1,6 +1,8 @@
 """Demand types, concavity and gross substitutes (Baldwin and Klemperer 2019; Fichtl 2023, section 2.4).
 
-A demand type lists the directions in which demand can change when prices change a little.
+A demand type lists the directions in which demand can change when positive prices change a little. That
+is enough for the unimodularity theorem: with a small reserve on each good no price is zero, and the reserves
+can then shrink to nothing.
 """
 
 import itertools
@@ -36,11 +38,10 @@ def spell_change(change: Bundle, supply: Bundle) -> str:
     return " ↔ ".join(spell_within(side, supply) for side in sides if side)
 
 
-def demand_changes(table: ValueTable, substitutes: bool, control: Control) -> Iterator[tuple[Bundle, Pair]]:
+def demand_changes(table: ValueTable, control: Control) -> Iterator[tuple[Bundle, Pair]]:
     """Each direction of the demand type, simplest first, with two bundles between which demand so changes.
 
     Two bundles can be the only ones demanded only if no split of their total in another direction is as good.
-    For strong substitutes that is also enough.
     """
     candidates: dict[Bundle, list[Pair]] = {}
     for splits in best_splits(table):
@@ -52,7 +53,7 @@ def demand_changes(table: ValueTable, substitutes: bool, control: Control) -> It
     ):
         for pair in candidates[change]:
             control.check()
-            if substitutes or tie_prices(table, *pair, off_the_line(table, *pair), control) is not None:
+            if tie_prices(table, *pair, off_the_line(table, *pair), control, positive=True) is not None:
                 yield change, pair
                 break
 
@@ -72,7 +73,8 @@ def hidden_bundle(table: ValueTable, control: Control) -> Answer | None:
 
 def price_counterexample(table: ValueTable, pair: Pair, control: Control) -> Answer:
     """Gross substitutes failing in round prices, given a change of demand in which goods move together."""
-    tie = tie_prices(table, *pair, off_the_line(table, *pair), control)
+    off = off_the_line(table, *pair)
+    tie = tie_prices(table, *pair, off, control, positive=True) or tie_prices(table, *pair, off, control)
     assert tie is not None
     change = table.bundle(pair[1] - pair[0])
     raised, dropped = next((a, b) for a, b in itertools.combinations(change, 2) if change[a] * change[b] > 0)
@@ -86,7 +88,7 @@ def price_counterexample(table: ValueTable, pair: Pair, control: Control) -> Ans
             low, high = (rounded | {raised: rounded[raised] + move * step} for move in (-down, up))
             before, after = _only_demand(table, low), _only_demand(table, high)
             if (
-                low[raised] >= 0
+                all(low[good] > 0 for good, price in tie.items() if price)
                 and before is not None
                 and after is not None
                 and after[dropped] < before[dropped]

@@ -44,18 +44,27 @@ def off_the_line(table: ValueTable, one: Point, other: Point) -> NDArray[np.bool
 
 
 def tie_prices(
-    table: ValueTable, one: Point, other: Point, worse: NDArray[np.bool_], control: Control
+    table: ValueTable,
+    one: Point,
+    other: Point,
+    worse: NDArray[np.bool_],
+    control: Control,
+    *,
+    positive: bool = False,
 ) -> dict[str, Fraction] | None:
     """Prices at which both bundles are demanded and none of the `worse` is, if there are any.
 
-    A good that both lack is left out, as too dear to buy. One that both have all of is free, and held fixed.
+    A good that both lack is left out, as too dear to buy. Unless the prices must be `positive`, one that
+    both have all of is free, and held fixed.
     """
     points, values = table.points, table.ticks.reshape(-1)
-    fixed = np.equal(one, other) & (np.equal(one, 0) | np.equal(one, points[-1]))
+    fixed = np.equal(one, other) & (np.equal(one, 0) | (np.equal(one, points[-1]) & (not positive)))
     axes = np.flatnonzero(~fixed).tolist()
     program = LinearProgram(control)
     prices = [program.variable() for _ in axes]
     margin = program.variable(upper=int(values.max()) + 1)
+    for price in prices if positive else ():
+        program.row({price: 1, margin: -1}, lower=0)
     own = int(table.ticks[tuple(one)])
     for index in np.flatnonzero((points == one)[:, fixed].all(axis=1)):
         terms = dict(zip(prices, (points[index] - one)[axes].tolist(), strict=True))

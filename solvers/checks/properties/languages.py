@@ -75,7 +75,7 @@ def why_exchangeable(valuation: Valuation, supply: Bundle) -> str | None:
 
 def why_substitutes(valuation: Valuation, supply: Bundle) -> str | None:
     """Why the language makes the bidder strong substitutes, if it does."""
-    if isinstance(valuation, Dots):
+    if isinstance(valuation, Dots) and valuation.validity is None:
         return "Valid product-mix bids always have this property."
     if isinstance(valuation, Matroid):
         return "Values for the best allowed set of goods (a matroid) always have this property."
@@ -151,3 +151,5 @@ def telling_splits(valuation: Valuation, block: Bundle, sign: int) -> Iterator[S
     else:
         half = first_units(block, block.size // 2)
         yield half, block - half
+        for good in itertools.islice(block, 3):
+            yield Bundle.of(good), block - Bundle.of(good)

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from solvers.checks.properties import languages
 from solvers.checks.properties.additivity import SUBADDITIVE, SUPERADDITIVE, bad_split, split_counterexample
 from solvers.checks.properties.answer import Answer, all_hold, past_limit
+from solvers.checks.properties.bid_changes import MOST_BIDS, bid_changes
 from solvers.checks.properties.demand_type import (
     demand_changes,
     hidden_bundle,
@@ -24,6 +26,8 @@ from solvers.market import Bundle, Market
 from solvers.market.languages import Dots, Packages, Units, Valuation
 from solvers.market.offer import MAX_BUNDLES
 
+MOST_CHANGES = 30
+"""The most directions of demand, other than single goods, that are listed for one block."""
 NOT_IN_MONEY = Answer(None, "Not defined: this bidder gives two reports and has no values in money.")
 
 
@@ -93,7 +97,7 @@ class Profile:
         if isinstance(table := self.table(block), ValueTable):
             split = bad_split(table, sign, self.control)
             return split and split_counterexample([split], sign, table.value, block)
-        if isinstance(self.valuation, Dots) or not self.valuation.quasilinear:
+        if not self.valuation.quasilinear:
             return table
         return (
             split_counterexample(languages.telling_splits(self.valuation, block, sign), sign, value, block)
@@ -126,7 +130,7 @@ class Profile:
             return self.strong_substitutes
         answer = all_hold(
             (self._complements(block) for block in self.blocks if len(block) > 1),
-            "A rise in one price never lowers its demand for another good.",
+            "At no prices does it take up, or give up, two goods at once.",
         )
         one_of_each = all(block.size == len(block) for block in self.blocks)
         return self.strong_substitutes if answer.holds is None and one_of_each else answer
@@ -141,9 +145,7 @@ class Profile:
             return price_counterexample(table, (one, other), self.control)
         if table_size(block) > MOST_COMPARED:
             return past_limit(MOST_COMPARED)
-        pairs = (
-            pair for change, pair in demand_changes(table, False, self.control) if moves_together(change)
-        )
+        pairs = (pair for change, pair in demand_changes(table, self.control) if moves_together(change))
         return next((price_counterexample(table, pair, self.control) for pair in pairs), None)
 
     @cached_property
@@ -172,12 +174,24 @@ class Profile:
         """Single goods are always in it, since any good is taken at a price low enough."""
         changes, unchecked = [Bundle.of(good) for good in self.supply], ""
         for block in self.blocks:
-            if len(block) > 1 and isinstance(table := self.table(block, MOST_COMPARED), ValueTable):
-                found = demand_changes(table, bool(self.strong_substitutes.holds), self.control)
-                changes += [change for change, _ in found if len(change) > 1]
-            elif len(block) > 1:
-                unchecked = table.detail
+            if len(block) == 1:
+                continue
+            if isinstance(found := self._changes(block), Answer):
+                unchecked = found.detail
+                continue
+            joint = (change for change in found if len(change) > 1)
+            changes += islice(joint, MOST_CHANGES)
+            if next(joint, None):
+                unchecked = f"Not checked further: there are more than {MOST_CHANGES} directions."
         return DemandType(tuple(changes), unchecked)
+
+    def _changes(self, block: Bundle) -> Iterator[Bundle] | Answer:
+        if isinstance(table := self.table(block, MOST_COMPARED), ValueTable):
+            return (change for change, _ in demand_changes(table, self.control))
+        bids = self.valuation
+        if isinstance(bids, Packages) and len(bids.agents) == 1 and len(bids.agents[0]) <= MOST_BIDS:
+            return bid_changes(bids.agents[0], block, self.control)
+        return table
 
 
 def participants(market: Market, control: Control | None = None) -> Iterator[tuple[str, Profile]]:

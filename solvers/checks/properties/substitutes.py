@@ -48,7 +48,7 @@ def failed_exchange(table: ValueTable, mirrored: Container[str] = ()) -> Answer 
     Counting the `mirrored` goods downwards from their supply makes this the test of twisted M♮-concavity.
     """
     flips = np.array([good in mirrored for good in table.goods], dtype=bool)
-    view = ValueTable(table.supply, np.flip(table.ticks, np.flatnonzero(flips).tolist()), table.scale)
+    view = ValueTable(table.supply, np.flip(table.ticks, tuple(np.flatnonzero(flips).tolist())), table.scale)
     unit = np.eye(len(flips), dtype=np.intp)
     for i, j in itertools.combinations_with_replacement(range(len(unit)), 2):
         for k in range(len(unit)):

@@ -105,7 +105,7 @@ def _unbalanced(matrix: NDArray[np.int_]) -> list[int]:
 def _clash(changes: Sequence[Bundle], supply: Bundle) -> Answer:
     *others, last = (f"by {spell_change(change, supply)}" for change in changes)
     detail = (
-        f"Demand can change {', '.join(others)} and {last}. Halves of these changes add up to whole units "
-        "(their determinant is ±2), so supply can fall between what whole bidders want."
+        f"Demand can change {', '.join(others)} and {last}. Steps like these skip some bundles (their "
+        "determinant is ±2), so the supply can fall between what the bidders want."
     )
     return Answer(False, detail, tuple(changes))

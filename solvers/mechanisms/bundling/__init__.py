@@ -60,7 +60,7 @@ def _constructed(economy: Economy, method: Method, objective: Objective) -> Outc
         yardstick = _yardstick(economy)
         details = {"story": _ONE_LOT, "bound": yardstick.bound}
         return outcome_of(economy, economy.grand_lot, yardstick, details, "stopped", "Stopped early.")
-    with suppress(Stopped):
+    with suppress(Stopped, NotApplicable):
         economy.optimum()
     yardstick, promises = _yardstick(economy), []
     if built.guarantee and yardstick.best is not None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from solvers.checks.properties.languages import slow_to_value
 from solvers.control import Stopped
+from solvers.errors import NotApplicable
 from solvers.mechanisms.bundling.construction import Objective
 from solvers.mechanisms.bundling.demand import Lot
 from solvers.mechanisms.bundling.economy import Economy, Sale
@@ -46,10 +47,12 @@ def best_equilibrium(economy: Economy, objective: Objective) -> Best:
             return search.bound
         return economy.known_optimum.bound if economy.known_optimum else None
 
-    with suppress(Stopped):
+    # The starts only speed the search, so it goes on if the solver gives up on them.
+    with suppress(Stopped, NotApplicable):
         for sale in () if _is_quick(economy, kinds) and not limit else _starts(economy):
             if score(best := max(best, sale, key=score)) == ceiling():
                 break
+    with suppress(Stopped):
         if not limit and score(best) != ceiling():
             search = Search(economy, kinds, objective)
             for sale in search.improvements(score(best)):

@@ -102,10 +102,7 @@ def _gains_table(economy: Economy, sale: Sale, lots: list[Price]) -> Table:
         rows.append(
             (bidder.name, own, *(economy.value(index, goods) - price for goods, price in offers.values()))
         )
-    note = (
-        "Value less price, with the lots numbered in the order of their prices' list. None beats a "
-        "bidder's own gain."
-    )
+    note = "Value less price; none beats the bidder's own gain. Lots are numbered as their prices are listed."
     if len(lots) > _MOST_COLUMNS or len(economy.everyone) > _MOST_ROWS:
         note += f" At most {_MOST_COLUMNS} lots and {_MOST_ROWS} bidders are shown; all are checked."
     return Table(

@@ -177,7 +177,7 @@ class Search:
         values, earlier, theirs, own = self._values, branches.winners, branches.lots, lots[:, None]
         loss = values[earlier, theirs] + values[rank, own] - values[earlier, own] - values[rank, theirs]
         in_order = (theirs >= own) | (self._counts[earlier] != self._counts[rank])
-        return np.all((loss > 0) | ((loss == 0) & in_order), axis=1)
+        return np.asarray(((loss > 0) | ((loss == 0) & in_order)).all(axis=1))
 
     def _priced(self, branches: _Branches) -> _Branches:
         """With their highest prices, as `Economy.supported` finds them, and without those that have none."""

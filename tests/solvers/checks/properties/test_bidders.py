@@ -3,13 +3,17 @@ import random
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solvers.checks.properties import Profile, participants, two_families
+from solvers.checks.properties.bid_changes import bid_changes
+from solvers.control import Control
 from solvers.market import Bundle
 from solvers.market.languages import Additive, Matroid, Reports, Units
 from solvers.market.languages.matroid import Graphic
+from solvers.market.languages.packages import PackageBid, Packages
+from tests import brute_force
 from tests.markets import bundle, case, market, packages
 from tests.solvers.checks.properties import twins
 
@@ -41,6 +45,17 @@ def test_submodularity_and_strong_substitutes_agree_with_their_axioms(rng):
     assert profile.strong_substitutes.holds == twins.strong_substitutes(v)
 
 
+@given(seeds)
+def test_the_demand_type_from_bids_alone_agrees_with_that_from_the_table(rng):
+    supply = bundle(rng.choice(("ABCD", "AABC", "AAABB")))
+    parts = brute_force.parts(supply)[1:]
+    bids = Packages((tuple(PackageBid(rng.choice(parts), Fraction(rng.randint(0, 9))) for _ in range(4)),))
+    singles = set(map(Bundle.of, supply))
+    from_bids = singles | set(bid_changes(bids.agents[0], supply, Control()))
+    assert from_bids == set(Profile(bids, supply).demand_type.changes)
+
+
+@settings(max_examples=20)
 @given(seeds)
 def test_demand_type_and_concavity_agree_with_the_hull_of_the_values(rng):
     profile, v = drawn(rng, ("AB", "ABC", "AAB", "AABB"))

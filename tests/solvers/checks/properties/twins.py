@@ -71,11 +71,11 @@ def twisted(v, second):
     )
 
 
-def tie(v, x, y, worse):
+def tie(v, x, y, worse, least=None):
     """Prices at which x and y are both demanded and the `worse` are not; None if there are none."""
     rows = [[*np.subtract(own, z), z in worse] for own in (x, y) for z in v]
     limits = [float(v[own] - v[z]) for own in (x, y) for z in v]
-    result = linprog([0] * len(x) + [-1], rows, limits, bounds=[(None, None)] * len(x) + [(0, 1)])
+    result = linprog([0] * len(x) + [-1], rows, limits, bounds=[(least, None)] * len(x) + [(0, 1)])
     return result.x[:-1] if result.status == 0 and -result.fun > 1e-7 else None
 
 
@@ -89,12 +89,12 @@ def lowest_terms(step):
 
 
 def demand_type(v):
-    """The directions of the edges of the upper hull of the values."""
-    found = set()
+    """The directions of the edges of the values' upper hull that positive prices reach."""
+    found = {x for x in v if sum(x) == 1}
     for x, y in itertools.combinations(v, 2):
         if (step := lowest_terms(np.subtract(x, y))) not in found:
             off = {z for z in v if z != x and lowest_terms(np.subtract(x, z)) != step}
-            if tie(v, x, y, off) is not None:
+            if tie(v, x, y, off, least=1e-3) is not None:
                 found.add(step)
     return found
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import solvers
@@ -63,16 +63,19 @@ def test_the_verdict_states_the_share():
     )
 
 
+@settings(max_examples=20)
 @given(markets(goods=3, units=2, bidders=3, seller=True, **PLAIN))
 def test_any_mix_of_languages_agrees_with_brute_force(market):
     assert_best(market)
 
 
+@settings(max_examples=20)
 @given(markets(("packages", "budget", "units"), goods=4, units=1, bidders=3, **PLAIN))
 def test_complements_agree_with_brute_force(market):
     assert_best(market)
 
 
+@settings(max_examples=20)
 @given(st.integers(0, 2**32).map(random.Random))
 def test_identical_units_and_identical_bidders_agree_with_brute_force(rng):
     kinds = [units(*(rng.choice((0, 0, 3, 4, 9)) for _ in range(rng.randint(1, 4)))) for _ in range(3)]

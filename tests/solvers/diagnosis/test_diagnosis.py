@@ -1,0 +1,164 @@
+import random
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import solvers
+from solvers.control import Control, Stopped
+from solvers.diagnosis import diagnose, examination, stages
+from solvers.diagnosis.findings import Clock
+from solvers.diagnosis.theorems import Theorems
+from solvers.market import Bidder, Good, Market
+from solvers.market.languages import Additive, Dots, Units
+from solvers.market.languages.dots import Dot
+from tests import brute_force
+from tests.markets import bundle, case, market, node, packages
+from tests.strategies import markets
+
+
+def theorems(market):
+    return Theorems(market, Clock(Control(), 600))
+
+
+def patient(market):
+    return diagnose(market, seconds=600)
+
+
+def assert_promises_kept(market):
+    promised = theorems(market)
+    if promised.item_prices.holds:
+        assert brute_force.item_prices(market) is not None
+    if promised.package_prices.holds:
+        assert brute_force.package_prices(market) is not None
+
+
+@settings(max_examples=20)
+@given(markets(goods=3, units=1, seller=True))
+def test_what_a_theorem_promises_exists(market):
+    assert_promises_kept(market)
+
+
+@settings(max_examples=20)
+@given(markets(("packages", "packages", "dots", "units"), goods=2, units=2, seller=True))
+def test_what_a_theorem_promises_exists_with_several_units(market):
+    assert_promises_kept(market)
+
+
+@settings(max_examples=20)
+@given(markets(("packages",), goods=3, units=2, graph=True), st.integers(0, 2**32).map(random.Random))
+def test_what_a_theorem_promises_exists_with_packaging_costs(trial, rng):
+    wishes = brute_force.parts(trial.supply)[1:] or [bundle("A")]
+    singles = (
+        packages({tuple(g for g in w for _ in range(w[g])): rng.randint(1, 15)})
+        for w in rng.choices(wishes, k=3)
+    )
+    assert_promises_kept(
+        replace(trial, bidders=tuple(Bidder(f"P{n}", bids) for n, bids in enumerate(singles)))
+    )
+
+
+def test_dot_bids_count_beyond_the_supply():
+    """Within one A and one B the dot bid is additive, but at item prices it swaps one good for the other."""
+    either = Dots.of([Dot({"A": Fraction(3), "B": Fraction(3)}, 2)])
+    assert theorems(market("AB", either, packages({"AB": 7}))).item_prices.holds is False
+
+
+@pytest.mark.parametrize(
+    ("name", "clears", "sources"),
+    [
+        ("spanning-tree-matroid", [True, True, True], ["Kelso and Crawford", "item prices are", "Lemma 8.2"]),
+        ("four-units", [True, True, True], ["Milgrom and Strulovici", "item prices are", "Lemma 8.2"]),
+        ("tables-and-chairs", [True, True, True], ["Sun and Yang", "item prices are", "Lemma 8.2"]),
+        ("three-pairs", [False, True, True], ["No theorem", "Finster 2025, Theorem 1", "Lemma 8.2"]),
+        ("bundling-submodular", [False, False, True], ["No theorem", "No theorem", "Corollary 2.2"]),
+        ("bundling-two-thirds", [False, False, True], ["No theorem", "No theorem", "Proposition 2.4"]),
+        ("bundling-harmonic", [False, False, True], ["No theorem", "No theorem", "Theorem 4.1"]),
+        ("no-package-prices", [False, False, True], ["No theorem", "No theorem", "Corollary 5.2"]),
+        ("packaging-costs", [None, True, None], ["packaging costs", "No theorem", "seller's costs"]),
+        ("reports-zigzag", [True, None, None], ["Ingebretsen Carlson", "two reports", "two reports"]),
+    ],
+)
+def test_which_prices_clear_the_papers_markets_and_by_which_theorem(name, clears, sources):
+    routes = patient(case(name)).routes
+    assert [route.clears for route in routes] == clears
+    for route, source in zip(routes, sources, strict=True):
+        assert source in route.guarantee.detail
+
+
+def test_runs_of_neighbouring_goods_are_unimodular_though_not_two_families():
+    runs = market("ABC", packages({"AB": 3}), packages({"BC": 3}), packages({"ABC": 4}))
+    assert "Baldwin and Klemperer" in theorems(runs).item_prices.detail
+
+
+def test_the_welfare_of_each_route_is_stated():
+    found = patient(case("bundling-two-thirds"))
+    assert found.verdict == (
+        "Neither item prices nor package prices can clear this market. "
+        "Bundling the goods into lots can, reaching 70% of the best possible welfare."
+    )
+    assert [route.welfare for route in found.routes] == [None, None, Fraction("2.1")]
+    assert found.best_welfare == 3
+    assert [bidder.summary for bidder in found.bidders] == [
+        "Sees the goods as complements",
+        "Sees the goods as substitutes",
+    ]
+
+
+def test_where_nothing_clears_it_points_to_sealed_bids():
+    costly = replace(case("bundling-two-thirds"), goods=market("AB", costs={"A": "0.01"}).goods)
+    assert "VCG" in patient(costly).verdict
+
+
+def test_the_sellers_values_are_shown_as_costs():
+    values = packages({"A": 1, "B": 2, "AB": 4, "AC": 2, "BC": 2, "ABC": 4})
+    trial = market("ABC", Units((Fraction(1),)))
+    found = patient(replace(trial, bidders=(*trial.bidders, Bidder("Owner", values, seller=True))))
+    assert [finding.answer.holds for finding in found.seller] == [True, True, True]
+    assert [cost for _, _, cost in found.dual.rows] == [2, 2, 0, 4, 2, 3, 4]
+
+
+def test_a_cap_on_a_package_voids_finsters_theorem():
+    trial = market("AABB", packages({"AB": 5}), packages({"AB": 5}), packaging=[node("AB", [0])])
+    assert theorems(trial).package_prices.holds is False
+
+
+def test_too_many_bundles_is_not_checked_but_a_theorem_still_counts():
+    goods = tuple(Good(f"G{number}") for number in range(20))
+    values = tuple((good.name, Fraction(2)) for good in goods)
+    by_theorem, unknown = (
+        patient(Market(goods, (Bidder("P", Additive(values, budget)),))).routes[1]
+        for budget in (None, Fraction(5))
+    )
+    assert (by_theorem.clears, unknown.clears) == (True, None)
+    assert unknown.verdict.startswith("Not checked")
+    assert "4,096" in unknown.verdict
+
+
+def test_past_the_time_limit_nothing_is_claimed():
+    found = diagnose(case("no-package-prices"), seconds=0)
+    assert [route.clears for route in found.routes] == [None, None, True]
+    assert found.routes[0].verdict == "Not checked: it is past the time limit of 0 s."
+    assert found.bidders[0].findings[0].answer.holds is None
+
+
+def test_only_the_first_bidders_are_listed(monkeypatch):
+    monkeypatch.setattr(examination, "MOST_BIDDERS", 2)
+    found = patient(case("three-pairs"))
+    assert (len(found.bidders), found.bidders_note) == (2, "Only the first 2 of 3 bidders are listed.")
+
+
+def test_cancelling_ends_it():
+    control = Control()
+    steps = stages(case("three-pairs"), control)
+    next(steps)
+    control.cancel()
+    with pytest.raises(Stopped):
+        next(steps)
+
+
+def test_an_invalid_market_is_refused_with_its_problem():
+    with pytest.raises(solvers.InputError, match="a value cannot be negative"):
+        diagnose(market("A", packages({"A": -1})))
