@@ -17,8 +17,8 @@ from solvers.studies.numbers import Number, number_at, with_number
 from solvers.studies.scenarios import economy, with_economy
 from solvers.studies.workers import LocalCores
 
-_ALONE_SECONDS = 1.0
-"""How long a sweep runs on the calling thread before it is worth starting processes for the rest."""
+_ALONE_SECONDS = 2.0
+"""For a sweep with less than this left to do, it is not worth starting processes."""
 
 
 @dataclass(frozen=True)
@@ -146,14 +146,16 @@ def points(sweep: Sweep, control: Control, cores: int | None = None) -> Iterator
 
 
 def _points(sweep: Sweep, control: Control, cores: int | None) -> Iterator[Point]:
-    total, start = len(sweep.values), time.monotonic()
+    total, spent = len(sweep.values), 0.0
     for index in range(total):
-        spent = time.monotonic() - start
-        nearly_done = spent * (total - index) < _ALONE_SECONDS * index
-        if cores != 1 and spent > _ALONE_SECONDS and not nearly_done:
-            with LocalCores(control, cores) as workers:
-                yield from in_order(sweep.point, range(index, total), workers)
-            return
+        start = time.monotonic()
         point = sweep.point(index, control)
         control.check()
         yield point
+        # The first point also pays for imports, and says little of the others.
+        spent += time.monotonic() - start if index else 0
+        rest = range(index + 1, total)
+        if cores != 1 and spent > _ALONE_SECONDS / 8 and spent / index * len(rest) > _ALONE_SECONDS:
+            with LocalCores(control, cores) as workers:
+                yield from in_order(sweep.point, rest, workers)
+            return

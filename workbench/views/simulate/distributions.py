@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QBrush, QColor, QMouseEvent
+from PySide6.QtGui import QColor, QMouseEvent
 
 from solvers.studies.measures import MEANINGS
 from solvers.studies.results import Results
@@ -17,9 +17,10 @@ from workbench.widgets.text import tip
 from workbench.widgets.theme import colours, wash
 
 _MOST_DOTS = 600
+_LINES_A_ROW = 4
 _REACH = 8
 """How many pixels from a dot a click may land."""
-_BASE, _PEAK, _DOTS = 0.3, 0.45, 0.14
+_BASE, _PEAK, _DOTS = 0.3, 0.4, 0.14
 """Within a mechanism's row, one high: the histogram's floor and height, and the band of dots."""
 
 
@@ -38,6 +39,7 @@ class Distributions(Chart):
     def show_results(self, results: Results, measure: str) -> None:
         self.clear()
         self._shown = results, measure
+        self.setMinimumHeight((3 + _LINES_A_ROW * len(results.contenders)) * self.fontMetrics().height())
         columns = [results.figures(contender, measure) for contender in results.contenders]
         edges = bin_edges(columns)
         counts = [np.histogram(one[~np.isnan(one)], edges)[0] for one in columns]
@@ -64,7 +66,7 @@ class Distributions(Chart):
             dots.append(np.column_stack([figures[markets], heights, markets, np.full(len(markets), index)]))
             self._draw_mean(contender.title, figures, floor, edges[0])
         self.dots = np.concatenate(dots)
-        line, band = pg.mkPen(colours().text, width=1.5), QBrush(QColor(colours().text))
+        line, band = pg.mkPen(colours().text, width=1.5), _interval_pen()
         self.set_heading(MEANINGS[measure][0], [Key("Mean", line), Key("95% interval", band)])
         self.setRange(xRange=(edges[0], edges[-1]), yRange=(0, len(columns)), padding=0.01)
 
@@ -106,8 +108,15 @@ class Distributions(Chart):
             bottom, top, pen = floor + _BASE, floor + _BASE + _PEAK, pg.mkPen(colours().text, width=1.5)
             self.addItem(pg.PlotCurveItem([estimate.value] * 2, [bottom, top], pen=pen))
             if estimate.low is not None and estimate.high != estimate.low:
-                sides = {"x0": [estimate.low], "x1": [estimate.high], "y0": [bottom - 0.06], "y1": [bottom]}
-                self.addItem(pg.BarGraphItem(**sides, brush=QColor(colours().text), pen=pg.mkPen(None)))
+                self.addItem(
+                    pg.PlotCurveItem([estimate.low, estimate.high], [bottom] * 2, pen=_interval_pen())
+                )
+
+
+def _interval_pen() -> Any:
+    pen = pg.mkPen(colours().text, width=5)
+    pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+    return pen
 
 
 def _drawn_markets(figures: Any) -> Any:

@@ -13,7 +13,7 @@ from workbench.views.simulate.markets import MarketsModel
 from workbench.views.studies.controls import Choice, Pages, labelled
 from workbench.widgets.actions import action, tool_button
 from workbench.widgets.empty import OrEmpty
-from workbench.widgets.layouts import boxed, column, row
+from workbench.widgets.layouts import boxed, column, row, scrolling
 from workbench.widgets.sheet import Sheet, TableSheet
 from workbench.widgets.text import Label
 
@@ -51,7 +51,7 @@ class Report(QWidget):
         filtering = row((labelled("Show", self._filter), 1), tool_button(self.commands[1], labelled=True))
         self._stack = QStackedWidget()
         for page in (
-            self.chart,
+            scrolling(self.chart),
             boxed(column(self.means, (self.differences, 1), self._note)),
             self._found,
             boxed(column((self.markets, 1), filtering, spacing=4)),

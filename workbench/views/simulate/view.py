@@ -122,6 +122,11 @@ class SimulateView(StudyView):
         self._open_shrunk(finished=False)
         super().stop()
 
+    def refuse(self, reason: str) -> None:
+        if not self.results.count:
+            self._csv = None
+        super().refuse(reason)
+
     def draw(self) -> None:
         simulation, results = self.simulation, self.results
         try:

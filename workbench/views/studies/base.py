@@ -40,7 +40,7 @@ class StudyView(View):
         self._doing, self._bar = Label(role="muted"), QProgressBar(textVisible=False)
         self._doing.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._bar.setAccessibleName("Progress")
-        self.activity = boxed(row((self._doing, 3), (self._bar, 2)))
+        self.activity = boxed(row((self._doing, 3), (self._bar, 1)))
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._drawing = QTimer(self, singleShot=True, interval=_DRAW_MS)
         self._pause.timeout.connect(self._run_if_seen)
@@ -140,7 +140,8 @@ class StudyView(View):
         self._bar.setVisible(busy)
 
     def _show_progress(self, activity: str, share: float | None) -> None:
-        self._doing.setText(activity)
+        room = max(self._doing.width(), 100)
+        self._doing.setText(self._doing.fontMetrics().elidedText(activity, Qt.TextElideMode.ElideRight, room))
         self._bar.setRange(0, 0 if share is None else 1000)
         self._bar.setValue(round(1000 * (share or 0)))
 
