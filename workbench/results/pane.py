@@ -27,6 +27,8 @@ _LONGEST_WARNING = 220
 
 
 class ResultsPane(Pane):
+    keeps_pace = True
+
     def __init__(self, bench: Bench, *, brief: bool = False) -> None:
         """`brief` is for an audience: the headline and the allocation, and nothing that leads elsewhere."""
         super().__init__(bench)

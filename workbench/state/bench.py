@@ -25,6 +25,8 @@ class Bench(QObject):
         self.document = Document(self)
         self.selection = Selection(self.document)
         self.solving = Solving(self.document)
+        self.dragger: QObject | None = None
+        """The pane in which something is being dragged. It follows every move, and tables only some."""
 
     @property
     def market(self) -> Market:
