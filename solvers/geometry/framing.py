@@ -44,7 +44,7 @@ def extent(prices: Floats, vital: Floats, spread: Floats | None = None) -> tuple
     if low < 0:
         low = max(low, -high) - 0.03 * high
     else:
-        clustered = 0.6 * high < low < high and (low > 0.8 * high or len(np.unique(positive)) > 4)
+        clustered = 0.6 * high < low < high and len(np.unique(positive)) > 4
         low = low - 0.2 * (high - low) if clustered else 0.0
     step = round_step((high - low) / 40)
     return float(math.floor(low / step) * step), float(math.ceil((high + 0.14 * (high - low)) / step) * step)

@@ -184,8 +184,7 @@ def _complete(request: Request, known: dict[int, Fraction]) -> bool:
 def _plane(request: Request, known: dict[int, Fraction]) -> tuple[Plane, bool]:
     space = request.subject.space
     places = {name: index for index, name in enumerate(space.names)}
-    x = places.get(request.axes[0], 0)
-    y = places.get(request.axes[1], 1)
+    x, y = map(places.get, request.axes, request.subject.axes)
     y = int(x == 0) if y == x else y
     prices = space.complete(known) if len(places) > 2 else (ZERO, ZERO)
     plane = Plane.through(space, x, y, prices, request.linked)

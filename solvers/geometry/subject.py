@@ -1,5 +1,6 @@
 """A market and its result, made fit to draw."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -89,6 +90,20 @@ class Subject:
         """The largest amount that divides every value and cost."""
         return common_step(self.market.amounts())
 
+    @cached_property
+    def axes(self) -> tuple[int, int]:
+        """The first two goods, unless nobody bids for either alone: then the two packages most bid on."""
+        space = self.space
+        bids = [one.valuation for one in space.market.bidders if isinstance(one.valuation, Packages)]
+        if not space.by_package or len(bids) < len(space.market.bidders):
+            return 0, 1
+        bundles = (bid.bundle for one in bids for agent in one.agents for bid in agent)
+        counts = Counter(space.basket_of(bundle)[0][0] for bundle in bundles if space.sells(bundle))
+        if counts[0] or counts[1] or len(counts) < 2:
+            return 0, 1
+        x, y = sorted(index for index, _ in counts.most_common(2))
+        return x, y
+
     @property
     def last_round(self) -> int:
         """−1 if there are no rounds."""
@@ -112,9 +127,9 @@ class Subject:
         return np.stack(columns, axis=1) if all(paths) else np.zeros((0, len(indices)))
 
     def awards(self, number: int | None) -> Sequence[Award] | None:
-        """None until the auction has ended."""
+        """None unless the auction has ended, and ended well."""
         ended = number is None or number >= self.last_round
-        return self.outcome.bidders if self.outcome and self.outcome.status != "stopped" and ended else None
+        return self.outcome.bidders if self.outcome and self.outcome.status == "solved" and ended else None
 
     @property
     def has_welfare(self) -> bool:

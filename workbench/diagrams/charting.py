@@ -86,14 +86,13 @@ class Charting(QObject):
         self._impatient = True
         self.overdue.emit()
 
-    def ask(self, request: Request, *, hurried: bool = False) -> None:
-        """`hurried` lets a chart that is under way arrive first, as one should during a drag."""
+    def ask(self, request: Request, *, hurried: bool, afresh: bool) -> None:
+        """`hurried` lets a chart that is under way arrive first, as one should during a drag.
+
+        A request that differs only in the window to keep is passed over, unless `afresh`.
+        """
         before = self._request
-        if (
-            before
-            and replace(before, shown=None) == replace(request, shown=None)
-            and (request.shown or not before.shown)
-        ):
+        if before and replace(before, shown=None) == replace(request, shown=None) and not afresh:
             return
         self._request = request
         self._finisher.cancel()

@@ -11,7 +11,7 @@ from workbench.diagrams import words
 from workbench.diagrams.brush import DASHED, Brush, Look, mix
 from workbench.diagrams.dots import Scatter
 from workbench.diagrams.frame import Frame, outline
-from workbench.widgets.theme import wash
+from workbench.diagrams.plane_art import clearing_fill
 
 DEPTHS = {Standing.UNKNOWN: 0.3, Standing.WINNING: 0.46, Standing.MARGINAL: 0.3, Standing.LOSING: 0.13}
 """How much of its bidder's colour a step has."""
@@ -26,8 +26,9 @@ class CurveArt:
         chart, frame, brush, colours = self._chart, self._frame, self._brush, self._colours
         brush.painter.save()
         brush.painter.setClipRect(frame.box.adjusted(-1, -1, 1, 1))
+        self._clearing(fill=True)
         columns = self._columns()
-        self._clearing()
+        self._clearing(fill=False)
         steps, ends = chart.steps, np.cumsum([0.0, *(tread.units for tread in chart.supply)])
         demand = self._stairs(np.append(steps[:, 0], steps[:, 1].max(initial=0)), steps[:, 2], 0)
         supply = self._stairs(ends, np.array([tread.price for tread in chart.supply], float), frame.top)
@@ -102,14 +103,15 @@ class CurveArt:
         box, y = self._frame.box, self._frame.at(0, price).y()
         return QLineF(box.left(), y, box.right(), y)
 
-    def _clearing(self) -> None:
+    def _clearing(self, fill: bool) -> None:
         for low, high in self._chart.clearing or ():
             top, foot = self._level(self._frame.top if high is None else float(high)), self._level(float(low))
             band = QRectF(top.p1(), foot.p2())
             spare = max(0, 4 * self._brush.size - band.height() / 2)
-            self._brush.painter.fillRect(band.adjusted(0, -spare, 0, spare), wash(self._colours.good, 0.24))
-            if high != low:
-                self._brush.ink(self._colours.good, 1).drawLines([top, foot])
+            if fill:
+                self._brush.painter.fillRect(band.adjusted(0, -spare, 0, spare), clearing_fill(self._colours))
+            elif high != low:
+                self._brush.ink(self._colours.good, 1.4).drawLines([top, foot])
 
     def _rounds(self) -> None:
         """The price of each round so far, up the right-hand edge."""

@@ -92,7 +92,10 @@ def _entries(chart: Chart, look: Look) -> Iterator[Entry]:
     if chart.clearing:
         yield _patch(clearing_fill(colours), colours.good), "Clearing prices"
     if isinstance(chart, PlaneChart) and chart.shows_shadow:
-        yield _patch(clearing_fill(colours, 0.16), colours.good, DASHED), "Clearing if other prices move"
+        yield (
+            _patch(clearing_fill(colours, shadow=True), colours.good, DASHED),
+            "Clearing if other prices move",
+        )
     if len(chart.path) > 1:
         yield partial(_line, colours.text, 2, SOLID), "Price path"
 

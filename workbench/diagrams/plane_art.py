@@ -21,6 +21,7 @@ _TINTS = {False: ("#3d9df2", "#f7799b"), True: ("#2f8df0", "#e0608c")}
 """For demand along each axis, in light and dark. Where both are demanded they blend to violet."""
 _DEEPEST = 0.2
 _BANDS = 6
+_MOST_TETHERED = 24
 _MOST_COSTS = 20
 _MOST_STROKES = 200
 _MOST_OWN_STROKES = 45
@@ -32,9 +33,9 @@ def tint(colours: Colours, across: float, up: float) -> QColor:
     return mix(mix(colours.surface, second, _DEEPEST * up), first, _DEEPEST * across)
 
 
-def clearing_fill(colours: Colours, depth: float = 0.45) -> QColor:
+def clearing_fill(colours: Colours, shadow: bool = False) -> QColor:
     """Almost opaque, or the tints beneath would turn it grey."""
-    return wash(mix(colours.surface, "#22b573", depth).name(), 0.88)
+    return wash(mix(colours.surface, "#22b573", 0.2 if shadow else 0.42).name(), 0.65 if shadow else 0.88)
 
 
 class PlaneArt:
@@ -65,6 +66,7 @@ class PlaneArt:
         brush.path(frame.pixels(chart.path))
         brush.painter.restore()
         scatter = Scatter(chart, frame, self._look)
+        self._tethers(scatter)
         scatter.paint(brush)
         self._faults()
         self._price()
@@ -180,12 +182,31 @@ class PlaneArt:
             name = self._subject.market.spell(lot.bundle)
             self._tag_along(corners, f"{name} sells for {show_money(lot.price)}", colours.text)
 
+    def _tethers(self, scatter: Scatter) -> None:
+        """Other bids can move a dot's lines away from it. A thread then leads to their corner."""
+        marks, (ends, _, owners) = scatter.marks, self._chart.strokes
+        if len(marks.rows) > _MOST_TETHERED or self._chart.regions is None:
+            return
+        for place, owner in zip(
+            marks.places[marks.kinds == Kind.DOT], marks.owners[marks.kinds == Kind.DOT], strict=True
+        ):
+            corners = ends[owners == owner].reshape(-1, 2)
+            across, up = (corners - place).T
+            slack = 1e-9 * float(self._chart.window.right)
+            in_line = np.abs([across, up, across - up]).min(axis=0) < slack
+            gaps = np.where(in_line, np.maximum(abs(across), abs(up)), np.inf)
+            painter = self._brush.ink(self._colours.nth(owner), 1.2, DOTTED)
+            for corner in np.unique(corners[in_line & (gaps < gaps.min(initial=np.inf) + slack)], axis=0):
+                pixels = self._frame.pixels([place, corner])
+                if self._frame.holds(pixels).all():
+                    painter.drawPolyline(outline(pixels))
+
     def _reported_lines(self) -> None:
         """Joins the selected bidder's reported points in the pairs that fix its lines."""
         marks, owner = self._chart.marks, self._chart.request.bidder
         owner = self._look.bidder if owner is None else owner
-        own = marks.where(marks.owners == owner)
-        if owner is not None and (own.kinds == Kind.SECOND_REPORT).any():
+        if owner is not None and (marks.kinds[marks.of(owner)] == Kind.SECOND_REPORT.value).any():
+            own = marks.where(marks.of(owner))
             pairs = np.hstack(np.split(self._frame.pixels(own.places), 2)).tolist()
             self._brush.ink(self._colours.nth(owner), 1.2, DOTTED).drawLines(
                 [QLineF(*pair) for pair in pairs]
@@ -194,7 +215,7 @@ class PlaneArt:
     def _clearing(self, fill: bool) -> None:
         chart, good = self._chart, self._colours.good
         if fill and chart.shadow and chart.shows_shadow:
-            self._part(chart.shadow, clearing_fill(self._colours, 0.16), 9)
+            self._part(chart.shadow, clearing_fill(self._colours, shadow=True), 9)
             if len(chart.shadow) > 1:
                 self._brush.ink(good, 1.2, DASHED).drawPolygon(outline(self._frame.corners(chart.shadow)))
         for part in chart.clearing or ():

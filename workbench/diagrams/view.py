@@ -170,6 +170,9 @@ class PriceSpaceView(View):
             self.charting.forget()
             self._show_chart()
         elif subject := self.charting.subject():
+            # A picture that was drawn before the first result came was framed on estimates.
+            guessed = chart is None or (subject.posted(None) and not chart.request.subject.posted(None))
+            shown = chart.window if isinstance(chart, PlaneChart | CurveChart) else None
             request = Request(
                 subject,
                 settings.axes,
@@ -180,9 +183,13 @@ class PriceSpaceView(View):
                 settings.solid,
                 picked.round,
                 self.canvas.window_shown if self.canvas.dragging else settings.window,
-                None if self._reframe or not chart or isinstance(chart, SolidChart) else chart.window,
+                None if self._reframe or guessed else shown,
             )
-            self.charting.ask(request, hurried=self.canvas.dragging)
+            self.charting.ask(
+                request,
+                hurried=self.canvas.dragging,
+                afresh=self._reframe and bool(chart and chart.request.shown),
+            )
 
     def _change(self, **settings: object) -> None:
         for name, value in settings.items():
