@@ -20,6 +20,7 @@ from solvers.files.tables.table import Column, Table, tidy
 from solvers.market import Bidder, Bundle
 from solvers.market.languages import Dots, Packages, Units
 from solvers.market.languages.packages import PackageBid
+from solvers.mechanisms.wording import listed
 from solvers.optimise.whole import Whole, whole_array
 
 ANY_GOOD = "Units"
@@ -51,7 +52,8 @@ class BidReader:
     def read(self, language: str) -> Bids:
         if language != "units" and self._table.short_row:
             self._doubts.warn(f"row {self._table.short_row:,} has fewer cells than there are headings")
-        return {"dots": self._dots, "packages": self._packages, "units": self._units}[language]()
+        readers = {"dots": self._dots, "packages": self._packages, "grid": self._grid, "units": self._units}
+        return readers[language]()
 
     def _goods(self) -> list[str]:
         """The goods that have a column each; else the only good."""
@@ -59,6 +61,10 @@ class BidReader:
         if not columns:
             return list(self._known) if len(self._known) == 1 else [ANY_GOOD]
         within(len(columns), MAX_GOODS, "goods")
+        if len(kinds := {headings.currency_of(column.heading) for column in columns} - {""}) > 1:
+            raise self._table.error(
+                None, None, f"its columns are in {listed(sorted(kinds))}; use one unit of money"
+            )
         all_priced = all(headings.priced_good(column.heading) for column in columns)
         names: dict[str, Column] = {}
         for column in columns:
@@ -136,6 +142,21 @@ class BidReader:
                     self._doubts.warn(f"{table.place(row)}: a bid on no goods is left out")
             bidders.append(Bidder(name, Packages(tuple(map(tuple, agents.values())))))
         return Bids(bidders, goods)
+
+    def _grid(self) -> Bids:
+        """Package bids with a column for each bundle, as papers print them. Each row is an agent."""
+        table, columns = self._table, self._table.having("good")
+        heads = Column(0, "headings", [headings.without_currency(column.heading) for column in columns])
+        bundles, goods = read_bundles(
+            Table(table.sheet, [], [0] * len(columns)), heads, self._known, self._doubts
+        )
+        values = [self._notation.amounts(column).fractions() for column in columns]
+        agents = [
+            tuple(PackageBid(bundle, value) for bundle, value in zip(bundles, row, strict=True) if value)
+            for row in zip(*values, strict=True)
+        ]
+        owned = ((name, filter(None, (agents[row] for row in rows))) for name, rows in self._rows.items())
+        return Bids([Bidder(name, Packages(tuple(own))) for name, own in owned], goods)
 
     def _units(self) -> Bids:
         table = self._table

@@ -1,8 +1,10 @@
 """A column of bundles such as "A + 2 B", whose goods may be named nowhere else."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
+from solvers.errors import InputError
 from solvers.files.doubts import Doubts, excerpt
 from solvers.files.limits import MAX_GOODS, within
 from solvers.files.tables.table import Column, Table, tidy
@@ -26,33 +28,30 @@ def read_bundles(
     terms = {cell: _terms(tidy(cell), joiner, widest, spelled) for cell in cells}
     firsts = {term: cell for cell in reversed(cells) for term in terms[cell]}
     alone = {term.casefold() for term in firsts}
+    rows = {cell: index for index, cell in reversed(list(enumerate(column.cells)))}
+
+    def place(term: str) -> str:
+        return table.place(rows[firsts[term]], column)
+
     meanings: dict[str, tuple[str, int]] = {}
     for term in dict.fromkeys(term for cell in cells for term in terms[cell]):
         if not term:
             cause = (
                 f"a good is missing from {excerpt(firsts[term])}" if firsts[term] else "the bundle is missing"
             )
-            raise table.error(column.cells.index(firsts[term]), column, cause)
+            raise InputError(f"{place(term)}: {cause}")
         good, count = term, 1
         if term not in spelled and term.casefold() not in spelled and (counted := _COUNTED.fullmatch(term)):
-            stands = counted["good"].casefold() in spelled or counted["good"].casefold() in alone
-            if counted["good"][0].isdigit() and counted["gap"] == "":
-                pass
-            elif (
-                counted["times"]
-                or counted["x"]
-                or stands
-                or (
-                    counted["gap"]
-                    and _is_count(counted, table.place(column.cells.index(firsts[term]), column), doubts)
-                )
-            ):
+            stem = counted["good"].casefold()
+            number = stem[0].isdigit() and counted["gap"] == ""
+            sure = counted["times"] or counted["x"] or stem in spelled or stem in alone
+            if not number and (sure or (counted["gap"] and _is_count(counted, place(term), doubts))):
                 good, count = counted["good"], parse_whole(counted["count"])
         meanings[term] = spelled.get(good) or spelled.setdefault(good.casefold(), good), count
         within(len(spelled) // 2, MAX_GOODS, "goods")
     goods = sorted({good for good, _ in meanings.values()}, key=_natural)
     within(len(goods), MAX_GOODS, "goods")
-    _refuse_joined(table, column, goods, known)
+    _doubt_joined({good: place(term) for term, (good, _) in reversed(meanings.items())}, known, doubts)
     bundles = {cell: Bundle.total(dict([meanings[term]]) for term in terms[cell]) for cell in cells}
     return [bundles[cell] for cell in column.cells], goods
 
@@ -91,18 +90,26 @@ def _is_count(counted: re.Match[str], place: str, doubts: Doubts) -> bool:
     )
 
 
-def _refuse_joined(table: Table, column: Column, goods: list[str], known: Sequence[str]) -> None:
-    """Beside A and B, "AB" or "A B" is more likely their bundle than a third good."""
-    names = set(goods) | set(known)
-    for good in goods:
-        parts = re.split(r"\s*[,;&]\s*|\s+", good)
-        parts = parts if len(parts) > 1 or not good.isalpha() else list(good)
-        if good not in known and len(parts) > 1 and names.issuperset(parts):
-            index = next(
-                index for index, cell in enumerate(column.cells) if good.casefold() in cell.casefold()
-            )
-            advice = f"write '{' + '.join(parts)}', or give it a supply"
-            raise table.error(index, column, f"{excerpt(good)} could be a bundle or a good; {advice}")
+def _doubt_joined(places: dict[str, str], known: Sequence[str], doubts: Doubts) -> None:
+    """Beside A and B, "AB" or "A B" is more likely their bundle than a third good. Beside "BC" it may be."""
+    names = {*places, *known}
+    pieces = {good: _pieces(good) for good in places if good not in known}
+    uses = Counter(part for parts in pieces.values() for part in set(parts))
+    for good, parts in pieces.items():
+        if len(parts) < 2:
+            continue
+        joined = excerpt(" + ".join(parts))
+        if names.issuperset(parts):
+            advice = f"write {joined}, or give it a supply"
+            raise InputError(f"{places[good]}: {excerpt(good)} could be a bundle or a good; {advice}")
+        letters = all(len(part) == 1 and part.isupper() for part in parts)
+        if letters and any(uses[part] > 1 for part in parts):
+            doubts.warn(f"{places[good]}: {excerpt(good)} is read as one good; a bundle is written {joined}")
+
+
+def _pieces(name: str) -> list[str]:
+    parts = re.split(r"\s*[,;&]\s*|\s+", name)
+    return parts if len(parts) > 1 or not name.isalpha() else list(name)
 
 
 def _natural(name: str) -> list[str]:

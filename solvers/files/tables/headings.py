@@ -30,7 +30,8 @@ _WORDS = {
     "unit": "unit, unit number, unit no",
     "ignore": "id, no, nr, number, index, row, line, bid id, bid no, bid nr, bid number, bid ref, ref, "
     "reference, date, time, timestamp, submitted, round, note, comment, remark, description, status, "
-    "currency, email, total, grand total, sum, unnamed 0",
+    "year, month, auction, auction id, currency, email, "
+    " total, grand total, sum, unnamed 0",
 }
 _SUPPLY_WORDS = {
     "good": "good, good name, item, product, lot, licence, license, name, gut",
@@ -87,6 +88,11 @@ def unit_number(heading: str) -> int | None:
 
 def without_currency(heading: str) -> str:
     return _MONEY_REMARK.sub("", heading) or heading
+
+
+def currency_of(heading: str) -> str:
+    """ "€m" for "Weak (€m)"; empty if it names none."""
+    return heading.removeprefix(without_currency(heading)).strip(" ()[]").casefold().removeprefix("in ")
 
 
 def priced_good(heading: str) -> str | None:

@@ -152,7 +152,7 @@ def _offer(column: Column, role: str) -> str:
 
 
 def choose_language(table: Table, known: Sequence[str], doubts: Doubts) -> str:
-    """ "dots", "packages" or "units". Columns get the roles that they have in that language."""
+    """ "dots", "packages", "grid" or "units". Columns get the roles that they have in that language."""
     _refuse_twins(table)
     quantity, value, goods = table.one("quantity"), table.one("value"), table.having("good")
     if goods and not quantity and not value and (unit := table.one("unit")) and not table.having("marginal"):
@@ -239,6 +239,11 @@ def _one_good(table: Table, quantity: Column, value: Column, doubts: Doubts) -> 
 
 def _only_numbers(table: Table, goods: list[Column], known: Sequence[str], doubts: Doubts) -> str:
     """Bidder, and columns that could be goods or units."""
+    if any("+" in column.heading and not matching(column.heading, known) for column in goods):
+        terms = [term.strip() for column in goods for term in column.heading.split("+")]
+        # "AA+" is a rating, and no sum.
+        if all(terms):
+            return "grid"
     named = any(matching(column.heading, known) for column in goods)
     if named or any(headings.unit_number(column.heading) is None for column in goods):
         counting = [column.heading for column in goods] == [str(n + 1) for n in range(len(goods))]

@@ -12,6 +12,9 @@ _TOTAL = re.compile(
     r"(?:(?:grand|sub|overall)[ -]?)?(?:totals?|sum|summe|gesamt|totaal|totale|σ|∑)"
     r"(?: (?:of )?(?:all )?(?:bids|supply))? ?[:=]?|averages?:?|mean:?"
 )
+_SUMMING = re.compile(r"\b(?:totals?|sum|all|aggregate|overall|summe)\b|gesamt", re.IGNORECASE)
+_TELLING_LENGTHS = range(6, 10_000)
+_CHOICES = {"skip": "it is left out as a total", "keep": "it is read as a name"}
 _SUBTOTAL = re.compile(r".+ (?:sub)?total:?|(?:sub)?total (?:for |of )?.+")
 
 
@@ -19,7 +22,12 @@ def drop_notes(table: Table, key: Column | None, doubts: Doubts) -> None:
     """Leave out each row that has a single cell of text, unless it names the owner of the rows below."""
     used = [column for column in table.columns if column is key or column.role != "ignore"]
     notes = set()
-    if key and len(table.rows) > 1 and not key.cells[0] and not any(is_number(one.cells[0]) for one in used):
+    if (
+        key
+        and len(table.rows) > 1
+        and is_blank(key.cells[0])
+        and not any(is_number(one.cells[0]) for one in used)
+    ):
         doubts.warn(f"{table.place(0)} is taken for a second line of headings, and is left out")
         table.drop({0})
     for index, cells in enumerate(zip(*(column.cells for column in used), strict=True)):
@@ -48,8 +56,8 @@ def drop_totals(table: Table, key: Column | None, doubts: Doubts) -> None:
         if column is key:
             names = set(column.cells)
             words |= {cell for cell in names if _is_subtotal(cell, names)}
-        elif key:
-            words = {*words} if column.role != "ignore" or "" in key.cells else set()
+        elif key and "" not in key.cells:
+            continue
         if words:
             marked |= {
                 index: cell
@@ -61,6 +69,22 @@ def drop_totals(table: Table, key: Column | None, doubts: Doubts) -> None:
         marked.setdefault(last, "")
     if marked:
         table.drop(_totals(table, dict(sorted(marked.items())), doubts))
+    elif key and last > 1 and _last_is_total(table, key, doubts):
+        table.drop({last})
+
+
+def _last_is_total(table: Table, key: Column, doubts: Doubts) -> bool:
+    """For a last row such as "All banks". In a short table a bidder's row may add up by chance."""
+    last, label = len(table.rows) - 1, key.cells[-1]
+    hinted = bool(_SUMMING.search(label))
+    if label in key.cells[:-1] or not (hinted or last in _TELLING_LENGTHS):
+        return False
+    sums = _running_sums(table, {last: label}, doubts)
+    adding = [own[last] == running[last] for running, own in sums if own[last]]
+    if not (adding and adding[0] and (hinted or (all(adding) and len(adding) > 1))):
+        return False
+    doubt = f"{table.place(last)}: {excerpt(label)} adds up the rows above"
+    return doubts.ask("totals", doubt, _CHOICES, "skip" if hinted else None) == "skip"
 
 
 def _is_subtotal(cell: str, names: set[str]) -> bool:
@@ -91,8 +115,7 @@ def _totals(table: Table, marked: dict[int, str], doubts: Doubts) -> set[int]:
             doubt = f"{place}: {excerpt(label)} " + (
                 "adds up the rows above" if sure else "is not the sum of the rows above"
             )
-            choices = {"skip": "it is left out as a total", "keep": "it is read as a name"}
-            if doubts.ask("totals", doubt, choices, "skip" if sure else None) == "skip":
+            if doubts.ask("totals", doubt, _CHOICES, "skip" if sure else None) == "skip":
                 totals.add(index)
                 start = index
             continue

@@ -52,6 +52,9 @@ FORMS = {
     "a name written once": CLEAN.replace("Société,200", ",200"),
     "totals": CLEAN + "Total,15500,,\n",
     "totals of every column": CLEAN + "TOTAL,15500,1252.5,7.25\n",
+    "totals under another name": CLEAN + "Total demand (EUR m),15500,1252.5,7.25\n",
+    "a Markdown table": "|"
+    + CLEAN.replace("\n", "\n---,---,---,---\n", 1).replace(",", "|").replace("\n", "|\n|"),
     "totals with no label": CLEAN + ",15500,1252.5,7.25\n",
     "subtotals": CLEAN.replace("East", "Société Total,15200,,\nEast")
     + "East Total,300,,\nGrand Total,15500,,\n",
@@ -97,6 +100,7 @@ PACKAGES = {"North": xor(({"A": 1, "B": 1}, "9.5"), ({"B": 2}, 7)), "East": xor(
         "Value;Package;Bidder\n9,5;A+B;North\n7;b+b;North\n4;a;East",
         'Bidder,Items,Bid\nNorth,"A, B",9.5\nNorth,2 x B,7\nEast,A,4',
         "Bidder,Bid,Bundle,Value\nNorth,1,A + B,9.5\nNorth,2,2B,7\nEast,1,A,4",
+        "Bidder,A,A + B,2 B\nNorth,,9.5,7\nEast,4,,",
         "Bidder,Wants,Value\nNorth,A + B,9.5\nNorth,2 × B,7\nEast,A,4",
     ],
 )
@@ -178,6 +182,21 @@ def test_a_bidder_may_be_called_total(opened):
     assert list(bids(opened(text, "9", assume={"totals": "keep"}))) == ["Shell", "Total", "BP"]
 
 
+def test_a_last_row_that_adds_up_is_asked_about_unless_that_could_be_chance(opened):
+    rows = "Bidder,Quantity,A\n" + "".join(f"B{number},2,3\n" for number in range(6))
+    with pytest.raises(Unclear, match="row 8: 'Market' adds up the rows above"):
+        opened(rows + "Market,12,18", "9")
+    assert len(bids(opened(rows + "Total Energies,5,4", "9"))) == 7
+    assert opened("Bidder,Value,A,B\nN,1,1,0\nE,1,0,1\nGlobal,2,1,1").warnings == ()
+
+
+def test_letters_run_together_are_one_good_with_a_warning(opened):
+    loaded = opened("Bidder,Bundle,Value\nN,AB,5\nE,BC,3")
+    assert (
+        "in, row 2, column Bundle: 'AB' is read as one good; a bundle is written 'A + B'" in loaded.warnings
+    )
+
+
 def test_columns_with_unknown_headings_take_the_roles_that_they_are_given(opened):
     text = "Who,How many,Oak\nN,3,2"
     with pytest.raises(Unclear, match="give each column its role"):
@@ -198,6 +217,8 @@ def test_columns_with_unknown_headings_take_the_roles_that_they_are_given(opened
             "in, row 3, column A: '€2' is in €, and other amounts are in $",
         ),
         ("Bidder,Quantity,A\nN,1,2,5\nE,1,3", "in, row 2, column 4: '5' has no heading"),
+        ("Bidder,Quantity,A (€m),B (€k)\nN,1,2,3", "its columns are in €k and €m"),
+        ("Bidder,Bundle,Value\nN,A+B,1\nN,A\u200b B,2", "row 3, column Bundle: 'A B' could be a bundle"),
         ("Bidder,Quantity,A,A\nN,1,2,3", "columns 3 and 4 are both the good 'A'"),
         ('Bidder,Quantity,A\n"N,1,2\nE,1,3\nS,1,4\n', "in, row 2: a quotation mark is not closed"),
         ("Bidder,Bundle,Value\nN,A +,2", "in, row 2, column Bundle: a good is missing from 'A +'"),
