@@ -4,7 +4,15 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QFrame,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QTableView,
+    QWidget,
+)
 
 from solvers.errors import InputError
 from solvers.market import NOTHING, Bundle
@@ -57,9 +65,11 @@ class BundleEntry(QLineEdit):
         self.setModified(True)
 
     def _enter(self) -> None:
-        # As a key, since a table takes its editor's entry by watching for Enter.
+        # As a key, since a table takes its editor's entry by watching for one. Tab leads on to the value.
+        in_table = (parent := self.parentWidget()) and isinstance(parent.parentWidget(), QTableView)
+        key = Qt.Key.Key_Tab if in_table else Qt.Key.Key_Return
         self.setFocus()
-        press = QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_Return, Qt.KeyboardModifier.NoModifier)
+        press = QKeyEvent(QEvent.Type.KeyPress, key, Qt.KeyboardModifier.NoModifier)
         QApplication.sendEvent(self, press)
 
 

@@ -50,7 +50,9 @@ def test_a_bundle_is_ticked_by_mouse_and_by_keys(form_on):
     click(named(entry.ticks, "One more unit (+)"))
     assert entry.text() == "A + 2 C"
     click(entry.ticks.done_button)
-    assert form.bids == packages({"ACC": 0})
+    QTest.keyClicks(form.sheet.grid, "7")
+    QTest.keyClick(form.sheet.grid.focusWidget(), Qt.Key.Key_Tab)
+    assert form.bids == packages({"ACC": 7})
 
 
 def test_a_bid_beyond_the_supply_gets_a_warning_at_its_cell(form_on):
