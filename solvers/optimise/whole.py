@@ -48,7 +48,8 @@ def summable(array: Whole) -> Whole:
 def products(left: Whole, right: Whole) -> Whole:
     """Element by element, in a type in which any of them can be added up."""
     kind = np.int64 if (magnitude(left) + 1) * (magnitude(right) + 1) * left.size < _ROOMY else object
-    return left.astype(kind, copy=False) * right.astype(kind, copy=False)
+    result: Whole = left.astype(kind, copy=False) * right.astype(kind, copy=False)
+    return result
 
 
 def totals(places: Any, amounts: Whole, shape: int | tuple[int, ...]) -> Whole:

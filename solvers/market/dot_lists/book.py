@@ -33,7 +33,7 @@ class Book:
         scale = math.lcm(costs, *{bids.scale for bids in lists})
         largest = max((bids.largest * (scale // bids.scale) for bids in lists), default=0)
         counts = [len(bids.weights) for bids in lists]
-        values = np.zeros((len(market.goods) + 1, sum(counts)), dtype=holding(4 * largest))
+        values: Whole = np.zeros((len(market.goods) + 1, sum(counts)), dtype=holding(4 * largest))
         start = 0
         for (goods, own_scale), run in groupby(lists, lambda bids: (bids.goods, bids.scale)):
             tables = [bids.ticks for bids in run]

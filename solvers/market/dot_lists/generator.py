@@ -65,9 +65,8 @@ def _groups(rng: np.random.Generator, count: int, goods: int, top: int) -> Whole
     corner = sides * (first | second)
     above = corner + rng.integers(1, third, (count, 1), endpoint=True) * (first ^ second)
     shift = rng.integers(0, top - above, endpoint=True)
-    return (np.stack([sides * first, sides * second, corner, above], axis=1) + shift[:, None]).reshape(
-        -1, goods
-    )
+    groups: Whole = np.stack([sides * first, sides * second, corner, above], axis=1) + shift[:, None]
+    return groups.reshape(-1, goods)
 
 
 def random_dot_market(

@@ -20,7 +20,7 @@ from solvers.mechanisms.wording import winners_sentence
 from solvers.money import ZERO
 from solvers.outcome import Award, Check, Outcome, Round, Table
 
-MOST_CHECKED = 4_000_000
+MOST_CHECKED = 20_000_000
 MOST_SEARCHED = 2_000_000_000
 """Utilities compared, to confirm that prices are the lowest, and to find some where the process fails."""
 _MOST_CONFIRMED = 60_000

@@ -69,11 +69,11 @@ def choosers(market: Market, control: Control) -> list[Chooser]:
                 )
             )
             lines = zip(terms[::3], terms[1::3], terms[2::3], strict=True)
-            options = (
-                Option(*pair, bundle, value)
-                for *pair, (bundle, value, _) in zip(units, lines, menu, strict=True)
-            )
-            found.append(Chooser(index, list(options)))
+            options = [
+                Option(counts, line, bundle, value)
+                for counts, line, (bundle, value, _) in zip(units, lines, menu, strict=True)
+            ]
+            found.append(Chooser(index, options))
     return found
 
 

@@ -3,12 +3,17 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.control import Control
 from solvers.mechanisms.approximate.parties import Chooser, Line, Option, Pair, Supplier, normal, whole
 from solvers.optimise.whole import Whole, holding
+
+_ROUNDING = 1e-12
+"""Far above the relative error of a sum of three products."""
 
 
 def assignment(bidders: Sequence[Chooser], seller: Supplier, prices: Pair) -> list[Option] | None:
@@ -77,10 +82,9 @@ class Corners:
 
     def points(self, control: Control) -> Iterator[Whole]:
         """Batches of rows (x, y, w), for prices (x/w, y/w). A corner may come more than once."""
-        utilities = (option.utility for bidder in self._bidders for option in bidder.options)
         ends = [whole(*end, 1) for end in (self._seller.reserves, self._limit) if end]
-        largest = max(abs(term) for line in (*self._lines, *utilities, *ends) for term in line)
-        lines = np.array(self._lines, dtype=np.result_type(np.int64, holding(8 * largest**3)))
+        largest, reach = (max(abs(term) for row in rows for term in row) for rows in (self._lines, ends))
+        lines = np.array(self._lines, dtype=np.result_type(np.int64, holding(8 * largest**2 * reach)))
         batch = max(1, 20_000 // len(lines))
         for first in range(0, len(lines), batch):
             control.check()
@@ -111,25 +115,49 @@ class Corners:
         return sorted(found, key=lambda prices: (sum(prices), prices))
 
     def _plausible(self, points: Whole, control: Control) -> Whole:
-        """Without those at which bidders want too much, or too little, however their ties are broken."""
-        least, most = np.zeros((2, 3, len(points)), dtype=np.int64)
-        for bidder in self._bidders:
-            control.check()
-            levels = np.array([option.utility for option in bidder.options], dtype=points.dtype) @ points.T
-            sizes = np.array([(*option.units, sum(option.units)) for option in bidder.options]).T[:, :, None]
-            best = levels == levels.max(axis=0)
-            least += np.where(best, sizes, sizes.max()).min(axis=1)
-            most += (best * sizes).max(axis=1)
+        """Without those at which bidders want too much, or too little, however their ties are broken.
+
+        This is in floating point. It takes every near tie for a tie, so it can only keep too many.
+        """
         seller = self._seller
-        sure, willing = np.zeros((2, 2, len(points)), dtype=object)
+        prices = np.vstack([(points[:, :2] / points[:, 2:]).astype(float).T, np.ones(len(points))])
+        sure, willing = np.zeros((2, 2, len(points)))
         for good, cost, units in seller.offers:
-            margins = points[:, good] * cost.denominator - points[:, 2] * cost.numerator
-            sure[good, margins > 0] += units
-            willing[good, margins >= 0] += units
-        fits = (least[:2] <= willing).all(axis=0) & (least[2] <= seller.room)
-        sells = (most[:2] >= np.minimum(sure, seller.room - willing[::-1])).all(axis=0)
-        kept: Whole = points[fits & sells & (most[2] >= np.minimum(sure.sum(axis=0), seller.room))]
-        return kept
+            sure[good, prices[good] > float(cost) * (1 + _ROUNDING)] += units
+            willing[good, prices[good] >= float(cost) * (1 - _ROUNDING)] += units
+        room = float(seller.room)
+        spare = np.vstack([willing, np.full(len(points), room)]) * (1 + _ROUNDING)
+        short = np.minimum(
+            np.vstack([sure, sure.sum(axis=0)]), room - np.vstack([willing[::-1], 0 * sure[0]])
+        )
+        short -= _ROUNDING * room
+        kept = np.arange(len(points))
+        for number, (utilities, sizes) in enumerate(self._rounded):
+            control.check()
+            levels = np.einsum("ok,kp->op", utilities, prices)
+            error = _ROUNDING * np.einsum("k,kp->p", np.abs(utilities).max(axis=0), prices)
+            best = levels >= levels.max(axis=0) - error
+            spare -= sizes.max() - (best * (sizes.max() - sizes)).max(axis=1)
+            short -= (best * sizes).max(axis=1)
+            if number % 8 == 7:
+                fits = (spare >= 0).all(axis=0)
+                kept, prices, spare, short = (
+                    table.compress(fits, axis=-1) for table in (kept, prices, spare, short)
+                )
+        plausible: Whole = points[kept[(spare >= 0).all(axis=0) & (short <= 0).all(axis=0)]]
+        return plausible
+
+    @cached_property
+    def _rounded(self) -> list[tuple[NDArray[np.float64], Whole]]:
+        """Each bidder's utilities, and each option's units of a, of b and of both."""
+        tables: list[tuple[NDArray[np.float64], Whole]] = []
+        for _, options in self._bidders:
+            unit = max(1, *(abs(term) for option in options for term in option.utility))
+            utilities = np.array([[term / unit for term in option.utility] for option in options])
+            sizes = [(*option.units, sum(option.units)) for option in options]
+            kind = holding(max(size for *_, size in sizes))
+            tables.append((utilities, np.array(sizes, dtype=kind).T[:, :, None]))
+        return tables
 
 
 def as_prices(point: Sequence[int]) -> Pair:

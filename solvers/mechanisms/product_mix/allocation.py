@@ -73,7 +73,7 @@ def _break_ties(
         else:
             excess[sale if prices[node] - cost > margin else node] += units
     # With no margin to earn she need not use her room, and uses only as much of it as clears the market.
-    excess[sale] -= auction.room if margin else 0
+    excess[sale] = excess[sale] - auction.room if margin else 0
     ties = {**ties, _SELLER: torn}
     excess[0] = -sum(excess) - sum(sum(weights.values()) for weights in ties.values())
     sharing = Sharing(ties, excess, control)

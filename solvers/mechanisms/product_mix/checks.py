@@ -20,7 +20,7 @@ from solvers.market import Bundle, Market
 from solvers.market.dot_lists.book import Book
 from solvers.market.seller import Seller
 from solvers.mechanisms.product_mix.evidence import Exchanges, exchanges, reached
-from solvers.money import show_money
+from solvers.money import ZERO, show_money
 from solvers.optimise.lyapunov.function import as_sets
 from solvers.optimise.lyapunov.sharing import Share
 from solvers.optimise.whole import holding, magnitude, products, totals, whole_array
@@ -177,7 +177,7 @@ class Audit:
             for node, good in enumerate(market.goods, 1)
             if sold[good.name] < good.supply
         }
-        margin = max([0, *unsold.values()])
+        margin = max([ZERO, *unsold.values()])
         for node, good in enumerate(market.goods, 1):
             price, units = prices[good.name], sold[good.name]
             arcs[0] |= (price == good.cost.first) << node

@@ -17,7 +17,7 @@ from solvers.mechanisms.product_mix.checks import Audit
 from solvers.mechanisms.wording import listed
 from solvers.optimise.lyapunov.algorithms import ALGORITHMS, arrival
 from solvers.optimise.lyapunov.descent import End, Step
-from solvers.optimise.lyapunov.extremes import to_extreme
+from solvers.optimise.lyapunov.extremes import Minimiser
 from solvers.optimise.lyapunov.function import Point
 from solvers.optimise.lyapunov.marginal import contributions
 from solvers.optimise.lyapunov.ties import NotConvex
@@ -114,7 +114,8 @@ def clear(market: Market, control: Control, end: End = "lowest", algorithm: str 
 
 def _settled(auction: Auction, steps: list[Step], end: End, control: Control) -> Clearing:
     function, found = auction.function, arrival(auction.start, steps)
-    down, up = (list(to_extreme(function, found, way, control)) for way in ("lowest", "highest"))
+    minimiser = Minimiser(function, found, control)
+    down, up = list(minimiser.steps_to("lowest")), list(minimiser.steps_to("highest"))
     lowest, highest = arrival(found, down), arrival(found, up)
     control.report("Allocating the goods")
     steps, point = (steps + down, lowest) if end == "lowest" else (steps + up, highest)
@@ -130,9 +131,8 @@ def _settled(auction: Auction, steps: list[Step], end: End, control: Control) ->
         }
         nodes = [auction.market.order[good] + 1 for good in sorted(sold)]
         if len(nodes) < len(auction.market.goods):
-            steps += to_extreme(
-                function.holding_up({node: point[node] for node in nodes}), point, "lowest", control
-            )
+            held = function.holding_up({node: point[node] for node in nodes})
+            steps += Minimiser(held, point, control).steps_to("lowest")
             point = arrival(point, steps)
             allocation = allocate(auction, point, control)
     return Clearing(auction, end, steps, point, lowest, highest, allocation, control)

@@ -70,4 +70,5 @@ def _fewest_units(values: Whole, axes: list[Whole], control: Control) -> Whole:
         for units in range(1, len(layers)):
             best = np.maximum(best, layers[units] - units * charge)
         scores = best
-    return (-scores % base).astype(np.int64)
+    sizes: Whole = -scores % base
+    return sizes.astype(np.int64)

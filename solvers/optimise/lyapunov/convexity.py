@@ -21,6 +21,8 @@ _CALL = 150_000
 _NEIGHBOURS = (-1, 1, -2, 2, -3, 3)
 """Where the bids that a negative one cancels are usually written."""
 
+_FIRST_TRIED = 8
+"""The widest ties usually settle it, and the rest need not be read."""
 _Gaps = list[tuple[int, int]]
 """Pairs of sets of nodes. Each stands for a bid's facets between a node of one and a node of the other."""
 
@@ -74,10 +76,13 @@ class _Proof:
             self._spend(self._values.size)
             gains = self._values - self._values[:, self.bid, None]
             flags = gains == gains.max(axis=0)
-            sizes = flags.sum(axis=0, dtype=np.int16)
+            sizes = flags.view(np.uint8).sum(axis=0, dtype=np.uint8 if len(flags) < 256 else np.int32)
             tied = np.flatnonzero(sizes > 1)
-            tied = tied[np.argsort(-sizes[tied], kind="stable")]
-            ties = list(zip(tied.tolist(), as_sets(flags[:, tied]), strict=True))
+            tied = tied[np.argsort(sizes[tied], kind="stable")[::-1]]
+            batches = tied[:_FIRST_TRIED], tied[_FIRST_TRIED:]
+            ties = (
+                tie for batch in batches for tie in zip(batch.tolist(), as_sets(flags[:, batch]), strict=True)
+            )
             if gaps := self._cover(self.bid, ties, partly=True):
                 yield from self._faults_at_bid(flags[:, tied], self._weights[tied])
                 exposed[self.bid] = gaps

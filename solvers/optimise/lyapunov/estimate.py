@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from solvers.control import Control
 from solvers.optimise.lyapunov.function import Lyapunov, Point
+from solvers.optimise.lyapunov.serial import solve_roughly, symmetric_product
 
 _SHRINK = 4
 _LAST_BLUR = 0.15
@@ -18,8 +19,6 @@ _SURE = 14
 """A bid whose second choice is this many blurs worse than its first is taken to have no second choice."""
 _MOST_ITERATIONS = 8
 _LARGEST = 10**300
-_ONE_THREAD = 2**18
-"""OpenBLAS shares out a larger product among threads, which on a busy machine is many times slower."""
 
 _Floats = NDArray[np.float64]
 
@@ -62,25 +61,13 @@ def _settle(function: Lyapunov, prices: Point, offset: _Floats, blur: float) -> 
         shares /= shares.sum(axis=0)
         taken = shares * weights
         excess = taken.sum(axis=1) - supply
-        # The Hessian is the Laplacian of these links. Rounded negative bids can leave one below zero.
-        links = np.maximum(_inner_products(taken, shares), 0, dtype=float)
-        np.fill_diagonal(links, 0)
-        np.fill_diagonal(links, -(links.sum(axis=1) * (1 + 1e-9) + np.abs(excess) / _REACH + slack))
-        step = np.linalg.solve(links, -excess)
+        # The Hessian is a Laplacian, but for an entry that rounded negative bids leave above zero.
+        hessian = np.minimum(-symmetric_product(taken, shares), 0)
+        np.fill_diagonal(hessian, 0)
+        np.fill_diagonal(hessian, np.abs(excess) / _REACH + slack - hessian.sum(axis=1) * (1 + 1e-9))
+        step = solve_roughly(hessian, excess)
         move = move + step - step[0]
         if np.ptp(step) < 1:
             break
     settled: _Floats = move * blur
     return settled
-
-
-def _inner_products(left: NDArray[np.float32], right: NDArray[np.float32]) -> NDArray[np.float32]:
-    """`left @ right.T`, in pieces."""
-    rows, columns = left.shape
-    width = _ONE_THREAD // rows**2
-    if width < 4 or columns <= width:
-        return left @ right.T
-    whole = columns - columns % width
-    one, other = (table[:, :whole].reshape(rows, -1, width) for table in (left, right))
-    pieces: NDArray[np.float32] = one.transpose(1, 0, 2) @ other.transpose(1, 2, 0)
-    return np.add(pieces.sum(axis=0), left[:, whole:] @ right[:, whole:].T)

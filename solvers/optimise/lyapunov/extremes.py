@@ -1,6 +1,7 @@
 """From any minimiser to the lowest or the highest, by shortest paths."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -11,23 +12,31 @@ from solvers.optimise.lyapunov.sharing import Sharing
 from solvers.optimise.whole import Whole
 
 
-def to_extreme(function: Lyapunov, prices: Point, end: End, control: Control) -> Iterator[Step]:
-    """Steps from a minimiser to that end of the lattice of minimisers."""
-    while True:
+class Minimiser:
+    """One point of the lattice of minimisers."""
+
+    def __init__(self, function: Lyapunov, prices: Point, control: Control) -> None:
         control.check()
-        regrets = function.regrets(prices)
-        sharing = Sharing.at(function, regrets, control)
-        if not direction(sharing, end)[0]:
-            return
-        leeway = _leeway(function, regrets, sharing)
-        moves = -_distances(leeway) if end == "lowest" else _distances(leeway.T)
+        self._function, self._prices, self._control = function, prices, control
+        self._regrets = function.regrets(prices)
+        self._sharing = Sharing.at(function, self._regrets, control)
+
+    def steps_to(self, end: End) -> Iterator[Step]:
+        here = self
+        while direction(here._sharing, end)[0]:
+            yield (step := here._step_towards(end))
+            here = Minimiser(self._function, step.prices, self._control)
+
+    def _step_towards(self, end: End) -> Step:
+        moves = -_distances(self._leeway) if end == "lowest" else _distances(self._leeway.T)
         if moves.any():
-            step = Step(tuple(map(int.__add__, prices, moves.tolist())), "leap")
-        else:
-            # Only a negative bid lets these prices move, by cancelling the positive bid that holds them.
-            step = next(descend(function, prices, end, control))
-        prices = step.prices
-        yield step
+            return Step(tuple(map(int.__add__, self._prices, moves.tolist())), "leap")
+        # Only a negative bid lets these prices move, by cancelling the positive bid that holds them.
+        return next(descend(self._function, self._prices, end, self._control))
+
+    @cached_property
+    def _leeway(self) -> Whole:
+        return _leeway(self._function, self._regrets, self._sharing)
 
 
 def _leeway(function: Lyapunov, regrets: Whole, sharing: Sharing) -> Whole:
@@ -55,7 +64,7 @@ def _leeway(function: Lyapunov, regrets: Whole, sharing: Sharing) -> Whole:
 
 def _distances(lengths: Whole) -> Whole:
     """The shortest paths from node 0 (Bellman and Ford)."""
-    distances = lengths[0].copy()
+    distances: Whole = lengths[0].copy()
     distances[0] = 0
     changed = np.arange(len(lengths))
     while len(changed):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -92,12 +93,14 @@ class Lyapunov:
     def gains(self, prices: Point) -> Whole:
         """Each bid's value less price at each node."""
         kind = np.result_type(self.values.dtype, holding(4 * max(map(abs, prices))))
-        return self.values - np.array(prices, dtype=kind)[:, None]
+        gains: Whole = self.values - np.array(prices, dtype=kind)[:, None]
+        return gains
 
     def regrets(self, prices: Point) -> Whole:
         """How much worse each node is for each bid than its best."""
         gains = self.gains(prices)
-        return np.subtract(gains.max(axis=0), gains, out=gains)
+        np.subtract(gains.max(axis=0), gains, out=gains)
+        return gains
 
     def __call__(self, prices: Point) -> int:
         utility = int(products(self.weights, self.gains(prices).max(axis=0)).sum())
@@ -147,7 +150,7 @@ class Lyapunov:
 
 def first_true(flags: NDArray[np.bool_]) -> NDArray[Any]:
     """`argmax(axis=0)`, several times quicker on many short columns."""
-    countdown = np.arange(len(flags), 0, -1, dtype=holding(len(flags)))
+    countdown: Whole = np.arange(len(flags), 0, -1, dtype=holding(len(flags)))
     first: NDArray[Any] = len(flags) - (flags * countdown[:, None]).max(axis=0)
     return first
 
@@ -160,11 +163,12 @@ def as_sets(flags: NDArray[np.bool_]) -> list[int]:
     return [int.from_bytes(bits.tobytes(), "little") for bits in np.packbits(flags.T, 1, bitorder="little")]
 
 
-def members(nodes: int) -> list[int]:
+@lru_cache(maxsize=1 << 15)
+def members(nodes: int) -> tuple[int, ...]:
     """The nodes of a set, in order."""
     found = []
     while nodes:
         lowest = nodes & -nodes
         found.append(lowest.bit_length() - 1)
         nodes ^= lowest
-    return found
+    return tuple(found)

@@ -9,9 +9,10 @@ from solvers.control import Control
 from solvers.optimise.lyapunov.algorithms import tuned
 from solvers.optimise.lyapunov.descent import Unbounded, descend
 from solvers.optimise.lyapunov.function import Lyapunov, Point, first_true
+from solvers.optimise.lyapunov.sharing import Sharing
 from solvers.optimise.whole import Whole, products, totals
 
-_LARGE_OWNER = 12
+_LARGE_OWNER = 4
 """Without an owner who wins this many bids, prices move so far that a fresh estimate pays."""
 
 
@@ -32,7 +33,10 @@ class _Neighbourhood:
         self._function, self._prices, self._control = function, prices, control
         gains = function.gains(prices)
         best = gains.max(axis=0)
-        self._utilities, self._choices = products(function.weights, best), first_true(gains == best)
+        flags = gains == best
+        self._utilities, self._choices = products(function.weights, best), first_true(flags)
+        self._sure = flags.sum(axis=0, dtype=np.int32) == 1
+        self._sharing = Sharing.at(function, best - gains, control)
         self._order = np.argsort(function.owners, kind="stable")
         self._sorted_owners = function.owners[self._order]
         self._rings: dict[int, tuple[Lyapunov, int]] = {}
@@ -42,8 +46,12 @@ class _Neighbourhood:
         """Its utility at the minimiser, and what the others' function then falls by."""
         first, last = np.searchsorted(self._sorted_owners, [owner, owner + 1])
         own = self._order[first:last]
-        winning = np.count_nonzero(self._choices[own])
-        count = 4 * self._function.size + 16 * int(winning)
+        utility, sure = int(self._utilities[own].sum()), own[self._sure[own]]
+        taken = totals(self._choices[sure], self._function.weights[sure], self._function.size).tolist()
+        if self._sharing.clears_without(owner, {node: units for node, units in enumerate(taken) if units}):
+            return utility
+        winning = int(np.count_nonzero(self._choices[own]))
+        count = 4 * self._function.size + 16 * winning
         count = 1 << count.bit_length()
         while count < len(self._function.weights) // 2:
             if (fall := self._fall_within(count, owner, own, winning)) is not None:
@@ -52,7 +60,7 @@ class _Neighbourhood:
         else:
             fall = self._fall(self._function.without(owner), winning, None)
         assert fall is not None
-        return int(self._utilities[own].sum()) + fall
+        return utility + fall
 
     def _fall_within(self, count: int, owner: int, own: Whole, winning: int) -> int | None:
         """The fall, if the nearest `count` bids settle it."""

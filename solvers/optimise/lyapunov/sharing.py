@@ -1,7 +1,8 @@
 """Break ties so that demand comes as near to supply as it can: a maximum submodular flow."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -105,10 +106,52 @@ class Sharing:
         self._holders[source][Tie(1 << source | 1 << target, {source: left})] = None
         self.balance()
 
+    def clears_without(self, owner: int, sure: Mapping[int, int]) -> bool:
+        """Whether a market that clears would still do so without an owner, whose untied bids take `sure`."""
+        knots, ties = self._by_owner.get(owner, ([], []))
+        released = Counter(sure)
+        for knot in knots:
+            released.update(knot.held)
+        parts = [(tie, _first_units(tie.held, self._claims[tie.nodes][owner])) for tie in ties]
+        for _, part in parts:
+            released.update(part)
+        released[0] -= released.total()
+        self._shift(knots, parts, released, -1)
+        clears = not self.over_demanded
+        self._shift(knots, parts, released, 1)
+        return clears
+
+    def _shift(
+        self, knots: list[Knot], parts: list[tuple[Tie, dict[int, int]]], demand: Mapping[int, int], sign: int
+    ) -> None:
+        """Take bids out, or put them back, and balance."""
+        for tie, part in parts:
+            for node, units in part.items():
+                tie.held[node] += sign * units
+        for tie in (*knots, *(tie for tie, _ in parts)):
+            for node, units in tie.held.items():
+                if units and (sign > 0 or not isinstance(tie, Knot)):
+                    self._holders[node][tie] = None
+                else:
+                    self._holders[node].pop(tie, None)
+        for node, units in demand.items():
+            self.excess[node] += sign * units
+        self.balance()
+
+    @cached_property
+    def _by_owner(self) -> dict[int, tuple[list[Knot], list[Tie]]]:
+        found: dict[int, tuple[list[Knot], list[Tie]]] = defaultdict(lambda: ([], []))
+        for knot in self._knots:
+            found[knot.owner][0].append(knot)
+        for tie in self._ties:
+            for owner in self._claims[tie.nodes]:
+                found[owner][1].append(tie)
+        return found
+
     def _explore(self, start: int, goal: int, seen: int) -> tuple[int, list[tuple[Tie, int, int]]]:
         """The nodes seen in a search by breadth, and any path to the goal, last step first."""
         seen |= 1 << start
-        queue, came = [start], {}
+        queue, came = [start], dict[int, tuple[Tie, int, int]]()
         for node in queue:
             for tie in self._holders[node]:
                 if not tie.nodes & ~seen or not (fresh := tie.reach(node) & ~seen):
@@ -143,7 +186,7 @@ class Sharing:
     def holdings(self) -> dict[tuple[int, int], int]:
         """By owner and tie, the nodes that positive bids take, unless a negative bid has a part in them."""
         knotted = {(knot.owner, nodes) for knot in self._knots for nodes in knot.weights}
-        found = {}
+        found: dict[tuple[int, int], int] = {}
         for tie in self._ties:
             held = sum(1 << node for node, units in tie.held.items() if units)
             found |= {(owner, tie.nodes): held for owner in self._claims[tie.nodes]}
@@ -171,6 +214,14 @@ def tied_bids(flags: Whole, weights: Whole, owners: Whole) -> tuple[dict[int, di
         own = ties[owner]
         own[nodes] = own.get(nodes, 0) + weight
     return ties, first_true(flags), sure
+
+
+def _first_units(held: Mapping[int, int], count: int) -> dict[int, int]:
+    part = {}
+    for node, units in held.items():
+        part[node] = min(units, count)
+        count -= part[node]
+    return part
 
 
 def ration(held: Mapping[int, int], claims: list[int]) -> list[Mapping[int, int]]:

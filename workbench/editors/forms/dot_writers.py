@@ -141,6 +141,7 @@ class MinimumWriter(BidWriter):
             self.preview,
             None,
         )
+        self.sheet.go_to(0, 1)
 
     def bids(self) -> Dots:
         wants = [want for want in self._wants.wants if want.units]
@@ -151,10 +152,10 @@ class MinimumWriter(BidWriter):
         bids = self.bids()
         purposes = [*["Ordinary bid"] * (bids.count - 2), "Buys the minimum", "Cancels it if one wins"]
         rows = tuple(
-            (bid.weight, *(bid.values.get(good) for good in bids.goods), purpose)
+            (purpose, bid.weight, *(bid.values.get(good) for good in bids.goods))
             for bid, purpose in zip(map(bids.bid, range(bids.count)), purposes, strict=True)
         )
-        self.preview.show_table(Table("", ("Units", *bids.goods, "Purpose"), rows), self._market)
+        self.preview.show_table(Table("", ("Purpose", "Units", *bids.goods), rows), self._market)
         self.preview.setEnabled(True)
 
 

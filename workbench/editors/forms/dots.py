@@ -21,6 +21,7 @@ from workbench.widgets.actions import action, tool_button
 from workbench.widgets.layouts import column, row
 from workbench.widgets.sheet import Changes, Column, Sheet, SheetModel
 from workbench.widgets.text import Label, set_role, tip
+from workbench.widgets.theme import colours
 
 _MEANING = "Each bid buys whichever good is the best value at the auction's prices."
 _UNITS = "How many units the bid is for (its weight). A negative quantity cancels part of other bids"
@@ -71,7 +72,7 @@ class _Bids(SheetModel):
             choices = self._choices(row)
             return "tied" if len(choices) > 1 else (choices[0] or "–") if choices else None
         at = self._columns.get(self.goods[column - 1])
-        return 0 if at is None else Fraction(int(bids.ticks[row, at]), bids.scale)
+        return 0 if at is None else Fraction(int(bids.row(row)[at]), bids.scale)
 
     def _choices(self, row: int) -> list[str | None]:
         if row not in self._taken:
@@ -136,6 +137,8 @@ class DotsForm(BidderForm[Dots]):
         self.sheet = Sheet(self._model, "Product-mix bids", numbered=True)
         self.sheet.rows_picked.connect(self._pick)
         self.meaning = Label(role="muted", wrap=True)
+        # The table should not jump under the user's hands when a shorter message takes this one's place.
+        self.meaning.setMinimumHeight(2 * self.meaning.fontMetrics().lineSpacing())
         self._commands = [
             action(self, "Add bid", lambda: self.sheet.go_to(self._model.size, edit=True), "plus"),
             action(
@@ -153,6 +156,10 @@ class DotsForm(BidderForm[Dots]):
 
     def menu_actions(self) -> list[QAction]:
         return self._commands
+
+    def watched(self) -> tuple[object, ...]:
+        solving = self.bench.solving
+        return self.bench.market, solving.outcome, solving.problems, self.bench.selection.picked, colours()
 
     def show_bids(self) -> None:
         self._model.show(self.bench.outcome)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from solvers.market.bundle import Bundle
 from solvers.market.languages.base import Demand, Formulation, Prices, Revalue, Valuation, good_fault
 from solvers.market.languages.dots.cuts import formulate_by_cuts
-from solvers.market.languages.dots.patchwork import TableField, joined, pieces_of
+from solvers.market.languages.dots.patchwork import Patchwork, TableField, joined, pieces_of, same_rows
 from solvers.market.problem import Problem
 from solvers.market.record import Extra
 from solvers.money import ZERO, common_scale, show_money
@@ -90,8 +90,19 @@ class Dots(Valuation):
         """A row of zeros for rejection, then a row of ticks for each of these goods."""
         return np.vstack([np.zeros(self.count, dtype=np.int64), self.table(goods, self.scale).T])
 
+    @property
+    def _stored(self) -> Whole | Patchwork:
+        table: Whole | Patchwork = vars(self)["ticks"]
+        return table
+
+    def row(self, row: int) -> Whole:
+        """`ticks[row]`, without putting a long list together after an edit."""
+        row = range(self.count)[row]
+        ticks: Whole = pieces_of(self._stored, row, row + 1)[0][0]
+        return ticks
+
     def bid(self, row: int) -> Dot:
-        pairs = zip(self.goods, self.ticks[row].tolist(), strict=True)
+        pairs = zip(self.goods, self.row(row).tolist(), strict=True)
         values = {good: Fraction(ticks, self.scale) for good, ticks in pairs if ticks}
         return Dot(values, int(self.weights[row]), self.extras[row] if self.extras else ())
 
@@ -110,7 +121,7 @@ class Dots(Valuation):
         """With rows `start` to `stop` replaced by the bids: an edit, an insertion or a deletion."""
         new = bids if isinstance(bids, Dots) else self.of(bids)
         goods, scale = tuple(dict.fromkeys(self.goods + new.goods)), math.lcm(self.scale, new.scale)
-        own = vars(self)["ticks"] if (goods, scale) == (self.goods, self.scale) else self.table(goods, scale)
+        own = self._stored if (goods, scale) == (self.goods, self.scale) else self.table(goods, scale)
         pieces = [*pieces_of(own, 0, start), new.table(goods, scale), *pieces_of(own, stop, self.count)]
         weights = np.concatenate([self.weights[:start], new.weights, self.weights[stop:]])
         extras: tuple[Extra, ...] = ()
@@ -147,7 +158,7 @@ class Dots(Valuation):
         extras = tuple(self.extras[row] for row in index) if self.extras else ()
         runs = np.split(index, np.flatnonzero(np.diff(index) != 1)[:_MOST_RUNS] + 1)
         if len(index) and len(runs) <= _MOST_RUNS:
-            pieces = [part for run in runs for part in pieces_of(vars(self)["ticks"], run[0], run[-1] + 1)]
+            pieces = [part for run in runs for part in pieces_of(self._stored, run[0], run[-1] + 1)]
         else:
             pieces = [self.ticks[index]]
         ticks, weights = joined(pieces, len(self.goods)), whole_array(self.weights[index])
@@ -158,10 +169,12 @@ class Dots(Valuation):
             return True
         if not isinstance(other, Dots) or self.extras != other.extras:
             return False
+        if not np.array_equal(self.weights, other.weights):
+            return False
+        if (self.goods, self.scale) == (other.goods, other.scale):
+            return same_rows(self._stored, other._stored, self.count)
         goods, scale = tuple(dict.fromkeys(self.goods + other.goods)), math.lcm(self.scale, other.scale)
-        return np.array_equal(self.weights, other.weights) and np.array_equal(
-            self.table(goods, scale), other.table(goods, scale)
-        )
+        return np.array_equal(self.table(goods, scale), other.table(goods, scale))
 
     def __hash__(self) -> int:
         return hash((self.count, int(self.weights.sum())))

@@ -1,6 +1,8 @@
 """Large tables that share their unchanged rows, so that an undo history holds each row once."""
 
+from bisect import bisect_left, bisect_right
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from typing import Any, cast
 
 import numpy as np
@@ -16,6 +18,7 @@ class Patchwork:
 
     def __init__(self, pieces: list[Whole]) -> None:
         self.pieces = pieces
+        self.starts = [0, *accumulate(map(len, pieces))]
 
 
 _EMPTY = Patchwork([whole_array(np.zeros((0, 0)))])
@@ -23,12 +26,21 @@ _EMPTY = Patchwork([whole_array(np.zeros((0, 0)))])
 
 def pieces_of(table: Whole | Patchwork, start: int, stop: int) -> list[Whole]:
     """Rows `start` to `stop`, without copying them."""
-    found = []
-    for piece in table.pieces if isinstance(table, Patchwork) else [table]:
-        if len(part := piece[max(0, start) : max(0, stop)]):
-            found.append(part)
-        start, stop = start - len(piece), stop - len(piece)
-    return found
+    if not isinstance(table, Patchwork):
+        return [table[start:stop]] if start < min(stop, len(table)) else []
+    first, last = bisect_right(table.starts, start) - 1, bisect_left(table.starts, stop)
+    runs = zip(table.pieces[first:last], table.starts[first:last], strict=False)
+    return [part for piece, at in runs if len(part := piece[max(0, start - at) : stop - at])]
+
+
+def same_rows(one: Whole | Patchwork, other: Whole | Patchwork, count: int) -> bool:
+    """Whether two tables of so many rows are equal. Rows that they share are not read."""
+    cuts = {0, count}.union(*(table.starts for table in (one, other) if isinstance(table, Patchwork)))
+    for start, stop in pairwise(sorted(cuts)):
+        (left,), (right,) = pieces_of(one, start, stop), pieces_of(other, start, stop)
+        if left.__array_interface__ != right.__array_interface__ and not np.array_equal(left, right):
+            return False
+    return True
 
 
 def joined(pieces: list[Whole], width: int) -> Whole | Patchwork:
