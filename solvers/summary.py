@@ -1,13 +1,16 @@
 """An outcome as its readers meet it: the same words and rows in the window, the terminal and reports."""
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from solvers.market import Bundle, Market
 from solvers.mechanisms.wording import counted
-from solvers.money import show_money
+from solvers.money import decimal_places, show_money
 from solvers.outcome import Award, Cell, Check, Outcome, Table
+
+_MOST_PADDING = 6
 
 
 class Total(NamedTuple):
@@ -73,10 +76,30 @@ def price_table(outcome: Outcome) -> Table:
     return Table("Prices", ("Good" if by_item else "Package", "Price", "Sold"), tuple(rows))
 
 
-def show_cell(cell: Cell, market: Market) -> str:
-    if isinstance(cell, Bundle):
-        return market.spell(cell)
-    return show_money(cell) if isinstance(cell, int | Fraction) else cell or ""
+def column_places(cells: Iterable[Cell]) -> int:
+    """The decimal places that line up the digits of a column; 0 where padding would not help."""
+    denominators = {cell.denominator for cell in cells if isinstance(cell, Fraction)}
+    counts = [decimal_places(Fraction(1, denominator)) for denominator in denominators]
+    places = 0 if None in counts else max((count or 0 for count in counts), default=0)
+    return places if places <= _MOST_PADDING else 0
+
+
+def show_cell(cell: Cell, market: Market, places: int = 0) -> str:
+    if isinstance(cell, int | Fraction):
+        whole, _, part = (shown := show_money(cell)).partition(".")
+        return f"{whole}.{part:0<{places}}" if places else shown
+    return market.spell(cell) if isinstance(cell, Bundle) else cell or ""
+
+
+def show_rows(rows: Sequence[Sequence[Cell]], market: Market) -> list[list[str]]:
+    places = [column_places(column) for column in zip(*rows, strict=True)]
+    return [[show_cell(cell, market, count) for cell, count in zip(row, places, strict=True)] for row in rows]
+
+
+def number_columns(table: Table) -> list[bool]:
+    """Which columns hold numbers, and so are set flush right."""
+    columns = range(len(table.columns))
+    return [any(isinstance(row[column], int | Fraction) for row in table.rows) for column in columns]
 
 
 def check_result(check: Check) -> str:

@@ -7,7 +7,6 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from fractions import Fraction
 
 from rich import box
 from rich.console import Console
@@ -18,7 +17,7 @@ from rich.text import Text
 from solvers.control import Control
 from solvers.market import Market
 from solvers.outcome import Table
-from solvers.summary import show_cell
+from solvers.summary import number_columns, show_rows
 
 _QUIET_SECONDS = 0.5
 """Work that ends sooner shows no progress bar."""
@@ -43,11 +42,10 @@ def warn(message: str, kind: str = "warning") -> None:
 def print_table(table: Table, market: Market | None = None) -> None:
     """With a blank line above. `market` spells its bundles."""
     drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, header_style="dim")
-    for column, title in enumerate(table.columns):
-        number = any(isinstance(row[column], int | Fraction) for row in table.rows)
+    for title, number in zip(table.columns, number_columns(table), strict=True):
         drawn.add_column(plain(title), justify="right" if number else "left", overflow="fold")
-    for row in table.rows:
-        drawn.add_row(*(plain(show_cell(cell, market or Market())) for cell in row))
+    for row in show_rows(table.rows, market or Market()):
+        drawn.add_row(*map(plain, row))
     say("")
     if table.title:
         say(table.title, style="bold")

@@ -1,6 +1,5 @@
 """The tables in which a mechanism explains its result, set for a narrow pane."""
 
-from fractions import Fraction
 from html import escape
 
 from PySide6.QtCore import QUrl
@@ -8,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QTextBrowser
 
 from solvers.market import Market
 from solvers.outcome import Outcome, Table
-from solvers.summary import show_cell
+from solvers.summary import number_columns, show_rows
 from workbench.results.tables import ResultPage
 from workbench.state.bench import Bench
 from workbench.widgets.empty import OrEmpty
@@ -63,11 +62,7 @@ class Explanations(ResultPage):
 
 
 def _section(index: int, table: Table, market: Market) -> str:
-    rows = [[show_cell(cell, market) for cell in cells] for cells in table.rows[:_MOST_ROWS]]
-    numbers = [
-        any(isinstance(cells[at], int | Fraction) for cells in table.rows[:_MOST_ROWS])
-        for at in range(len(table.columns))
-    ]
+    rows, numbers = show_rows(table.rows[:_MOST_ROWS], market), number_columns(table)
     width = sum(max(map(len, texts)) + 2 for texts in zip(table.columns, *rows, strict=True))
     body = (_grid if width <= _MOST_LETTERS else _paragraphs)(table.columns, rows, numbers)
     link = f"All {len(table.rows):,} rows" if len(table.rows) > _MOST_ROWS else "Open as a table"

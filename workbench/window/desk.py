@@ -50,10 +50,14 @@ class Desk(QSplitter):
         self._bench.document.edit("go to a saved view", viewed(self._bench.market, view))
         self.tabs.bring_up(view.tab).restore(dict(view.state))
 
+    def show_sides(self, shown: bool) -> None:
+        self.panel.setVisible(shown)
+        self.results.setVisible(shown)
+
     def focus_next_pane(self) -> None:
         focus = QApplication.focusWidget()
         now = next((at for at, pane in enumerate(self._panes) if focus and pane.isAncestorOf(focus)), -1)
-        pane = self._panes[(now + 1) % len(self._panes)]
+        pane = self.tabs if self.panel.isHidden() else self._panes[(now + 1) % len(self._panes)]
         for widget in (pane, *pane.findChildren(QWidget)):
             if widget.isVisible() and widget.isEnabled() and widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
                 widget.setFocus(Qt.FocusReason.TabFocusReason)

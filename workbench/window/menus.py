@@ -158,7 +158,14 @@ class Menus(QObject):
             self._on_market("Saved &views…", lambda: window.desk.arrange_views()),
             window.present,
         ]
+        sides: QAction = self._on_market(
+            "S&ide panes", lambda: window.desk.show_sides(sides.isChecked()), "F9"
+        )
+        sides.setCheckable(True)
+        sides.setChecked(True)
+        window.bench.place_requested.connect(lambda: sides.isChecked() or sides.trigger())
         rest = [
+            sides,
             self._on_market("&Next pane", lambda: window.desk.focus_next_pane(), "F6"),
             self._submenu("&Appearance", _fill_themes),
         ]

@@ -84,6 +84,14 @@ def test_the_keyboard_visits_each_pane_in_turn(opened):
     assert len(set(visited)) == 3
 
 
+def test_hidden_side_panes_return_when_a_place_in_the_market_is_asked_for(opened):
+    press("F9")
+    assert opened.desk.tabs.width() == opened.width()
+
+    opened.bench.place_requested.emit(("goods",))
+    assert opened.desk.panel.isVisible() and opened.desk.results.isVisible()
+
+
 def test_help_explains_the_chosen_mechanism_and_finds_terms(opened):
     choose(opened, "Help", "This mechanism")
     browser = opened.findChild(HelpWindow)

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from solvers.market import Bundle, Market
 from solvers.outcome import Cell, Table
+from solvers.summary import column_places, show_cell
 from workbench.widgets.sheet.model import Column, SheetModel
 from workbench.widgets.sheet.view import Sheet
 
@@ -17,8 +18,10 @@ class _TableModel(SheetModel):
         self.table, self.market = Table("", (), ()), Market()
         self.row_colour: RowColour | None = None
         self.tips: Sequence[str] = ()
+        self._places: list[int] = []
 
     def columns(self) -> list[Column]:
+        self._places = [column_places(column) for column in zip(*self.table.rows, strict=True)]
         sample = self.table.rows[:200]
         return [
             Column(
@@ -34,6 +37,10 @@ class _TableModel(SheetModel):
 
     def cell(self, row: int, column: int) -> Cell:
         return self.table.rows[row][column]
+
+    def text(self, shown: int, column: int) -> str:
+        value = self.value(shown, column)
+        return "" if value is None else show_cell(value, self.market, self._places[column])
 
     def colour(self, row: int) -> str | None:
         return self.row_colour(row) if self.row_colour else None
