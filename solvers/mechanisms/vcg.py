@@ -100,7 +100,7 @@ MECHANISM = Mechanism(
         "values is its best strategy. When goods are worth more together, revenue can be very low, and "
         "losers may have offered more than the winners pay; core payments mend that."
     ),
-    source="Vickrey, Clarke and Groves, as in Lahaie and Lubin 2025, section 2",
+    source="Vickrey, Clarke and Groves, as in Lahaie and Lubin 2025",
     why_not=no_welfare_program,
     run=run,
 )

@@ -3,6 +3,7 @@
 A `Model` belongs to one thread at a time. Different models may run at once: HiGHS releases the GIL.
 """
 
+import copy
 import itertools
 import math
 from collections.abc import Iterable, Sequence
@@ -47,6 +48,13 @@ class Matrix:
         self.columns = np.fromiter(itertools.chain.from_iterable(row.terms for row in rows), np.int32)
         entries = itertools.chain.from_iterable(row.terms.values() for row in rows)
         self.entries = np.fromiter(entries, np.float64)
+
+    def measured_in(self, column_units: Floats, row_units: Floats) -> "Matrix":
+        """The same rows, with each variable and each row's level counted in these units."""
+        measured = copy.copy(self)
+        measured.lower, measured.upper = self.lower / row_units, self.upper / row_units
+        measured.entries = self.entries * column_units[self.columns] / np.repeat(row_units, self.lengths)
+        return measured
 
 
 class IntegerResult(NamedTuple):

@@ -15,6 +15,8 @@ from solvers.optimise.program import Exact, Program
 from solvers.optimise.relaxation import Estimate, Relaxation
 
 _NEARLY_WHOLE = 1e-6
+_BLUR = 1e-11
+_BOXES_PER_EXACT_SOLVE = 50
 
 
 class _Box(NamedTuple):
@@ -39,6 +41,7 @@ class Search:
         self.worth: Exact = 0
         self.needed: int | float = -math.inf
         """What a solution must be worth to be of interest."""
+        self._work = 0
         self._read_rows()
         self._boxes = [_Box(self.relaxation.lower, self.relaxation.upper, math.inf)]
 
@@ -58,7 +61,9 @@ class Search:
 
     def run(self, most_boxes: int) -> bool:
         """Search on, depth first. True if nothing better than `best` remains."""
-        for _ in range(most_boxes):
+        end = self._work + most_boxes
+        while self._work < end:
+            self._work += 1
             while self._boxes and self._boxes[-1].bound < self.needed:
                 self._boxes.pop()
             if not self._boxes:
@@ -99,7 +104,9 @@ class Search:
         if estimate.bound < self.needed or estimate.bound == -math.inf:
             return []
         box = box._replace(bound=min(box.bound, estimate.bound))
-        if (values := estimate.values) is not None:
+        # A bound that is above the best only by its rounding would stay so however often the box is halved.
+        blurred = box.bound - self.needed + 1 < abs(box.bound) * _BLUR
+        if (values := estimate.values) is not None and not blurred:
             values = np.clip(values, box.lower, box.upper)
             distances = np.abs(values - np.rint(values)) * self._integer
             if distances.max() > _NEARLY_WHOLE:
@@ -133,6 +140,7 @@ class Search:
         return [box] if len(self._program.rows) > self._rows_read else []
 
     def _solve_exactly(self, lower: Floats, upper: Floats) -> Optimum | None:
+        self._work += _BOXES_PER_EXACT_SOLVE
         self._exact = self._exact or LinearProgram.relaxing(self._program, self._control)
         for column in np.flatnonzero(self._integer).tolist():
             self._exact.bound(column, int(lower[column]), int(upper[column]))

@@ -25,7 +25,7 @@ __all__ = ["Infeasible", "Interrupted", "Solution", "Solver"]
 
 _GLANCE = 40
 SHORT_SEARCH = 2000
-LONG_SEARCH = 200_000
+LONG_SEARCH = 100_000
 """Boxes searched before HiGHS takes over, and before a program that it cannot be trusted with is refused."""
 TRUSTED_OBJECTIVE = 10**9
 TRUSTED_ENTRY = 10**5

@@ -55,6 +55,12 @@ class PriceSet:
             _is_difference(rule.terms) for rule in listed
         )
         """Whether all prices can be at their lowest together, and all at their highest."""
+        self._props: list[list[tuple[int, int]]] = [[] for _ in self._lowest]
+        """For each price, (another, step) wherever it must be at least that other plus the step."""
+        for terms, limit, _ in listed:
+            if len(terms) == 2 and terms[0][1] * terms[1][1] == -1:
+                (other, _), (index, _) = terms if terms[0][1] == 1 else terms[::-1]
+                self._props[index].append((other, -limit))
         self._pool = Pool(listed) if len(listed) > _FEW_RULES else None
         self._rows += [] if self._pool else listed
         self._approved: set[tuple[Exact, ...]] = set()
@@ -93,13 +99,25 @@ class PriceSet:
     def _break_ties(self, program: LinearProgram, prices: Sequence[Exact]) -> Sequence[Exact]:
         if self.lattice:
             return self._optimise(program, dict.fromkeys(range(len(prices)), -1)).values
-        for index, lowest in enumerate(self._lowest):
-            if prices[index] == -lowest.limit:
+        least: dict[int, Exact] = {}  # Lower limits that hold on what is left of the set.
+
+        def at_a_limit(index: int) -> bool:
+            limits = (least[other] + step for other, step in self._props[index] if other in least)
+            return prices[index] in (-self._lowest[index].limit, *limits)
+
+        for index in range(len(prices)):
+            # Most prices rest on one of the few that are paid, and one program for that one settles them all.
+            props = (other for other, step in self._props[index] if prices[other] + step == prices[index])
+            if not at_a_limit(index) and (prop := next(props, None)) is not None:
+                prices = self._optimise(program, {prop: -1}, ask=False).values
+                least[prop] = prices[prop]
+            if at_a_limit(index):
                 program.bound(index, prices[index], prices[index])
-                continue
-            best = self._optimise(program, {index: -1}, ask=False)
-            program.keep_optimal(best)
-            prices = best.values
+            else:
+                best = self._optimise(program, {index: -1}, ask=False)
+                program.keep_optimal(best)
+                prices = best.values
+            least[index] = prices[index]
         return prices
 
     def ranges(self, welfare: Fraction) -> list[Range]:

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
@@ -104,3 +104,14 @@ def test_core_payments_are_the_least_and_the_nearest_over_every_coalition(market
     away = np.array(gains, float) - np.array(vickrey, float)
     other = linprog(away, rows, np.array(limits, float), [[1] * len(buyers)], [float(sum(gains))])
     assert other.fun >= away @ np.array(gains, float) - 1e-6
+
+
+@settings(max_examples=15)
+@given(markets(["dots"], seller=True), WHICH)
+def test_dot_bids_get_the_same_answers_from_their_own_engine(market, which):
+    outcome = checked(market, "walrasian", prices=which)
+    assert "steps" in outcome.details
+    assert_prices(outcome, brute_force.item_price_set(market), which)
+    gains = [None if award.seller else award.surplus for award in checked(market, "vcg").bidders]
+    assert gains == brute_force.vcg_surpluses(market)
+    assert checked(market, "pay-as-bid").profit == outcome.welfare
