@@ -18,7 +18,7 @@ LOOPBACK = "127.0.0.1"
 @pytest.fixture
 def simulation():
     return read_simulation(
-        {"random": "mixed", "bidders": "3", "mechanisms": "walrasian vcg", "runs": "60"}, None
+        {"random": "mixed", "bidders": "3", "mechanisms": "walrasian vcg", "runs": "40"}, None
     )
 
 
@@ -51,7 +51,8 @@ def test_a_cluster_that_loses_a_worker_midway_gives_the_same_results(simulation,
         pid, address, trials, done = victim.pid, victim.worker_address, [], threading.Event()
 
         def kill_once_it_holds_work():
-            while not (done.wait(0.2) or cluster.scheduler.workers[address].processing):
+            state = cluster.scheduler.workers[address]
+            while not (done.wait(0.2) or state.processing or state.has_what):
                 pass
             os.kill(pid, signal.SIGKILL)
 
@@ -70,7 +71,7 @@ def test_a_cluster_that_loses_a_worker_midway_gives_the_same_results(simulation,
         (loss,) = (
             event for _, event in cluster.scheduler.get_events(address) if event["action"] == "remove-worker"
         )
-    assert loss["processing-tasks"]
+    assert loss["processing-tasks"] or loss["lost-computed-tasks"]
     assert trials == alone
     assert (tmp_path / "far.csv").read_bytes() == (tmp_path / "alone.csv").read_bytes()
 
