@@ -6,12 +6,22 @@ from fractions import Fraction
 import numpy as np
 
 from solvers.control import Control
-from solvers.geometry.curves import Tread, crossing_prices, demand_curve, gains_from_trade, supply_curve
+from solvers.geometry.curves import (
+    Tread,
+    crossing_prices,
+    demand_curve,
+    gains_from_trade,
+    positions,
+    supply_curve,
+)
 from solvers.geometry.demand import Floats
 from solvers.geometry.framing import extent, steady, window_around
 from solvers.geometry.request import Request
 from solvers.geometry.shapes import Window
 from solvers.geometry.standing import Marks, Standing
+from solvers.money import ZERO
+
+_STANDINGS = (Standing.WINNING, Standing.MARGINAL, Standing.LOSING)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +59,8 @@ def curve_chart(request: Request, control: Control, before: CurveChart | None = 
     vital = np.array(
         [space.read(subject.posted(None)).get(0, 0), *(tread.price for tread in supply[:1])], float
     )
-    low, high = extent(
-        np.append(steps[:, 2], [float(tread.price) for tread in supply]), np.append(vital, path)
-    )
+    costs = np.array([tread.price for tread in supply], float)
+    low, high = extent(steps[:, 2], np.append(vital, path), costs) or (0, 10)
     offered = sum(tread.units for tread in supply)
     units = max(offered, min(steps[:, 1].max(initial=1), 4 * offered or np.inf))
     fit = window_around(0, low, units + max(0.6, 0.06 * units), high)
@@ -78,12 +87,9 @@ def _steps(request: Request, treads: list[Tread], price: Fraction | None) -> tup
     awards = request.subject.awards(request.round)
     left = [award.goods.size for award in awards or ()]
     rows = []
-    for tread in treads:
-        standing = Standing.UNKNOWN
-        if price is not None:
-            standing = (Standing.LOSING, Standing.MARGINAL, Standing.WINNING)[
-                (tread.price >= price) + (tread.price > price)
-            ]
+    above, at_least = positions(treads, price or ZERO, rising=False)
+    for place, tread in enumerate(treads):
+        standing = Standing.UNKNOWN if price is None else _STANDINGS[(place >= above) + (place >= at_least)]
         parts = [(tread.units, standing)]
         if awards:
             won = min(tread.units, left[tread.owner])

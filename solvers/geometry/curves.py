@@ -11,7 +11,7 @@ from solvers.control import Control
 from solvers.geometry.marks import Mark, runs
 from solvers.market import Bundle, Market
 from solvers.market.languages import Dots, Packages, Units, Valuation
-from solvers.money import ZERO
+from solvers.money import ZERO, common_scale
 
 
 class Tread(NamedTuple):
@@ -30,9 +30,10 @@ def demand_curve(market: Market, control: Control) -> list[Tread]:
     for owner, bidder in enumerate(market.bidders):
         control.check()
         found = _treads(bidder.valuation, market, control)
-        treads += [tread._replace(owner=owner) for tread in found if tread.price > 0 and tread.units > 0]
-    # Floats order all but the closest prices, and are much quicker to compare.
-    return sorted(treads, key=lambda tread: (-float(tread.price), -tread.price))
+        treads += [Tread(price, units, owner, rows) for price, units, _, rows in found if price and units > 0]
+    # Whole numbers are much quicker to compare than fractions.
+    scale = common_scale(tread.price for tread in treads)
+    return sorted(treads, key=lambda tread: -tread.price.numerator * (scale // tread.price.denominator))
 
 
 def supply_curve(market: Market) -> list[Tread]:
@@ -104,21 +105,29 @@ def tread_at(bids: Valuation, good: str, row: int) -> Mark | None:
     return Mark((row,), ZERO, listed[row].value) if row < len(listed) else None
 
 
-def quantities(treads: Sequence[Tread], price: Fraction, *, rising: bool) -> tuple[int, int]:
-    """The least and the most units on a curve at the price."""
+def positions(treads: Sequence[Tread], price: Fraction, *, rising: bool) -> tuple[int, int]:
+    """Where the treads at this price begin and end."""
     sign = 1 if rising else -1
     start = bisect_left(treads, sign * price, key=lambda tread: sign * tread.price)
-    stop = bisect_right(treads, sign * price, key=lambda tread: sign * tread.price)
+    return start, bisect_right(treads, sign * price, key=lambda tread: sign * tread.price)
+
+
+def quantities(treads: Sequence[Tread], price: Fraction, *, rising: bool) -> tuple[int, int]:
+    """The least and the most units on a curve at the price."""
+    start, stop = positions(treads, price, rising=rising)
     least = sum(tread.units for tread in treads[:start])
     return least, least + sum(tread.units for tread in treads[start:stop])
 
 
 def gains_from_trade(demand: Sequence[Tread], supply: Sequence[Tread], price: Fraction) -> Fraction:
     """The Lyapunov function: what bidders and seller would gain if each could trade freely at the price."""
-    buyers = ((tread.price - price) * tread.units for tread in demand if tread.price > price)
-    return sum(buyers, ZERO) + sum(
-        (price - tread.price) * tread.units for tread in supply if tread.price < price
-    )
+    total = ZERO
+    for curve, rising in ((demand, False), (supply, True)):
+        trading = curve[: positions(curve, price, rising=rising)[0]]
+        scale = common_scale(tread.price for tread in trading)
+        ticks = sum(one.units * one.price.numerator * (scale // one.price.denominator) for one in trading)
+        total += abs(Fraction(ticks, scale) - price * sum(tread.units for tread in trading))
+    return total
 
 
 def crossing_prices(demand: Sequence[Tread], supply: Sequence[Tread]) -> tuple[Fraction, Fraction | None]:
@@ -132,14 +141,12 @@ def crossing_prices(demand: Sequence[Tread], supply: Sequence[Tread]) -> tuple[F
         index = bisect_left(ends, unit)
         return [curve[index].price] if unit > 0 and index < len(curve) else []
 
-    def trades(unit: int) -> bool:
-        return price(demand, wanted, unit) >= price(supply, offered, unit)
+    def fails(unit: int) -> bool:
+        return price(demand, wanted, unit) < price(supply, offered, unit)
 
-    sold = 0
-    for end in sorted({*wanted, *offered}):
-        if end > min(wanted[-1:] or [0]) or end > min(offered[-1:] or [0]) or not trades(end):
-            break
-        sold = end
+    most = min(max(wanted, default=0), max(offered, default=0))
+    ends = sorted(end for end in {0, *wanted, *offered} if end <= most)
+    sold = ends[bisect_left(ends, True, key=fails) - 1]
     floor = [supply[0].price] if supply else [ZERO]
     low = max(floor + price(supply, offered, sold) + price(demand, wanted, sold + 1))
     return low, min(price(demand, wanted, sold) + price(supply, offered, sold + 1), default=None)

@@ -29,17 +29,17 @@ def window_around(left: float, bottom: float, right: float, top: float) -> Windo
     )
 
 
-def extent(prices: Floats, vital: Floats, spread: Floats | None = None) -> tuple[float, float]:
-    """A range for the vital prices and all others but outliers.
+def extent(bids: Floats, vital: Floats, spread: Floats) -> tuple[float, float] | None:
+    """A range for the vital prices, and for the others but outliers. None if all are 0.
 
-    It starts at 0 unless the prices that are not 0 lie close together. `spread` can only raise its top.
+    It starts at 0 unless the bids and the first vital price lie close together, away from 0.
     """
-    every = np.concatenate([prices, vital, [] if spread is None else spread])
+    every = np.concatenate([bids, vital, spread])
     if not (positive := every[every > 0]).size:
-        return min(0.0, 1.1 * every.min(initial=0)), 10.0
-    usual = max(float(np.quantile(positive, 0.6, method="higher")), vital.max(initial=0))
+        return (1.1 * every.min(), -every.min()) if every.any() else None
+    usual = max(float(np.quantile(positive, 0.6, method="higher")), vital.max())
     high = float(positive[positive <= _OUTLIER * usual].max())
-    anchors = np.concatenate([prices, vital])
+    anchors = np.append(bids, vital[0])
     low = float(anchors[anchors != 0].min(initial=high))
     if low < 0:
         low = max(low, -high) - 0.03 * high

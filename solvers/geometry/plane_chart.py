@@ -205,11 +205,7 @@ def _fit(request: Request, demand: DemandMap, marks: Marks, path: Floats) -> Win
         vital += [fault.prices.get(plane.space.names[index], ZERO) for fault in subject.faults]
         vitals = np.concatenate([np.array(vital, float), path[:, axis]])
         inner = np.concatenate([marks.places[:, axis], ends[ends.all(axis=1), axis]])
-        ranges.append(
-            extent(inner, vitals, ends[:, axis])
-            if inner.any() or vitals.any() or ends[:, axis].any()
-            else None
-        )
+        ranges.append(extent(inner, vitals, ends[:, axis]))
     either = ranges[0] or ranges[1] or (0.0, 10.0)
     return fitted(ranges[0] or either, ranges[1] or either)
 

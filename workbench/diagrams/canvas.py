@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QPointF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtGui import QHideEvent, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QApplication
 
 from solvers.geometry.framing import round_step, snapping_step
@@ -29,8 +29,8 @@ _PULL = 4
 
 
 class Canvas(Surface):
-    released = Signal()
-    """A drag has ended."""
+    gripped = Signal(bool)
+    """A drag has begun or ended."""
 
     def __init__(self, bench: Bench) -> None:
         self._grip: Grip | None = None
@@ -54,7 +54,9 @@ class Canvas(Surface):
             self._read(self._probe)
 
     def clear_chart(self) -> None:
-        self.chart = self._grip = self._dragged = None
+        self.chart = None
+        if self._grip:
+            self._let_go()
         self._hide_card()
         self.redraw()
 
@@ -132,6 +134,11 @@ class Canvas(Surface):
         if not self._grip:
             self._hide_card()
 
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        if self._grip:
+            self._let_go()
+
     def _drag(self, grip: Grip, spot: QPointF, fine: bool) -> None:
         if (
             not self._dragged
@@ -146,6 +153,7 @@ class Canvas(Surface):
         # A bid of 0 is drawn at the edge, and stays 0 until it is pulled away from there.
         at_edge = (start == 0) & (wanted - edges[0] < _PULL * np.array(frame.per_pixel)) & (edges[0] > 0)
         across, up = np.where(at_edge, 0, wanted - start).tolist()
+        self.gripped.emit(True)
         self._move(grip, grip.target((across, up), self._steps(grip.chart, fine)), spot)
 
     def _move(self, grip: Grip, to: Point, spot: QPointF) -> None:
@@ -155,7 +163,7 @@ class Canvas(Surface):
     def _let_go(self) -> None:
         self._grip = self._dragged = None
         self._hide_card()
-        self.released.emit()
+        self.gripped.emit(False)
 
     def _hover(self, chart: Flat, spot: QPointF) -> None:
         dots = self._dots(chart)

@@ -83,7 +83,7 @@ def paint_card(brush: Brush, at: QPointF, lines: list[Line]) -> None:
     left = at.x() + gap if at.x() + gap + box.width() < bounds.right() else at.x() - gap - box.width()
     top = at.y() + gap if at.y() + gap + box.height() < bounds.bottom() else at.y() - gap - box.height()
     box.moveTo(max(left, bounds.left() + 2), max(top, bounds.top() + 2))
-    brush.ink(wash(colours.muted, 0.55), fill=wash(colours.surface, 0.95)).drawRoundedRect(box, 5, 5)
+    brush.ink(wash(colours.muted, 0.55), fill=colours.surface).drawRoundedRect(box, 5, 5)
     for number, (text, line) in enumerate(zip(texts, lines, strict=True)):
         left, middle = box.left() + pad, box.top() + 0.6 * pad + (number + 0.5) * pitch
         if line.bidder is not None:

@@ -13,6 +13,7 @@ from workbench.diagrams.dots import Scatter
 from workbench.diagrams.frame import Frame, outline
 from workbench.diagrams.plane_art import clearing_fill
 
+_MOST_COLOURED = 150
 DEPTHS = {Standing.UNKNOWN: 0.3, Standing.WINNING: 0.46, Standing.MARGINAL: 0.3, Standing.LOSING: 0.13}
 """How much of its bidder's colour a step has."""
 
@@ -69,10 +70,13 @@ class CurveArt:
         ):
             box = QRectF(QPointF(left, top), QPointF(right, floor)) & frame.box
             depth = DEPTHS[standing] + 0.14 * (owner == self._look.bidder)
-            gap = 1.0 if box.width() > 6 else -0.5
-            self._brush.painter.fillRect(
-                box.adjusted(0, 0, -gap, 0), mix(colours.surface, colours.nth(owner), depth)
+            colour = (
+                colours.nth(owner)
+                if len(steps) <= _MOST_COLOURED or owner == self._look.bidder
+                else colours.accent
             )
+            gap = 1.0 if box.width() > 6 else -0.5
+            self._brush.painter.fillRect(box.adjusted(0, 0, -gap, 0), mix(colours.surface, colour, depth))
             columns.append((box, owner))
         return columns
 

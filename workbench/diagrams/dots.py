@@ -18,6 +18,7 @@ from workbench.diagrams.frame import Frame, outline
 from workbench.widgets.theme import Colours
 
 _MOST_DETAILED = 500
+_MOST_COLOURED = 2500
 _MOST_NAMED = 16
 _FEW = 60
 """So many dots get names and rims, and stand on a curve."""
@@ -128,13 +129,19 @@ class Scatter:
         cells = ((self.pixels - self.pixels.min(axis=0)) // _SPECK).astype(np.intp)
         grid = np.full(cells.max(axis=0) + 1, -1)
         grid[cells[:, 0], cells[:, 1]] = np.arange(len(cells))
+        own = np.flatnonzero(self.marks.of(self._look.bidder))
+        grid[cells[own, 0], cells[own, 1]] = own
         kept = grid[grid >= 0]
         colours, marks = brush.colours, self.marks
-        groups = 2 * (marks.owners[kept] % len(colours.series)) + (marks.standings[kept] == Standing.LOSING)
+        # Among very many, colours are only noise, and all but the selected bidder's specks are grey.
+        shades, smooth = (colours.muted, *colours.series), len(kept) < _MOST_COLOURED
+        coloured = marks.of(self._look.bidder)[kept] | smooth
+        groups = 2 * coloured * (1 + marks.owners[kept] % len(colours.series))
+        groups += marks.standings[kept] == Standing.LOSING.value
         width = float(np.interp(len(kept), [500, 6000], [4.5, 2]))
-        brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth := len(kept) < 2500)
+        brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
         for group in np.unique(groups).tolist():
-            colour = mix(colours.nth(group // 2), colours.surface, 0.6 * (group % 2))
+            colour = mix(shades[group // 2], colours.surface, 0.6 * (group % 2))
             cap = Qt.PenCapStyle.RoundCap if smooth else Qt.PenCapStyle.SquareCap
             brush.painter.setPen(QPen(colour, width * brush.size, c=cap))
             brush.painter.drawPoints(outline(self.pixels[kept[groups == group]]))

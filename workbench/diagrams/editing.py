@@ -60,6 +60,8 @@ class Editor:
     def move(self, grip: Grip, to: Point) -> Mark | None:
         """Returns the mark as it then is."""
         chart, bidder, rows = grip.chart, grip.market.bidders[grip.owner], grip.mark.rows
+        if not self._fits(chart):
+            return None
         if to == (grip.mark.x, grip.mark.y):
             bids = bidder.valuation
         elif isinstance(chart, PlaneChart):
@@ -73,14 +75,13 @@ class Editor:
         return mark
 
     def add(self, chart: Flat, at: Point) -> None:
-        """For the bidder shown or selected or, if there is none, for a new one."""
+        """For the selected bidder, or else the first, whose form the window then shows, or a new one."""
         bench, space = self._bench, chart.request.subject.space
         if not self._fits(chart):
             return
-        market, owner = bench.market, bench.selection.picked.bidder
-        if owner is None:
-            in_packages = len(space.priced) > len(market.goods) or "packages" in market.languages
-            market, owner = add_bidder(market, Packages() if in_packages else Dots()), len(market.bidders)
+        market, owner = bench.market, bench.selection.picked.bidder or 0
+        if not market.bidders:
+            market = add_bidder(market, Packages() if market.packaging else Dots())
         bidder = market.bidders[owner]
         axes = (chart.plane.x, chart.plane.y) if isinstance(chart, PlaneChart) else (0,)
         if max(values := at[-len(axes) :]) <= 0:

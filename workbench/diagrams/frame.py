@@ -1,6 +1,7 @@
 """Where prices lie on the screen or the page."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shiboken6
@@ -56,6 +57,7 @@ def outline(pixels: ArrayLike) -> QPolygonF:
     points, polygon = np.asarray(pixels, float), QPolygonF()
     if points.size:
         polygon.resize(len(points))
-        memory = shiboken6.VoidPtr(polygon.data(), points.nbytes, True)
+        pointer: Any = shiboken6.VoidPtr  # Its type hints lack this form.
+        memory = pointer(polygon.data(), points.nbytes, True)
         np.frombuffer(memory, float)[:] = points.ravel()
     return polygon

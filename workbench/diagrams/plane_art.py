@@ -71,6 +71,9 @@ class PlaneArt:
         self._faults()
         self._price()
         scatter.name(brush)
+        if scatter.out_of_view and chart.request.window is None:
+            text = f"{scatter.out_of_view:,} more out of view"
+            brush.tag([frame.box.topRight(), frame.box.bottomRight()], 3, text, self._colours.muted)
         for spots, text, colour in self._tags:
             brush.tag((QPointF(x, y) for x, y in spots.tolist()), 3, text, colour)
         label_regions(brush, chart, shapes)
@@ -232,7 +235,7 @@ class PlaneArt:
         elif len(part) == 2:
             self._brush.ink(colour, width).drawPolyline(corners)
         else:
-            radius = 1.3 * width * self._brush.size
+            radius = 1.5 * width * self._brush.size
             self._brush.ink(None, fill=colour).drawEllipse(corners.first(), radius, radius)
 
     def _faults(self) -> None:
@@ -263,5 +266,6 @@ class PlaneArt:
         colour = self._colours.text if chart.on_plane and not self._subject.stale else self._colours.muted
         guides = [QPointF(box.left(), at.y()), at, QPointF(at.x(), box.bottom())]
         brush.ink(wash(colour, 0.55), 1, DOTTED).drawPolyline(QPolygonF(guides))
+        brush.avoid(np.array([(end.x(), end.y(), at.x(), at.y()) for end in guides[::2]]))
         brush.pin(at, colour)
         brush.pill(at, words.price_label(chart, chart.price), colour)

@@ -49,7 +49,7 @@ class PriceSpaceView(View):
         self.charting.changed.connect(self._show_chart)
         self.charting.overdue.connect(self._ask)
         self.canvas.moved.connect(self._follow_zoom)
-        self.canvas.released.connect(self._show_chart)
+        self.canvas.gripped.connect(self._follow_drag)
         self._scope.activated.connect(self._choose_scope)
         for axis, box in enumerate(self._axes):
             box.activated.connect(lambda index, axis=axis: self._choose_axis(axis, index))
@@ -201,6 +201,12 @@ class PriceSpaceView(View):
         self.charting.forget()
         self.turntable.turn_to(*Angle())
         self._show_chart()
+
+    def _follow_drag(self, dragging: bool) -> None:
+        self.bench.dragger = self if dragging else None
+        if not dragging:
+            self._ask()
+            self._show_chart()
 
     def _follow_zoom(self) -> None:
         self._reframe = False

@@ -13,6 +13,7 @@ from solvers.geometry.regions import bands, regions
 from solvers.geometry.shapes import Window, area, clip, point, sides_of, vertex
 from solvers.geometry.space import Plane, PriceSpace
 from solvers.market import Bundle
+from solvers.market.dot_lists.generator import random_dot_market
 from solvers.market.languages import Dots, Packages
 from solvers.market.languages.dots import Dot
 from tests import brute_force
@@ -160,3 +161,15 @@ def test_a_crowded_window_has_bands_and_a_closer_one_has_regions():
             gains = values - prices
             takes = (gains[:, axis] > 0) & (gains[:, axis] > gains[:, 1 - axis])
             assert found.units[row, 4 * column] == weights[takes].sum()
+
+
+def test_a_close_view_of_many_bids_agrees_with_demand():
+    sample, rng = random_dot_market(np.random.default_rng(2), 4, 500, 60, 5, top=30), random.Random(2)
+    plane = Plane.through(PriceSpace(sample), 2, 0, [Fraction(20)] * 4)
+    found = regions(DemandMap.of(plane, Control()), Window(*map(Fraction, (14, 17, 19, 21))), Control())
+    assert len(found) > 20
+    for region in found:
+        prices = dict(zip(sample.names, plane.prices(*random_point(rng, region.corners)), strict=True))
+        total = Bundle.total(one.valuation.demand(prices, sample.supply).bundle for one in sample.bidders)
+        assert (total[sample.names[2]], total[sample.names[0]]) == region.units
+        assert sum(count for _, count in region.baskets[0]) == total.size

@@ -203,3 +203,17 @@ def test_every_case_has_a_vector_figure_that_names_its_bidders_and_price(name):
     assert "<image" not in figure.svg() and {bidder.name for bidder in sample.bidders} <= set(texts)
     marked = any(re.match(r"Prices? [≈\d]", text) for text in texts)
     assert marked == bool(outcome and outcome.prices)
+
+
+def test_a_market_of_packages_alone_has_packages_on_its_axes():
+    sample = case("three-pairs")
+    assert {"Price of AB", "Price of BC", "Prices 2 and 2"} <= set(
+        written(figures(sample, solvers.solve(sample))[0])
+    )
+
+
+def test_a_bid_whatever_the_price_stays_out_of_view():
+    sample = market("AB", Dots.from_ticks("AB", [[5, 3], [4, 7], [6, 1], [10**6, 0]], 1, [1] * 4))
+    assert {"1 more out of view", "nothing"} & set(written(figures(sample, None)[0])) == {
+        "1 more out of view"
+    }
