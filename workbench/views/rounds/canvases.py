@@ -43,7 +43,8 @@ class PathCanvas(_Canvas):
         self._axes: Axes | None = None
 
     def _paint(self, ink: Ink, bounds: QRectF) -> None:
-        self._axes = self.chart and self.chart.paint(ink, bounds, self.index, self.bidder, ahead=self.ahead)
+        if self.chart:
+            self._axes = self.chart.paint(ink, bounds, self.index, self.bidder, ahead=self.ahead)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.mouseMoveEvent(event)

@@ -42,11 +42,7 @@ class EnvelopeChart:
         down = max(1, min(math.ceil(count / across), int(area.height() / (_PANEL[1] * em))))
         first = (picked or 0) // (across * down) * across * down
         shown = range(first, min(count, first + across * down))
-        note = (
-            f". Bidders {shown[0] + 1} to {shown[-1] + 1} of {count}: pick another to see it"
-            if len(shown) < count
-            else ""
-        )
+        note = f". Bidders {shown[0] + 1} to {shown[-1] + 1} of {count}" if len(shown) < count else ""
         ink.write(
             bounds.left(), bounds.top() + em / 2, bounds.width(), self.axes_note + note, ink.colours.muted
         )

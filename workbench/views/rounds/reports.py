@@ -31,7 +31,7 @@ class RoundReports(QWidget):
         self._subjects: list[Bundle | int | None] = []
         """The package of each row on the right, or the bidder that its economy lacks."""
         self.demands, self.balance = TableSheet("Demand in this round"), TableSheet("Prices in this round")
-        self.demands.rows_picked.connect(lambda rows: rows and selection.pick(bidder=rows[0]))
+        self.demands.rows_picked.connect(lambda rows: selection.pick(bidder=rows[0]) if rows else None)
         self.balance.rows_picked.connect(self._pick_subject)
         self._layout = row((self.demands, 4), (self.balance, 5), spacing=8)
         self.setLayout(self._layout)

@@ -82,7 +82,7 @@ class RoundsView(View):
         self._picture_actions = export_actions(self, self._figure)
         self.player.moved.connect(self._pick_round)
         self.paths.picked.connect(self._pick_round)
-        self.history.sheet.rows_picked.connect(lambda rows: rows and self._pick_round(rows[0]))
+        self.history.sheet.rows_picked.connect(lambda rows: self._pick_round(rows[0]) if rows else None)
         self.envelopes.picked.connect(lambda bidder: bench.selection.pick(bidder=bidder))
         self.tabs.currentChanged.connect(self._turned)
 
@@ -100,6 +100,7 @@ class RoundsView(View):
     def present(self) -> None:
         self._presenting, self.paths.ahead = True, False
         self.history.export_button.hide()
+        self.player.place.hide()
         self._split.setOrientation(Qt.Orientation.Horizontal)
         self.reports.stack()
 
@@ -134,7 +135,7 @@ class RoundsView(View):
             self.paths.chart = PathChart(market, outcome)
             if isinstance(outcome.rounds, HasEnvelopes) and market.bidders:
                 self.envelopes.chart = EnvelopeChart(market, outcome.rounds)
-                self.envelopes.setToolTip(tip(self.envelopes.chart.caption))
+                self.envelopes.setToolTip(tip(f"{self.envelopes.chart.caption} Pick a bidder to see it."))
             for table in outcome.tables:
                 if table.title == COMPARISON:
                     self.comparison.show_table(table, market)
@@ -200,4 +201,4 @@ class RoundsView(View):
         if self._result and self.envelopes.chart and self._page == "envelopes":
             bidders = len(self._result.market.bidders)
             return envelope_figure(self.envelopes.chart, bidders, self._index, self.envelopes.bidder)
-        return self.paths.chart and path_figure(self.paths.chart, self._index, self.paths.bidder)
+        return path_figure(self.paths.chart, self._index, self.paths.bidder) if self.paths.chart else None

@@ -43,7 +43,7 @@ class HasEconomies(Protocol):
 
 
 @runtime_checkable
-class HasEnvelopes(Protocol):
+class HasEnvelopes(HasEconomies, Protocol):
     def envelope(self, index: int, bidder: int) -> Envelope: ...
 
 
@@ -113,7 +113,7 @@ class ClockRounds(RoundLog):
         clocks, level, stop = self.clocks, self.clocks.level(None, index), self.clocks.stops[None]
         least = sum(bidder.least(level) for bidder in clocks.bidders)
         greatest = sum(bidder.greatest(level) for bidder in clocks.bidders)
-        opening = f"At {show_money(clocks.dial.price(level))} bidders want"
+        opening = f"At a price of {show_money(clocks.dial.price(level))}, bidders want"
         following = show_money(self._price(None, index + 1))
         offer = f"the seller offers {clocks.supply.greatest(level):,}"
         if level < stop:

@@ -3,7 +3,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solvers import solve
@@ -161,6 +161,17 @@ def test_the_subgradient_method_comes_near_and_states_its_error():
     assert outcome.details["error"] == max(errors) <= Fraction(1, 20)
     assert outcome.options["increment"] == Fraction(1, 100)
     assert not outcome.faulty
+
+
+@settings(max_examples=8)
+@given(seeds, st.sampled_from([0, 6]))
+def test_the_subgradient_method_leaves_each_bidder_nearly_its_vcg_gain(seed, start):
+    outcome = solve(pool(seed), "iterative-vickrey", method="subgradient", start=start)
+    dues = brute_force.vcg_surpluses(pool(seed))
+    errors = [
+        abs(one.surplus - due) for one, due in zip(outcome.bidders, dues, strict=True) if not one.seller
+    ]
+    assert max(errors) <= Fraction(1, 4)
 
 
 def test_subgradient_prices_never_fall_below_zero():

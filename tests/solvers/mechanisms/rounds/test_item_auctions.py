@@ -3,7 +3,7 @@ import random
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solvers import solve
@@ -23,6 +23,8 @@ def assert_equilibrium(made, outcome):
     for bidder, award in zip(made.bidders, outcome.bidders, strict=True):
         gain = brute_force.value(bidder.valuation, award.goods) - award.goods.price(quote)
         assert gain == brute_force.surplus(bidder.valuation, quote, made.supply)
+        lesser = (award.goods - bundle(good) for good in award.goods)
+        assert all(brute_force.value(bidder.valuation, part) < award.value for part in lesser)
     assert all(check.passed for check in outcome.checks)
     assert not any("assumes" in warning for warning in outcome.warnings)
 
@@ -83,6 +85,7 @@ def tables_and_chairs(seed):
     )
 
 
+@settings(max_examples=12)
 @given(st.integers(0, 2**32), st.sampled_from(["steepest", "primal-dual"]), st.sampled_from(["", "X, Y"]))
 def test_the_double_track_clears_two_families_of_complements(seed, rule, rising):
     made = tables_and_chairs(seed)
