@@ -1,0 +1,97 @@
+"""Redraws the manual's screenshots and the gallery's thumbnails from the real window. It needs no display."""
+
+import os
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+from PySide6.QtGui import QImage, QPainter
+from PySide6.QtWidgets import QApplication, QWidget
+
+from workbench.examples import example, examples
+from workbench.launch import start_application
+from workbench.state.jobs import JobRunner, wind_down
+from workbench.widgets.theme import colours, theme
+from workbench.window.main import MainWindow
+
+IMAGES = Path(__file__).parent / "images"
+PRICES = "prices", {}, "Price-space diagram"
+THUMBNAILS: dict[str, tuple[str, dict[str, str], str]] = {
+    "land-consolidation": ("graph", {}, "Cost graph"),
+    "spectrum-soft-caps": ("graph", {}, "Cost graph"),
+    "procurement": ("compare", {}, "Who gets the surplus"),
+    "long-term-repo": ("rounds", {}, "Prices round by round"),
+    "packaging-costs": ("prices", {"solid": "yes"}, "Three-dimensional price space"),
+    "ascending-with-reserves": ("rounds", {}, "Prices round by round"),
+    "four-units": ("rounds", {"page": "envelopes"}, "Values and envelope prices"),
+    "bundling-two-thirds": ("lots", {}, "Lots and their winners"),
+}
+"""An example's tab, that tab's state, and the accessible name of the picture in it. By default `PRICES`."""
+SCREENSHOTS = {
+    "price-space": "liquidity-auction",
+    "cost-graph": "spectrum-soft-caps",
+    "rounds": "four-units",
+}
+
+
+def rest(window: MainWindow) -> None:
+    """Until no background work has been seen for a while."""
+    quiet_since = time.monotonic()
+    while time.monotonic() < quiet_since + 0.6:
+        QApplication.processEvents()
+        time.sleep(0.005)
+        if any(runner.busy for runner in window.findChildren(JobRunner)):
+            quiet_since = time.monotonic()
+
+
+def showing(name: str) -> MainWindow:
+    window = MainWindow.opened()
+    window.resize(1280, 720)
+    window.files.open_example(example(name))
+    rest(window)
+    window.notices.remark.hide()
+    return window
+
+
+def draw_thumbnail(name: str, *, dark: bool) -> None:
+    window = showing(name)
+    tab, state, picture_name = THUMBNAILS.get(name, PRICES)
+    view = window.desk.tabs.bring_up(tab)
+    view.restore(state)
+    rest(window)
+    picture = next(
+        one for one in view.findChildren(QWidget) if one.isVisible() and one.accessibleName() == picture_name
+    )
+    picture.setFixedSize(500, 298)
+    rest(window)
+    image = QImage(572, 340, QImage.Format.Format_RGB32)
+    image.fill(colours().surface)
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.drawPixmap(image.rect(), picture.grab())
+    image.save(str(example(name).thumbnail(dark=dark)))
+    window.close()
+
+
+def main() -> None:
+    os.environ.update(QT_QPA_PLATFORM="offscreen", QT_SCALE_FACTOR="1.5")
+    with tempfile.TemporaryDirectory() as settings:
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, settings)
+        start_application()
+        for look in ("dark", "light"):
+            theme().use(look)
+            for one in examples():
+                if one.name in (sys.argv[1:] or [one.name]):
+                    draw_thumbnail(one.name, dark=look == "dark")
+        for image, name in SCREENSHOTS.items():
+            window = showing(name)
+            rest(window)
+            window.grab().save(str(IMAGES / f"{image}.png"))
+            window.close()
+        wind_down()
+
+
+if __name__ == "__main__":
+    main()
