@@ -1,5 +1,6 @@
 """Demand queries over priced lots: which of them would one bidder buy?"""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
@@ -101,8 +102,13 @@ def _best(choices: Iterable[Choice]) -> Choice:
 def _by_size(bids: Units, lots: Sequence[Lot]) -> Choice:
     """A knapsack: the cheapest way to each number of units that the bidder can use."""
     cheapest: dict[int, tuple[Fraction, tuple[int, ...]]] = {0: (ZERO, ())}
+    tried: Counter[tuple[int, Fraction]] = Counter()
     for place, lot in enumerate(lots):
-        size = lot.goods.size
+        # Of equal lots, no more are worth trying than the bidder has units to fill.
+        size = min(lot.goods.size, len(bids.marginals))
+        tried[size, lot.price] += 1
+        if lot.price >= bids.totals[-1] or (tried[size, lot.price] - 1) * size >= len(bids.marginals):
+            continue
         for units, (price, places) in list(cheapest.items()):
             more, dearer = min(units + size, len(bids.marginals)), price + lot.price
             if dearer < bids.totals[-1] and (more not in cheapest or dearer < cheapest[more][0]):

@@ -19,6 +19,7 @@ from solvers.money import ZERO, common_scale, show_money
 from solvers.optimise.program import Program
 from solvers.optimise.solver import Solver
 
+_MOST_SIZES = 16
 _SETTLED = "Prices then rose, and lots merged, until everyone was content."
 
 
@@ -61,7 +62,9 @@ def from_greedy(economy: Economy) -> Construction:
     units = economy.supply.size
     largest = next(size for size in itertools.count(1) if size**3 >= units)
     best = economy.grand_lot, "No greedy allocation led to more welfare than selling everything as one lot."
-    for size in range(1, largest + 1):
+    # The proof needs only the powers of two, which keeps a huge supply quick.
+    powers = (2**power for power in range(largest.bit_length()))
+    for size in sorted({*range(1, min(largest, _MOST_SIZES) + 1), *powers}):
         economy.control.report("Allocating greedily", size / largest)
         if holdings := dict(_greedy(economy, size)):
             sale, story = _grouped(economy, holdings)

@@ -59,7 +59,9 @@ def outcome_of(
         (Price(*lot) for lot in sale.values()),
         key=lambda lot: [-lot.bundle[good] for good in market.names],
     )
-    control = Control(_SECONDS_TO_CHECK) if economy.control.stopped else economy.control
+    checks = bundling_equilibrium(market, awards, lots, economy.control)
+    if any(check.passed is None for check in checks):
+        checks = bundling_equilibrium(market, awards, lots, Control(_SECONDS_TO_CHECK))
     reaching = share_in_words(welfare, yardstick)
     clears = (
         f"The market clears in {counted(len(lots), 'lot')}{f', reaching {reaching}' if reaching else ''}."
@@ -68,7 +70,7 @@ def outcome_of(
         status=status,
         bidders=awards,
         prices=tuple(lots),
-        checks=(feasible(market, awards), *bundling_equilibrium(market, awards, lots, control), *promises),
+        checks=(feasible(market, awards), *checks, *promises),
         verdict=" ".join(filter(None, (caveat, clears if lots else "", winners_sentence(awards)))),
         tables=(_gains_table(economy, sale, lots),) if lots else (),
         details={

@@ -111,15 +111,18 @@ def budgets(goods, bidders, seed=1):
     return Market(tuple(map(Good, names)), tuple(Bidder(f"P{n}", one) for n, one in enumerate(bids)))
 
 
-@pytest.mark.parametrize("reports", [1, 4, 12, 18])
-def test_stopped_at_any_point_it_gives_an_equilibrium_and_a_true_bound(reports):
-    hard, heard = budgets(7, 5), []
-    control = Control(listener=lambda *_: heard.append(1) or (len(heard) >= reports and control.cancel()))
+@pytest.mark.parametrize("share", [0, 0.3, 0.6])
+def test_stopped_at_any_point_it_gives_an_equilibrium_and_a_true_bound(share):
+    hard, reports = budgets(7, 5), []
+    best = run(
+        hard, "bundling", {"objective": "revenue"}, Control(listener=lambda *said: reports.append(said))
+    )
+    allowed = reports[: int(share * len(reports))]
+    control = Control(listener=lambda *_: allowed.pop() if allowed else control.cancel())
     outcome = run(hard, "bundling", {"objective": "revenue"}, control)
     twin.assert_equilibrium(hard, outcome)
     assert outcome.status == "stopped"
-    best = solvers.solve(hard, "bundling", objective="revenue").revenue
-    assert outcome.revenue <= best <= (outcome.details["bound"] or best)
+    assert outcome.revenue <= best.revenue <= (outcome.details["bound"] or best.revenue)
 
 
 def test_a_market_too_large_to_search_gets_the_best_construction_and_the_limit(monkeypatch):
