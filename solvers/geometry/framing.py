@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,6 +13,7 @@ _OUTLIER = 4
 """A price this many times that of most others stays out of view, as a bid "whatever the price" should."""
 
 
+@lru_cache(maxsize=256)
 def round_step(least: float, leads: tuple[int, ...] = (1, 2, 5)) -> Fraction:
     """The smallest of 1, 2, 5, 10, 20 and so on, or of their tenths, that is at least so large."""
     power = Fraction(10) ** math.floor(math.log10(least))

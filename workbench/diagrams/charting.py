@@ -56,10 +56,10 @@ class Charting(QObject):
     def subject(self) -> Subject | None:
         """The market with its result. While that is on its way, the latest pair that belongs together."""
         bench, result, question = self._bench, self._bench.solving.result, Question.of(self._bench.market)
-        solving = bench.solving
+        solving, current = bench.solving, bench.outcome
         # Solving is idle for an instant before it hands over its answer.
         expected = solving.busy or (solving.live and not (solving.slow or solving.blocked or solving.refusal))
-        if bench.outcome is None and expected:
+        if current is None and expected:
             if result and result.outcome is not self._source:
                 self._impatient = False
                 self._patience.start()
@@ -72,7 +72,7 @@ class Charting(QObject):
             self._impatient = False
             self._patience.stop()
         latest = result.outcome if result else None
-        return self._use(bench.market, question.mechanism, latest, stale=bool(latest and not bench.outcome))
+        return self._use(bench.market, question.mechanism, latest, stale=bool(latest and not current))
 
     def _use(self, market: Market, mechanism: str, outcome: Outcome | None, stale: bool) -> Subject:
         old = self._subject
