@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSizeF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
 from solvers.geometry.demand import Floats
 from solvers.geometry.marks import Kind
@@ -122,6 +122,8 @@ class Brush:
         turns = np.concatenate([[True], np.diff(np.round(pixels / 2), axis=0).any(axis=1)])
         turns[-1] = True
         line = outline(pixels := pixels[turns])
+        corners = pixels[:: 1 + len(pixels) // 40]
+        self.avoid(np.hstack([corners[:-1], corners[1:]]))
         self.ink(wash(colours.surface, 0.7), 5).drawPolyline(line)
         self.ink(colours.text, 2).drawPolyline(line)
         if np.median(np.hypot(*np.diff(pixels, axis=0).T)) > 9:
@@ -157,6 +159,12 @@ class Brush:
 
     def reserve(self, at: QPointF, radius: float) -> None:
         self._taken.append(QRectF(at.x() - radius, at.y() - radius, 2 * radius, 2 * radius))
+
+    def spare(self, shape: QPolygonF) -> None:
+        """Keeps words off a shape that they could hide."""
+        box = shape.boundingRect()
+        if min(box.width(), box.height()) > 0 and max(box.width(), box.height()) < 60 * self.size:
+            self._taken.append(box)
 
     def avoid(self, ends: Floats) -> None:
         """Words keep off the lines between these pairs of pixels where they can."""
