@@ -186,11 +186,11 @@ class Profile:
         return DemandType(tuple(changes), unchecked)
 
     def _changes(self, block: Bundle) -> Iterator[Bundle] | Answer:
-        if isinstance(table := self.table(block, MOST_COMPARED), ValueTable):
-            return (change for change, _ in demand_changes(table, self.control))
         bids = self.valuation
         if isinstance(bids, Packages) and len(bids.agents) == 1 and len(bids.agents[0]) <= MOST_BIDS:
-            return bid_changes(bids.agents[0], block, self.control)
+            return iter(sorted(bid_changes(bids.agents[0], block, self.control), key=len))
+        if isinstance(table := self.table(block, MOST_COMPARED), ValueTable):
+            return (change for change, _ in demand_changes(table, self.control))
         return table
 
 

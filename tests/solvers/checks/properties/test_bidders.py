@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 
 from solvers.checks.properties import Profile, participants, two_families
 from solvers.checks.properties.bid_changes import bid_changes
+from solvers.checks.properties.demand_type import demand_changes
+from solvers.checks.properties.table import tabulate
 from solvers.control import Control
 from solvers.market import Bundle
 from solvers.market.languages import Additive, Matroid, Reports, Units
@@ -50,9 +52,8 @@ def test_the_demand_type_from_bids_alone_agrees_with_that_from_the_table(rng):
     supply = bundle(rng.choice(("ABCD", "AABC", "AAABB")))
     parts = brute_force.parts(supply)[1:]
     bids = Packages((tuple(PackageBid(rng.choice(parts), Fraction(rng.randint(0, 9))) for _ in range(4)),))
-    singles = set(map(Bundle.of, supply))
-    from_bids = singles | set(bid_changes(bids.agents[0], supply, Control()))
-    assert from_bids == set(Profile(bids, supply).demand_type.changes)
+    from_table = demand_changes(tabulate(bids, supply, Control()), Control())
+    assert set(bid_changes(bids.agents[0], supply, Control())) == {change for change, _ in from_table}
 
 
 @settings(max_examples=20)
