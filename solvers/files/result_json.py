@@ -3,11 +3,12 @@
 import dataclasses
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
-from solvers.files.json_text import one_line
+from solvers.files.json_text import Raw, one_line
 from solvers.money import decimal_places
-from solvers.outcome import Outcome
+from solvers.outcome import Outcome, Price
 
 
 def outcome_data(outcome: Outcome) -> dict[str, Any]:
@@ -26,6 +27,8 @@ def _plain(data: Any) -> Any:
         return float(data) if decimal_places(data) is None else data
     if data is None or isinstance(data, str | int | float):
         return data
+    if isinstance(data, Price):
+        return _price_text(data)
     if isinstance(data, Outcome):
         return _plain(outcome_data(data))
     if dataclasses.is_dataclass(data):
@@ -37,3 +40,9 @@ def _plain(data: Any) -> Any:
     if isinstance(data, Iterable):
         return [_plain(item) for item in data]
     raise TypeError(f"{type(data).__name__} has no JSON form")
+
+
+@lru_cache(maxsize=8192)
+def _price_text(price: Price) -> Raw:
+    """Most prices of an auction stay as they are from one round to the next."""
+    return Raw(one_line(_plain(price._asdict())))

@@ -60,7 +60,7 @@ class ResultsPane(Pane):
         self._dimmer.setEnabled(False)
         self._body.setGraphicsEffect(self._dimmer)
         self._dimming = QTimer(self, singleShot=True, interval=_DIM_MS)
-        self._dimming.timeout.connect(partial(self._dimmer.setEnabled, True))
+        self._dimming.timeout.connect(self._dim)
         self.content = OrEmpty(
             boxed(column(row((self.method, 1), self.staleness), self.obstacle, (self._body, 1)))
         )
@@ -90,7 +90,8 @@ class ResultsPane(Pane):
             self.headline.show_outcome(result.market, result.outcome)
             self._show_context(result.outcome)
         self.content.show_content()
-        self.staleness.setText("Out of date" if obstacle else "")
+        if not self.bench.between_moves:
+            self.staleness.setText("Out of date" if obstacle else "")
         if obstacle is None:
             self._dimming.stop()
             self._dimmer.setEnabled(False)
@@ -101,6 +102,10 @@ class ResultsPane(Pane):
             self.obstacle.say(f"{obstacle.heading}. {obstacle.message}", "warning", offers)
         elif not obstacle:
             self.obstacle.hide()
+
+    def _dim(self) -> None:
+        self.staleness.setText("Out of date")
+        self._dimmer.setEnabled(True)
 
     def _show_context(self, outcome: Outcome) -> None:
         mechanism = find(outcome.mechanism)

@@ -4,6 +4,7 @@ from functools import partial
 from typing import NamedTuple
 
 from solvers.mechanisms.registry import advised
+from solvers.mechanisms.rounds.pace import suggested_increment
 from workbench.state.bench import Bench
 from workbench.widgets.notice import Offer
 
@@ -43,6 +44,9 @@ def standing(bench: Bench) -> Standing | None:
 def _refusal(bench: Bench) -> Standing:
     solving = bench.solving
     name = solving.question.mechanism
+    if increment := suggested_increment(solving.refusal):
+        choose = partial(solving.show, name, dict(solving.question.options) | {"increment": increment})
+        return Standing("Too many rounds", solving.refusal, (f"Use an increment of {increment}", choose))
     reason = solving.refusal.removeprefix(f"{name} does not apply. ")
     other = advised(reason, bench.market)
     offer = (

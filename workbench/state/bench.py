@@ -37,6 +37,11 @@ class Bench(QObject):
         """None unless it belongs to the market as it is now. A stale one is in `solving.result`."""
         return self.solving.outcome
 
+    @property
+    def between_moves(self) -> bool:
+        """Whether a drag awaits its next answer. Saying so after every move would make the window flicker."""
+        return self.dragger is not None and self.solving.busy
+
     def problem_at(self, path: Path) -> Problem | None:
         """The worst problem at this place or within it."""
         return self.solving.problem_index.get(path)

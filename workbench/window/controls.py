@@ -15,7 +15,8 @@ from workbench.window.picker import MechanismPicker
 class Controls(QObject):
     def __init__(self, bench: Bench, window: QWidget) -> None:
         super().__init__(window)
-        self._solving, stack = bench.solving, bench.document.undo_stack
+        self._bench, self._solving = bench, bench.solving
+        stack = bench.document.undo_stack
         self.undo, self.redo = (
             stack.createUndoAction(window, "&Undo"),
             stack.createRedoAction(window, "&Redo"),
@@ -43,7 +44,7 @@ class Controls(QObject):
         self._solving.set_live(self.live.isChecked())
 
     def _follow(self) -> None:
-        self.stop.setEnabled(self._solving.busy)
+        self.stop.setEnabled(self._solving.busy and not self._bench.between_moves)
         self.live.setChecked(self._solving.live)
 
 

@@ -92,7 +92,8 @@ class StatusBar(QStatusBar):
             self.bar.setRange(0, 0)
         elif self.bar.isHidden() and not self._quiet.isActive():
             self._quiet.start()
-        self.work.setText(self._state())
+        if not self._bench.between_moves:
+            self.work.setText(self._state())
 
     def _state(self) -> str:
         solving, outcome = self._bench.solving, self._bench.outcome

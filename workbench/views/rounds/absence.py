@@ -5,7 +5,6 @@ from functools import partial
 from solvers.market import Market
 from solvers.mechanisms.entry import Mechanism
 from solvers.mechanisms.registry import find, mechanisms
-from solvers.mechanisms.rounds.pace import suggested_increment
 from workbench.results.standing import Standing, standing
 from workbench.state.bench import Bench
 
@@ -15,9 +14,6 @@ _INVITATION = "Here you can watch an auction round by round: its prices, who wan
 def absence(bench: Bench) -> Standing:
     solving, market = bench.solving, bench.market
     question = solving.question
-    if increment := suggested_increment(solving.refusal):
-        choose = partial(solving.show, question.mechanism, dict(question.options) | {"increment": increment})
-        return Standing("Too many rounds", solving.refusal, (f"Use an increment of {increment}", choose))
     if not (market.goods and market.bidders):
         return Standing("No auction yet", f"{_INVITATION} First add goods and bidders on the left.")
     in_rounds = {one.name for one in mechanisms() if one.family == "Auctions in rounds"}
