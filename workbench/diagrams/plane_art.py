@@ -203,6 +203,7 @@ class PlaneArt:
                 pixels = self._frame.pixels([place, corner])
                 if self._frame.holds(pixels).all():
                     painter.drawPolyline(outline(pixels))
+                    self._brush.avoid(pixels)
 
     def _reported_lines(self) -> None:
         """Joins the selected bidder's reported points in the pairs that fix its lines."""
@@ -211,6 +212,7 @@ class PlaneArt:
         if owner is not None and (marks.kinds[marks.of(owner)] == Kind.SECOND_REPORT.value).any():
             own = marks.where(marks.of(owner))
             pairs = np.hstack(np.split(self._frame.pixels(own.places), 2)).tolist()
+            self._brush.avoid(np.array(pairs))
             self._brush.ink(self._colours.nth(owner), 1.2, DOTTED).drawLines(
                 [QLineF(*pair) for pair in pairs]
             )
@@ -232,6 +234,7 @@ class PlaneArt:
         corners = outline(self._frame.corners(part))
         if len(part) > 2:
             self._brush.ink(None, fill=colour).drawPolygon(corners)
+            self._brush.spare(corners)
         elif len(part) == 2:
             self._brush.ink(colour, width).drawPolyline(corners)
         else:

@@ -172,6 +172,7 @@ class SolidArt:
             if len(seen) < 3:
                 self._brush.ink(wash(good, 0.4), 10).drawPolyline(shape)
             self._brush.ink(good, 2, fill=wash(good, 0.4)).drawPolygon(shape)
+            self._brush.spare(shape)
 
     def _name_regions(self, apex: Floats) -> None:
         brush, dear = self._brush, (apex + self._top) / 2

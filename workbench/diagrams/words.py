@@ -32,7 +32,7 @@ def terms(space: PriceSpace, goods: Basket) -> list[str]:
         if space.priced[index].size > 1 and " " in name:
             name = f"({name})"
         times = " × " if name[0].isdigit() or name[0] == "(" else " "
-        found.append(name if count == 1 else f"{show_money(count)}{times}{name}")
+        found.append(name if count == 1 and len(space.priced) > 1 else f"{show_money(count)}{times}{name}")
     return found
 
 
@@ -71,11 +71,12 @@ def price_label(chart: Chart, prices: Sequence[Fraction]) -> str:
     subject, number = chart.request.subject, chart.request.round
     *others, last = map(show_money, prices)
     amounts = f"{', '.join(others)} and {last}" if others else last
+    phrase = f"price {amounts}" if len(prices) == 1 else f"prices {amounts}"
     if subject.stale:
-        return f"Out of date: {amounts}"
+        return f"Out of date: {phrase}"
     if number is not None and number < subject.last_round:
-        return f"Round {number + 1:,}: {amounts}"
-    return f"Price {amounts}" if len(prices) == 1 else f"Prices {amounts}"
+        return f"Round {number + 1:,}: {phrase}"
+    return phrase.capitalize()
 
 
 def title(chart: Chart) -> str:

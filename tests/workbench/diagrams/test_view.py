@@ -58,7 +58,7 @@ def test_one_good_has_curves(hand):
     assert {"Units", "Supply", "Price 4"} <= set(hand.reads)
     assert hand.chart.clearing == [(4, 5)]
     hand.hover(7, 6.5)
-    assert hand.card[1:] == ["A: Unit", "B: Unit", "C: nothing", "Excess supply of Unit: +2"]
+    assert hand.card[1:] == ["A: 1 Unit", "B: 1 Unit", "C: nothing", "Excess supply of Unit: +2"]
 
 
 def test_other_prices_are_held_at_the_result_or_by_hand(hand):
@@ -143,7 +143,7 @@ def test_an_outdated_price_says_so(hand):
     hand.bench.solving.set_live(False)
     hand.bench.document.edit("raise", with_bids(hand.bench.market, 2, packages({"AB": 10})))
     hand.rest()
-    assert "Out of date: 4 and 5" in hand.reads and "Clearing prices" not in hand.reads
+    assert "Out of date: prices 4 and 5" in hand.reads and "Clearing prices" not in hand.reads
 
 
 def test_a_large_market_gains_regions_when_zoomed_and_fits_again(hand):
