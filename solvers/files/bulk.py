@@ -106,7 +106,7 @@ def _plain_ticks(texts: Sequence[str]) -> Ticks | None:
 def short_ticks(decimals: Sequence[str | float]) -> Ticks | None:
     """For whole numbers and decimals of up to `EXACT_DIGITS` digits. None if that is not enough for all."""
     try:
-        numbers = np.array(decimals, dtype=float)
+        numbers = np.fromiter(map(float, decimals), float, len(decimals))
     except (ValueError, OverflowError):
         return None
     for places in range(EXACT_DIGITS):

@@ -10,17 +10,16 @@ from pathlib import Path
 
 import numpy as np
 import python_calamine
-import xlsxwriter
 
 import solvers
 from solvers.control import Control
 from solvers.files.export import FORMATS
-from solvers.files.listing import bid_tables, supply_table
 from solvers.market import Bidder, Bundle, Good, Market
 from solvers.market.languages import Dots, Packages
 from solvers.market.languages.packages import PackageBid
 from solvers.money import parse_money
 from tests.benchmarks.harness import Benchmark
+from tests.solvers.files.samples import unzipped, xlsx, zipped
 
 GOODS = tuple("ABCDEFGHIJ")
 BIDS_EACH = 100
@@ -58,15 +57,37 @@ def package_market(size):
 
 
 def write_input(make, kind, size, path):
+    """The tables are spelled here, in floats: the exporters take longer than the reading that is timed."""
     market = make(size)
-    if kind != "xlsx":
+    if kind in ("project", "cats"):
         path.write_bytes(FORMATS[kind].write(market, Control()).content)
         return
-    with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
-        for table in (*bid_tables(market), supply_table(market)):
-            sheet = book.add_worksheet(table.title)
-            for number, row in enumerate((table.columns, *table.rows)):
-                sheet.write_row(number, 0, row)
+    supply = [("Good", "Supply"), *((good.name, good.supply) for good in market.goods)]
+    head, *rows = table_rows(market)
+    if kind == "csv":
+        path.write_text("\n".join(",".join(map(str, row)) for row in (head, *rows, (), *supply)))
+        return
+    parts = unzipped(xlsx({"Bids": [head], "Supply": supply}))
+    cells = '<c r="A{0}" t="inlineStr"><is><t>{1}</t></is></c>' + "".join(
+        f'<c r="{letter}{{0}}"><v>{{{at}}}</v></c>' for at, letter in enumerate("BCDEFGHIJKL", 2)
+    )
+    body = "".join(
+        f'<row r="{number}">{cells.format(number, *row)}</row>' for number, row in enumerate(rows, 2)
+    )
+    sheet = parts["xl/worksheets/sheet1.xml"].replace(b"</sheetData>", f"{body}</sheetData>".encode())
+    path.write_bytes(zipped(parts | {"xl/worksheets/sheet1.xml": sheet}))
+
+
+def table_rows(market):
+    dotted = market.languages == {"dots"}
+    yield ("Bidder", "Quantity", *GOODS) if dotted else ("Bidder", "Bundle", "Value")
+    for bidder in market.bidders:
+        bids = bidder.valuation
+        if dotted:
+            pairs = zip(bids.weights.tolist(), (bids.ticks / bids.scale).tolist(), strict=True)
+            yield from ((bidder.name, weight, *prices) for weight, prices in pairs)
+        else:
+            yield from ((bidder.name, " + ".join(bid.bundle), float(bid.value)) for bid in bids.agents[0])
 
 
 def written(make, kind, size):

@@ -80,6 +80,7 @@ def compose(market: Market, outcome: Outcome, title: str, figures: Sequence[Figu
     checks = tuple(
         (summary.check_result(one), one.name, summary.check_evidence(one)) for one in outcome.checks
     )
+    tested = f"The result was tested after it was found. {summary.checks_sentence(outcome)}"
     sections = [
         # A long table would keep the reader from the diagrams, so it follows them.
         Section("The result", [table for table in results if len(table.rows) <= _SHORT]),
@@ -87,13 +88,7 @@ def compose(market: Market, outcome: Outcome, title: str, figures: Sequence[Figu
         *(Section(table.title, [table]) for table in results if len(table.rows) > _SHORT),
         Section("Behind the result", [_cut(table, room.results) for table in outcome.tables]),
         Section(
-            "Checks",
-            [
-                f"The result was tested after it was found. {summary.checks_sentence(outcome)}",
-                Table("Checks", ("Result", "Claim", "Evidence"), checks),
-            ]
-            if checks
-            else [],
+            "Checks", [Table("Checks", ("Result", "Claim", "Evidence"), checks, tested)] if checks else []
         ),
         Section("How the result was computed", list(_method(outcome))),
         Section(

@@ -62,7 +62,7 @@ def _lines(report: Report) -> Iterator[str | Fact]:
     yield Fact("", report.glossary)
     for section in report.sections:
         words = [part for part in section.parts if isinstance(part, str | Fact)]
-        if words and section.title != "Checks":
+        if words:
             yield section.title
             yield from (part if isinstance(part, Fact) else Fact("", part) for part in words)
 

@@ -31,7 +31,7 @@ def write_report(market: Market, outcome: Outcome, title: str, path: Path, contr
             "On Debian or Ubuntu: sudo apt-get install fontconfig fonts-noto-core"
         )
     figures = []
-    for source in (price_figures, graph_figures, lot_figures, round_figures):
+    for source in (lot_figures, price_figures, graph_figures, round_figures):
         control.report("Drawing diagrams")
         figures += source(market, outcome)
     write, room = _WRITERS[kind]

@@ -83,10 +83,10 @@ class Book:
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
         if table.note:
-            row, width = len(table.rows) + 2, sum(width for width, _, _ in styles[:10])
+            below, width = len(table.rows) + 2, sum(width for width, _, _ in styles[:10])
             if styles[1:]:
-                sheet.merge_range(row, 0, row, len(styles[:10]) - 1, "", self.look())
-            self.paragraph(sheet, row, 0, table.note, width, italic=True)
+                sheet.merge_range(below, 0, below, len(styles[:10]) - 1, "", self.look())
+            self.paragraph(sheet, below, 0, table.note, width, italic=True)
 
     def paragraph(self, sheet: Any, row: int, column: int, text: str, width: int, **look: object) -> None:
         """In a cell so many characters wide. Not every spreadsheet makes a row as tall as its text needs."""
@@ -137,7 +137,7 @@ def _is_float(amount: int | Fraction) -> bool:
     if amount.denominator == 1:
         return abs(amount.numerator) < _EXACT_BELOW
     places = decimal_places(amount)
-    return places is not None and abs(amount) * int(10**places) < _EXACT_BELOW
+    return places is not None and abs(Fraction(amount)) * Fraction(10) ** places < _EXACT_BELOW
 
 
 def _number_look(table: Table, column: int) -> dict[str, str]:

@@ -93,15 +93,16 @@ class Notation:
         mark = "," if "," in joined else "."
         if not _SIMPLE[mark].fullmatch(joined) or joined.count("\n") != len(cells) - 1:
             return None
-        if "-\n" in joined + "\n" or (required and "" in cells) or self._given not in (None, mark):
+        gaps = "\n\n" in f"\n{joined}\n"
+        if "-\n" in joined + "\n" or (required and gaps) or self._given not in (None, mark):
             return None
         if _THREE_PLACES[mark].search(joined) and self._mark != mark:
             return None
-        if mark == ",":
-            if re.search(r",\d*,|,(?!\d)", joined):
-                return None
-            cells = joined.replace(",", ".").split("\n")
-        return [cell or "0" for cell in cells] if "" in cells else cells
+        if mark == "," and re.search(r",\d*,|,(?!\d)", joined):
+            return None
+        # The new texts lie together in memory, which a column's cells do not, and are quicker to read.
+        texts = joined.replace(",", ".").split("\n")
+        return [text or "0" for text in texts] if gaps else texts
 
     def _plain_at(self, column: Column, cell: str, required: bool, ticks: bool) -> str:
         try:

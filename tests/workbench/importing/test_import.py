@@ -52,7 +52,7 @@ def test_the_preview_shows_what_was_understood_and_waits_for_the_supply(importin
             "A good",
             "A good",
         ]
-        assert rows(dialog.bids) == [["North", "1,500", "2.5", "3"], ["East", "300", "0", "2"]]
+        assert rows(dialog.bids) == [["North", "1,500", "2.5", "3"], ["East", "300", "0.0", "2"]]
         assert remarks(dialog) == "Row 4 is a total, and is left out."
         assert "Enter the supply of Weak and Strong." in words(dialog)
         assert not named(dialog, "Import").isEnabled()

@@ -15,6 +15,8 @@ from workbench.widgets.theme import LIGHT
 _LONG = 150
 """A report with more rows in its tables gets a list of contents."""
 _FACT_INDENT = 110
+_SQUEEZE = 0.8
+"""A diagram shrinks to this share of its size rather than leave a page half empty."""
 
 
 def write_pdf(report: Report, control: Control) -> bytes:
@@ -150,7 +152,7 @@ class _Setter:
             top = Table(part.title, part.columns, part.rows[:11])
             return 40 + self._height(part.note) + self._tables.opening(spelled(top, self._report.market))
         if isinstance(part, Figure):
-            return 42 + part.size[1] * _zoom(part) + self._height(part.caption)
+            return 42 + part.size[1] * _zoom(part) * _SQUEEZE + self._height(part.caption)
         return 12 + 2 * self._body.leading if isinstance(part, Fact) else 120
 
     def _height(self, note: str) -> float:
@@ -166,8 +168,10 @@ class _Setter:
         self._pages.y += 4
 
     def _set_figure(self, figure: Figure) -> None:
-        pages, zoom = self._pages, _zoom(figure)
+        pages = self._pages
         pages.write(figure.title, self._title)
+        fitting = (pages.room - self._height(figure.caption) - 8) / figure.size[1]
+        zoom = max(min(_zoom(figure), fitting), _zoom(figure) * _SQUEEZE)
         box = QRectF(LEFT, pages.y + 4, WIDTH, figure.size[1] * zoom)
         pages.put(lambda painter: figure.paint(painter, box))
         pages.y += figure.size[1] * zoom + 7
