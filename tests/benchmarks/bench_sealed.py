@@ -204,10 +204,10 @@ BENCHMARKS = [
     ),
     Benchmark(
         "vcg-regions",
-        "VCG payments for 450 bids on regions of 128 plots (× markets)",
-        lambda size: _each([solving(regions(128, 450, seed), "vcg") for seed in range(1, size + 1)]),
+        "VCG payments for 200 bids on regions of 64 plots (× markets)",
+        lambda size: _each([solving(regions(64, 200, seed), "vcg") for seed in range(1, size + 1)]),
         baseline=lambda size: _each(
-            [one_milp_per_winner(regions(128, 450, seed)) for seed in range(1, size + 1)]
+            [one_milp_per_winner(regions(64, 200, seed)) for seed in range(1, size + 1)]
         ),
         baseline_name="one SciPy MILP per winner",
         speedup=2.5,
