@@ -70,8 +70,8 @@ def format_money(amount: Fraction | int, *, grouped: bool = False) -> str:
 
 def show_money(amount: Fraction | int) -> str:
     """The spelling for readers: thousands are grouped, and an unwieldy fraction is rounded and marked."""
-    if decimal_places(amount) is None and (amount.denominator > 12 or abs(amount) > 100):
-        places = 4 if abs(amount) >= 1 else 3 + len(str(int(1 / abs(amount))))
+    if decimal_places(amount) is None and (amount.denominator > 12 or not -100 <= amount <= 100):
+        places = 3 + len(str(amount.denominator // abs(amount.numerator)))
         return "≈" + show_money(round(Fraction(amount), places))
     return format_money(amount, grouped=True).replace("-", "−")
 

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from dataclasses import replace
 
 from solvers.errors import NotApplicable
 from solvers.market.bundle import Bundle
@@ -41,17 +40,6 @@ def too_many_bundles(market: Market) -> str | None:
                 f"but there are more than {MAX_BUNDLES:,}"
             )
     return None
-
-
-def in_packages(market: Market) -> Market:
-    """The market with every bidder in the `packages` language."""
-    bidders = tuple(
-        bidder
-        if isinstance(bidder.valuation, Packages)
-        else replace(bidder, valuation=package_table(bidder.valuation, market.supply))
-        for bidder in market.bidders
-    )
-    return replace(market, bidders=bidders)
 
 
 def offered_packages(market: Market) -> list[Bundle]:

@@ -23,7 +23,7 @@ from workbench.widgets.dialogs import CANCEL, ask, ask_open_path, ask_save_path,
 from workbench.window import recent
 
 _PROJECTS = "Markets (*.market.json)"
-_READABLE = "Markets and bid tables (*.json *.txt *.cats *.csv *.tsv *.xlsx *.xls *.ods);;All files (*)"
+_READABLE = "Markets and bid tables (*.json *.txt *.cats *.csv *.tsv *.xlsx *.ods);;All files (*)"
 _SAVE_AS = "Save as…"
 
 
@@ -140,6 +140,7 @@ class Files(QObject):
             return None if loaded.format == "table" else (loaded, fingerprint)
 
         def done(found: tuple[Loaded, str | None] | None) -> None:
+            self._finish_typing()
             if self._document.market is not agreed and not self.may_close():
                 return
             if found:

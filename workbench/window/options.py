@@ -101,7 +101,14 @@ def _make(option: Option, choose: Callable[[str], object]) -> Field:
     line.setFixedWidth(
         line.fontMetrics().horizontalAdvance("automatic") * (2 if option.kind == "text" else 1) + 16
     )
-    line.editingFinished.connect(lambda: choose(line.text()))
+
+    def hand_in() -> None:
+        # Qt also reports a field that only lost the focus, as when another market is opened.
+        if line.isModified():
+            line.setModified(False)
+            choose(line.text())
+
+    line.editingFinished.connect(hand_in)
     return line
 
 
@@ -117,5 +124,5 @@ def _show(field: Field, option: Option, text: str) -> None:
         field.setCurrentIndex(field.findData(value))
     else:
         set_role(field, "bad" if refused else "")
-        if field.text() != text:
+        if field.text() != text and not field.isModified():
             field.setText(text)

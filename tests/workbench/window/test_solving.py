@@ -11,6 +11,7 @@ from tests.workbench.user import (
     click,
     click_cell,
     named,
+    open_file,
     open_solved,
     press,
     rows,
@@ -76,6 +77,15 @@ def test_a_bad_option_is_kept_in_its_field_and_explained(window):
 
     assert named(window.toolbar, "Increment", QLineEdit).text() == "ten"
     assert "'ten' is not a number" in words(window.desk.results)
+
+
+def test_an_option_of_one_market_does_not_leak_into_the_next(window, project):
+    open_solved(window.bench, case("four-units"))
+    window.bench.solving.choose("iterative-vickrey", {"start": 9})
+    named(window.toolbar, "Starting price", QLineEdit).setFocus()
+    open_file(window, project)
+
+    assert window.bench.market == case("packaging-costs")
 
 
 def test_a_mechanism_that_does_not_apply_says_why_and_offers_one_that_does(opened):

@@ -1,0 +1,173 @@
+"""Thousands of random things that a user might do, on the real window. SHAKE_SEEDS=50 shakes it longer."""
+
+import gc
+import os
+import random
+import threading
+import time
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
+
+import solvers
+from solvers.errors import InputError
+from solvers.market import edits
+from solvers.mechanisms.registry import mechanisms
+from solvers.studies import scenarios
+from tests.strategies import random_valuation
+from tests.workbench.user import settle, wait_until
+from workbench.examples import example
+from workbench.state.jobs import wind_down
+from workbench.views.catalogue import TABS
+from workbench.widgets.sheet import Sheet
+
+STEPS = 700
+STARTS = ("packaging-costs", "liquidity-floor", "four-units", "two-reports", "local-local-global")
+TEXTS = ("0", "1", "2", "3", "2.5", "7", "12", "-1", "1/3", "", "A", "A + B", "2 B", "ten", "<b>x", "=1+1")
+LANGUAGES = ("packages", "dots", "units", "additive", "matroid", "assignment")
+
+
+class Shaker:
+    def __init__(self, window, rng, path):
+        self.window, self.bench, self.rng, self.path = window, window.bench, rng, path
+
+    def step(self):
+        acts = {
+            self.type_in_a_cell: 24,
+            self.delete_rows: 2,
+            self.edit_the_structure: 8,
+            self.window.controls.undo.trigger: 12,
+            self.window.controls.redo.trigger: 6,
+            self.window.controls.run.trigger: 4,
+            self.window.controls.stop.trigger: 4,
+            self.window.controls.live.trigger: 1,
+            self.choose_a_mechanism: 8,
+            self.switch_scenario: 4,
+            self.pick_a_bidder: 6,
+            self.turn_a_tab: 8,
+            self.save: 2,
+            self.wait_for_the_result: 10,
+        }
+        self.rng.choices(list(acts), list(acts.values()))[0]()
+        QApplication.processEvents()
+
+    def a_cell(self):
+        sheets = [one for one in self.window.desk.panel.findChildren(Sheet) if one.isVisible()]
+        if sheets := [one for one in sheets if one.grid.editable and one.model.rowCount()]:
+            sheet = self.rng.choice(sheets)
+            sheet.go_to(
+                self.rng.randrange(sheet.model.rowCount()), self.rng.randrange(len(sheet.model.heads))
+            )
+            return sheet
+        return None
+
+    def type_in_a_cell(self):
+        if sheet := self.a_cell():
+            QApplication.clipboard().setText(self.rng.choice(TEXTS))
+            sheet.paste()
+
+    def delete_rows(self):
+        if sheet := self.a_cell():
+            sheet.delete_rows()
+
+    def edit_the_structure(self):
+        market, rng = self.bench.market, self.rng
+        if len(market.goods) > 3 or len(market.bidders) > 6:
+            market = replace(market, bidders=market.bidders[1:])
+            market = (
+                edits.remove_good(market, rng.randrange(len(market.goods))) if market.goods[2:] else market
+            )
+        elif not market.supply or rng.random() < 0.2:
+            market = edits.add_good(market)
+        elif market.bidders and rng.random() < 0.2:
+            market = edits.with_seller(market, rng.randrange(len(market.bidders)), rng.random() < 0.5)
+        elif min(good.supply for good in market.goods) > 0 and market.supply.size < 12:
+            market = edits.add_bidder(market, random_valuation(rng, rng.choice(LANGUAGES), market.supply))
+        self.bench.document.edit("change the market", market)
+
+    def choose_a_mechanism(self):
+        suited = [one for one in mechanisms() if not one.why_not(self.bench.market)]
+        mechanism = self.rng.choice(suited * 4 + list(mechanisms()))
+        options = {one.name: self.rng.choice(one.choices)[0] for one in mechanism.options if one.choices}
+        self.bench.solving.choose(mechanism.name, options if self.rng.random() < 0.5 else {})
+
+    def switch_scenario(self):
+        market, name = self.bench.market, self.rng.choice(("Base", "Boom", "Bust"))
+        known = name in (one.name for one in scenarios.scenarios_of(market))
+        self.bench.document.edit(
+            "switch", (scenarios.switch_scenario if known else scenarios.add_scenario)(market, name)
+        )
+
+    def pick_a_bidder(self):
+        if self.bench.market.bidders:
+            self.bench.selection.pick(bidder=self.rng.randrange(len(self.bench.market.bidders)))
+
+    def turn_a_tab(self):
+        desk = self.window.desk
+        self.bench.view_requested.emit(self.rng.choice(list(TABS)))
+        desk.results.tabs.setCurrentIndex(self.rng.randrange(desk.results.tabs.count()))
+        desk.panel.tabs.setCurrentIndex(self.rng.randrange(2))
+
+    def save(self):
+        assert self.window.files.save()
+        assert solvers.load(self.path) == self.bench.market
+
+    def wait_for_the_result(self):
+        # Some mechanisms take long on some markets, and a user would stop them too.
+        solving, patience = self.bench.solving, time.monotonic() + 1
+        wait_until(lambda: solving.settled or time.monotonic() > patience)
+        solving.stop()
+        settle(self.bench)
+        outcome, market = self.bench.outcome, self.bench.market
+        if outcome and outcome.status != "stopped":
+            try:
+                fresh = solvers.solve(market, market.workspace.mechanism, **dict(market.workspace.options))
+            except InputError as error:
+                pytest.fail(f"a result is shown for a market that has none: {error}")
+            assert (outcome.bidders, outcome.prices) == (fresh.bidders, fresh.prices)
+            assert not outcome.faulty
+
+    def check_what_is_shown(self):
+        results, result = self.window.desk.results, self.bench.solving.result
+        if not results.content.empty and not results.staleness.text():
+            assert result.market.same_economics(self.bench.market)
+            assert results.headline.verdict.text().endswith(result.outcome.verdict)
+
+
+def widgets():
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    return len(QApplication.allWidgets())
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SHAKE_SEEDS", 3))))
+def test_the_window_survives_and_undoing_everything_restores_the_market(window, tmp_path, seed):
+    start, path = solvers.load(example(STARTS[seed % len(STARTS)]).path), tmp_path / "shaken.market.json"
+    window.bench.document.open(start, path)
+    shaker, history = Shaker(window, random.Random(seed), path), window.bench.document.undo_stack
+    for _ in range(STEPS):
+        shaker.step()
+        shaker.check_what_is_shown()
+
+    def there_and_back():
+        for index in (history.count(), history.count() // 2, 0):
+            history.setIndex(index)
+            for _ in range(20):
+                shaker.turn_a_tab()
+                QApplication.processEvents()
+        window.desk.tabs.bring_up("prices")
+        settle(window.bench, window)
+        return widgets()
+
+    for name in TABS:
+        window.desk.tabs.bring_up(name)
+    counts = []
+    for _ in range(3):
+        shaker.rng.seed(0)
+        counts.append(there_and_back())
+    assert window.bench.market == start
+    assert counts[2] <= counts[1]
+    assert wind_down(60)
+    wait_until(lambda: not any(thread.name == "job" for thread in threading.enumerate()))
