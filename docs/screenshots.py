@@ -47,8 +47,9 @@ def rest(window: MainWindow) -> None:
 
 
 def showing(name: str) -> MainWindow:
-    window = MainWindow.opened()
+    window = MainWindow()
     window.resize(1280, 720)
+    window.show()
     window.files.open_example(example(name))
     rest(window)
     window.notices.remark.hide()

@@ -78,7 +78,9 @@ def longest_stall(market, mechanism):
     from workbench.window.main import MainWindow
 
     application()
-    window = MainWindow.opened()
+    window = MainWindow()
+    window.resize(1280, 720)
+    window.show()
     bench = window.bench
     bench.solving.live = False
     bench.document.open(market)

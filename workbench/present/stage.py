@@ -22,6 +22,7 @@ from workbench.widgets.text import Label, scaled
 _WITH_RESULT = ("prices", "graph", "lots")
 """The other views need the whole screen, or would give away the end of an auction."""
 _WITH_ROUNDS = ("rounds", "prices")
+_WATCHED = (QEvent.Type.Show, QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
 _KEEP = "Keep them"
 
 
@@ -34,7 +35,7 @@ class Stage(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowModality(Qt.WindowModality.WindowModal)
         self.setWindowTitle("Presentation")
-        self.setFont(scaled(window.font(), min(2.2, max(1.3, window.screen().size().height() / 600))))
+        self.setFont(scaled(window.font(), min(2.4, max(1.4, window.screen().size().height() / 540))))
         self._home, self.bench = home, Bench(self)
         self._slides = home.market.workspace.views or add_view(home.market, tab, state, "").workspace.views
         self.index = 0
@@ -63,6 +64,8 @@ class Stage(QWidget):
         footer = row((self.title, 1), self.place, *map(tool_button, buttons), spacing=10)
         self.setLayout(column(self.caption, (row((self._stack, 7), (self.results, 3)), 1), footer, margin=18))
         self.title.setMinimumWidth(1)
+        self.results.setFont(self.font())
+        self.setFocus()
         self.bench.solving.changed.connect(self._show_place)
         self.bench.selection.changed.connect(self._show_place)
         self.bench.document.open(viewed(home.market, self._slides[0]))
@@ -87,12 +90,16 @@ class Stage(QWidget):
             self._show(self._slides[index], at_end=at_end)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if not (isinstance(event, QKeyEvent) and isinstance(watched, QWidget) and watched.window() is self):
+        kind = event.type()
+        if not (kind in _WATCHED and isinstance(watched, QWidget) and watched.window() is self):
             return False
-        if not (command := self._keys.get(event.key())):
+        if kind == QEvent.Type.Show and not watched.testAttribute(Qt.WidgetAttribute.WA_SetFont):
+            # Under a style sheet, a widget does not take the font of the parent that it is given.
+            watched.setFont(self.font())
+        if not (isinstance(event, QKeyEvent) and (command := self._keys.get(event.key()))):
             return False
         event.accept()
-        if event.type() == QEvent.Type.KeyPress:
+        if kind == QEvent.Type.KeyPress:
             command()
         return True
 
@@ -117,6 +124,7 @@ class Stage(QWidget):
         if tab not in self._views:
             self._views[tab] = make_view(tab, self.bench)
             self._stack.addWidget(self._views[tab])
+            self._views[tab].setFont(self.font())
             self._views[tab].present()
         self.bench.document.undo_stack.clear()
         self.bench.selection.pick(bidder=None, package=None, round=None if at_end else 0)

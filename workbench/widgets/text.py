@@ -51,9 +51,9 @@ class Label(QLabel):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        # A font that was set no longer follows the parent's, which is larger in a presentation.
-        if self._size != 1 and (parent := self.parentWidget()):
-            self.setFont(scaled(parent.font(), self._size, bold=self.font().bold()))
+        # A font that was set no longer follows the window's, which is larger in a presentation.
+        if self._size != 1:
+            self.setFont(scaled(self.window().font(), self._size, bold=self.font().bold()))
 
 
 def button(text: str, act: Callable[[], object], role: str = "", icon_name: str = "") -> QPushButton:

@@ -70,7 +70,9 @@ class MainWindow(QMainWindow):
         geometry = QSettings().value("geometry")
         if not (isinstance(geometry, QByteArray) and window.restoreGeometry(geometry)):
             room = window.screen().availableSize()
-            window.resize(min(1440, room.width()), min(860, room.height()))
+            window.resize(min(1440, room.width() - 40), min(860, room.height() - 60))
+            if room.height() < 920:
+                window.setWindowState(Qt.WindowState.WindowMaximized)
         window.show()
         return window
 

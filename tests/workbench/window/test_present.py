@@ -1,4 +1,4 @@
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import QLabel, QLineEdit
 
 import solvers
 from solvers.market.workspace import SavedView
@@ -62,6 +62,8 @@ def test_the_arrow_keys_step_through_rounds_and_views(window):
     stage = present(window)
     assert stage.isFullScreen()
     assert stage.caption.font().pointSizeF() > 1.5 * window.font().pointSizeF()
+    shown = [widget for widget in stage.findChildren(QLabel) if widget.isVisible()]
+    assert min(label.font().pointSizeF() for label in shown) > 1.2 * window.font().pointSizeF()
 
     press("Right", "Right", "Right", "Right")
     assert "Round 5 of 5" in stage.place.text()
