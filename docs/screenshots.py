@@ -71,7 +71,9 @@ def draw_thumbnail(name: str, *, dark: bool) -> None:
     image.fill(colours().surface)
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        painter.drawPixmap(image.rect(), picture.grab())
+        painter.drawPixmap(
+            image.rect(), picture.grab(picture.rect().adjusted(2, 2, -2, -2))
+        )  # Less its frame.
     image.save(str(example(name).thumbnail(dark=dark)))
     window.close()
 

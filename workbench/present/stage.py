@@ -62,7 +62,7 @@ class Stage(QWidget):
             action(self, "Leave (Esc)", self.close, "close"),
         )
         footer = row((self.title, 1), self.place, *map(tool_button, buttons), spacing=10)
-        self.setLayout(column(self.caption, (row((self._stack, 7), (self.results, 3)), 1), footer, margin=18))
+        self.setLayout(column(self.caption, (row((self._stack, 2), (self.results, 1)), 1), footer, margin=18))
         self.title.setMinimumWidth(1)
         self.results.setFont(self.font())
         self.setFocus()

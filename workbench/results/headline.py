@@ -24,7 +24,7 @@ class Headline(QWidget):
         self.prices, self.seller = Label(wrap=True), Label(role="muted", wrap=True)
         card = QFrame()
         card.setProperty("role", "card")
-        self._figures = row(*self.totals)
+        self._figures = row(*self.totals, spacing=12)
         card.setLayout(column(self._figures, self.prices, self.seller, margin=10))
         self.setLayout(column(row(column(self._sign, None), (self.verdict, 1), spacing=8), card, spacing=10))
 

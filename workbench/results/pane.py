@@ -30,14 +30,14 @@ class ResultsPane(Pane):
     keeps_pace = True
 
     def __init__(self, bench: Bench, *, brief: bool = False) -> None:
-        """`brief` is for an audience: the headline and the allocation, and nothing that leads elsewhere."""
+        """`brief` is for an audience: fewer columns, and nothing that leads elsewhere."""
         super().__init__(bench)
         self._brief = brief
         self.method, self.staleness = Label(role="muted"), Label(role="warning")
         self.method.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.obstacle, self.warning = Notice(narrow=True), Notice(narrow=True)
         self.headline = Headline()
-        self.allocation, self.prices = Allocation(bench), Prices(bench)
+        self.allocation, self.prices = Allocation(bench, brief=brief), Prices(bench)
         self.checks, self.explanations = Checks(bench), Explanations(bench)
         self.tabs = QTabWidget()
         self.tabs.tabBar().setAccessibleName("Parts of the result")

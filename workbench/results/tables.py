@@ -1,5 +1,8 @@
 """The result in full: who wins what, the prices and the checks."""
 
+from dataclasses import replace
+from operator import itemgetter
+
 from PySide6.QtWidgets import QWidget
 
 from solvers import summary
@@ -49,16 +52,20 @@ class ResultPage(Pane):
 
 
 class Allocation(ResultPage):
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: Bench, *, brief: bool) -> None:
+        """`brief` leaves out the bidders' values and gains."""
         super().__init__(bench)
+        self._left_out = ("Value", "Gain") if brief else ()
         self.sheet = TableSheet("Allocation", wrap=True)
         self.sheet.rows_picked.connect(self._pick)
         self.setLayout(column(self.sheet))
 
     def show_outcome(self, market: Market, outcome: Outcome) -> None:
-        self.sheet.show_table(
-            summary.allocation_table(market, outcome), market, colours().nth, _ALLOCATION_TIPS
-        )
+        table = summary.allocation_table(market, outcome)
+        kept = [at for at, title in enumerate(table.columns) if title not in self._left_out]
+        pick = itemgetter(*kept)
+        table = replace(table, columns=pick(table.columns), rows=tuple(map(pick, table.rows)))
+        self.sheet.show_table(table, market, colours().nth, pick(_ALLOCATION_TIPS))
 
     def show_selection(self, outcome: Outcome) -> None:
         bidder = self.bench.selection.picked.bidder
