@@ -20,6 +20,15 @@ def caption(text: str) -> str:
     return text.replace("&", "&&")
 
 
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, this leaves the names within it alone."""
+    return text[:1].upper() + text[1:]
+
+
+def sentence(text: str) -> str:
+    return capitalised(text.removesuffix(".")) + "."
+
+
 def set_role(widget: QWidget, role: str) -> None:
     """Give the widget one of the looks in the style sheet."""
     if widget.property("role") != role:

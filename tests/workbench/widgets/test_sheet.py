@@ -1,7 +1,8 @@
 from fractions import Fraction
 
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 from solvers.market import Market
@@ -139,3 +140,28 @@ def test_a_table_is_saved_with_formulas_as_text(show, answers, tmp_path):
     answers.append(tmp_path / "bids.csv")
     sheet.commands["export"].trigger()
     assert (tmp_path / "bids.csv").read_text() == 'Bidder,Value\n"\'=SUM(1,2)",2.1\n'
+
+
+def test_keys_typed_while_the_window_is_busy_land_in_their_own_cells(sheet):
+    sheet.go_to(0, 1)
+    for key in ("3", Qt.Key.Key_Return, "5", Qt.Key.Key_Return):
+        QTest.keyClick(QApplication.focusWidget(), key)
+    assert rows(sheet) == [["pear", "3"], ["apple", "5"], ["fig", "2,500"]]
+
+
+def test_enter_after_tab_starts_the_next_row_where_this_one_began(sheet):
+    sheet.go_to(3)
+    type_text("kiwi\t4\nlime\t6\n")
+    assert rows(sheet)[3:] == [["kiwi", "4"], ["lime", "6"]]
+
+
+def test_text_is_not_cut_short_in_a_table_that_scrolls_anyway(show):
+    sheet = show(TableSheet("Rounds"), 300, 200)
+    sheet.show_table(Table("", tuple("ABCDEFGH"), (("nothing or A + B",) * 8,)), Market())
+    assert sheet.grid.columnWidth(0) > sheet.fontMetrics().horizontalAdvance("nothing or A + B")
+
+
+def test_estimates_and_shares_line_up_as_numbers_do(show):
+    sheet = show(TableSheet("Means"))
+    sheet.show_table(Table("", ("Wins", "Revenue", "Solved"), (("2 A", "29,282 ± 540", "96.5%"),)), Market())
+    assert [head.number for head in sheet.model.heads] == [False, True, True]

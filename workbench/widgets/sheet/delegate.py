@@ -1,9 +1,12 @@
 """The editor of one cell."""
 
-from PySide6.QtCore import QAbstractItemModel, Qt
+from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from workbench.widgets.sheet.model import Index, SheetModel
+
+ENTER = Qt.Key.Key_Return, Qt.Key.Key_Enter
 
 
 class CellDelegate(QStyledItemDelegate):
@@ -46,6 +49,15 @@ class CellDelegate(QStyledItemDelegate):
             self.refused = not self._model.commit({(index.row(), index.column()): text.strip()})
             if not self.refused:
                 editor.setProperty("original", text)
+
+    def eventFilter(self, editor: QObject, event: QEvent) -> bool:
+        # Qt queues Enter behind the keys that are waiting, so in a busy window 3, Enter, 5 would enter 35.
+        pressed = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and event.key()
+        if pressed in ENTER and isinstance(editor, QLineEdit):
+            self.commitData.emit(editor)
+            self.closeEditor.emit(editor, QStyledItemDelegate.EndEditHint.SubmitModelCache)
+            return True
+        return super().eventFilter(editor, event)
 
     def _picked(self) -> None:
         editor = self.sender()

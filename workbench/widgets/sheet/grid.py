@@ -4,13 +4,15 @@ from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QLineEdit, QTableView, QWidget
 
-from workbench.widgets.sheet.delegate import CellDelegate
-from workbench.widgets.sheet.model import SheetModel
+from workbench.widgets.sheet.delegate import ENTER, CellDelegate
+from workbench.widgets.sheet.model import Index, SheetModel
 
 _Hint = QAbstractItemDelegate.EndEditHint
 _SAMPLE = 40
 """Columns are as wide as this many rows need."""
 _MOST_WRAPPED = 300
+_LONGEST = 9
+"""In heights of a line."""
 
 
 class Grid(QTableView):
@@ -21,6 +23,8 @@ class Grid(QTableView):
         super().__init__()
         self._model, self._wrap, self._most_rows = model, wrap, most_rows
         self._by_hand = self._fitting = False
+        self._run: tuple[int, int] | None = None
+        """The row and column at which the user began to type across a row with Tab."""
         self._delegate = CellDelegate(model, self)
         self.setModel(model)
         self.setItemDelegate(self._delegate)
@@ -76,16 +80,29 @@ class Grid(QTableView):
         rows = range(0, model.size, 1 + model.size // max(4, min(_SAMPLE, 400 // (len(model.heads) or 1))))
         needs, floors = [], []
         for column, head in enumerate(model.heads):
-            texts = [model.text(row, column) for row in rows]
+            texts = [model.indent(column) + model.text(row, column) for row in rows]
             title = metrics.horizontalAdvance(model.headerData(column, Qt.Orientation.Horizontal)) + 14
             dot = 22 if not column and rows and model.colour(model.source_row(0)) else 0
             cells = max(map(metrics.horizontalAdvance, texts), default=0) + 12 + dot
             needs.append(max(title, cells, 3 * metrics.height() if head.editable else 0))
             # A number is never cut short. Text may be, or wraps.
-            floors.append(
-                needs[-1] if head.number else min(needs[-1], max(title, 4 * metrics.height() + dot))
-            )
-        return _share(needs, floors, [not head.number for head in model.heads], self.viewport().width())
+            least = max(title, dot + self._least_width(texts, naming=not column))
+            floors.append(needs[-1] if head.number else min(needs[-1], least))
+        room = self.viewport().width()
+        if sum(floors) > room and not self._wrap:
+            # It scrolls whatever is done, so only a very long text is worth cutting.
+            longest = _LONGEST * metrics.height()
+            floors = [max(floor, min(need, longest)) for need, floor in zip(needs, floors, strict=True)]
+        return _share(needs, floors, [not head.number for head in model.heads], room)
+
+    def _least_width(self, texts: list[str], *, naming: bool) -> int:
+        """A bundle wraps between its goods, and the names of a result's rows must tell them apart."""
+        metrics = self.fontMetrics()
+        if not self._wrap:
+            return (7 if naming and not self.editable else 4) * metrics.height()
+        terms = (f"{term} +" for text in texts if " + " in text for term in text.split(" + ")[:3])
+        widest = max(map(metrics.horizontalAdvance, terms), default=0) + 12
+        return max(4 * metrics.height(), min(widest, 6 * metrics.height()))
 
     def _column_resized(self) -> None:
         self._by_hand = self._by_hand or (not self._fitting and self.horizontalHeader().underMouse())
@@ -107,7 +124,7 @@ class Grid(QTableView):
             self.fit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        entering = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        entering = event.key() in ENTER
         current = self.currentIndex()
         if entering and self.state() != QTableView.State.EditingState and current.isValid():
             if self._model.heads[current.column()].editable:
@@ -133,7 +150,19 @@ class Grid(QTableView):
                 editor.selectAll()
             return
         super().closeEditor(editor, _Hint.NoHint)
-        move = QTableView.CursorAction
+        self._move_on(hint)
+
+    def currentChanged(self, current: Index, previous: Index) -> None:
+        super().currentChanged(current, previous)
+        self._run = None
+
+    def _move_on(self, hint: _Hint) -> None:
+        """As in a spreadsheet, Enter after a run of Tabs goes beneath the cell at which the run began."""
+        here, move = self.currentIndex(), QTableView.CursorAction
+        row, column = self._run or (here.row(), here.column())
+        if hint == _Hint.SubmitModelCache and self._run and row + 1 < self._model.rowCount():
+            self.setCurrentIndex(self._model.index(row + 1, column))
+            return
         moves = {
             _Hint.SubmitModelCache: move.MoveDown,
             _Hint.EditNextItem: move.MoveNext,
@@ -143,6 +172,8 @@ class Grid(QTableView):
             self.setCurrentIndex(self.moveCursor(moves[hint], Qt.KeyboardModifier.NoModifier))
             if self._model.heads[self.currentIndex().column()].editable:
                 break
+        if hint == _Hint.EditNextItem and self.currentIndex().row() == row:
+            self._run = row, column
 
 
 def _share(needs: list[int], floors: list[int], elastic: list[bool], room: int) -> list[int]:

@@ -151,6 +151,15 @@ class SheetModel(QAbstractTableModel):
         value = self.value(shown, column)
         return show_money(value) if isinstance(value, int | Fraction) else str(value or "")
 
+    def indent(self, column: int) -> str:
+        """Where no grid line parts them, a price of 2 beside the bundle "A + B" would read as "2 A + B"."""
+        if not 0 < column < len(self.heads):
+            return ""
+        before, head = self.heads[column - 1 : column + 1]
+        return (
+            "\N{EM SPACE}" if before.number and not (head.number or before.editable or head.editable) else ""
+        )
+
     def everything(self) -> Iterator[list[Cell]]:
         """The titles, then each row as sorted."""
         yield [head.title for head in self.heads]
@@ -194,7 +203,7 @@ class SheetModel(QAbstractTableModel):
         head = self.heads[section] if section < len(self.heads) else Column("")
         if role == _DISPLAY:
             arrow = self.sorted_by and self.sorted_by[0] == section and " ▴▾"[1 + self.sorted_by[1]]
-            return f"{head.title} {arrow}" if arrow else head.title
+            return self.indent(section) + (f"{head.title} {arrow}" if arrow else head.title)
         if role == _TOOLTIP:
             return tip(head.tip or head.title)
         return (_RIGHT if head.number else _LEFT) if role == _ALIGNMENT else None
@@ -211,7 +220,7 @@ class SheetModel(QAbstractTableModel):
                 return self.new_row
             return QColor(colours().muted) if role == _FOREGROUND else None
         if role == _DISPLAY:
-            return self.text(shown, column)
+            return self.indent(column) + self.text(shown, column)
         if role == _EDIT:
             value = self.value(shown, column)
             return format_money(value) if isinstance(value, int | Fraction) else value

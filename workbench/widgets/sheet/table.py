@@ -1,5 +1,6 @@
 """A sheet that shows a `Table` as it is."""
 
+import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
@@ -10,6 +11,12 @@ from workbench.widgets.sheet.model import Column, SheetModel
 from workbench.widgets.sheet.view import Sheet
 
 RowColour = Callable[[int], str | None]
+
+_WORDED_FIGURE = re.compile(r"[−+]?[\d,.]+(%| ± [\d,.]+%?)")
+
+
+def _is_figure(cell: Cell) -> bool:
+    return bool(_WORDED_FIGURE.fullmatch(cell)) if isinstance(cell, str) else isinstance(cell, int | Fraction)
 
 
 class _TableModel(SheetModel):
@@ -26,7 +33,7 @@ class _TableModel(SheetModel):
         return [
             Column(
                 title,
-                any(isinstance(row[column], int | Fraction) for row in sample),
+                any(_is_figure(row[column]) for row in sample),
                 tip=self.tips[column] if self.tips else "",
             )
             for column, title in enumerate(self.table.columns)

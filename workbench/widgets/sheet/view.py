@@ -13,7 +13,7 @@ from workbench.widgets.dialogs import ask_save_path
 from workbench.widgets.layouts import column
 from workbench.widgets.sheet.grid import Grid
 from workbench.widgets.sheet.model import SheetModel
-from workbench.widgets.text import Label
+from workbench.widgets.text import Label, capitalised
 
 _Key = QKeySequence.StandardKey
 
@@ -208,7 +208,7 @@ class Sheet(QWidget):
             self._refuse(str(error))
 
     def _refuse(self, reason: str) -> None:
-        self.refusal.setText(reason[:1].upper() + reason[1:])
+        self.refusal.setText(capitalised(reason))
         self.refusal.show()
 
     def _sweep(self) -> None:
