@@ -6,7 +6,7 @@ from solvers.market import Market
 from solvers.market.languages import Valuation
 from solvers.market.package_conversion import to_packages
 
-CONVERSIONS = {"packages": "a package table", "dots": "dot bids"}
+CONVERSIONS = {"packages": "a package table", "dots": "product-mix bids"}
 """The languages that a bidder can be put into, as a sentence names them."""
 
 

@@ -13,17 +13,13 @@ from solvers.market.problem import Path
 from solvers.money import format_money
 from workbench.state.bench import Bench
 from workbench.widgets.layouts import column, row
-from workbench.widgets.text import Label, set_role, tip
-
-
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
+from workbench.widgets.text import Label, capitalised, set_role, tip
 
 
 def show_problem(label: Label, problem: Problem | None) -> None:
     """The problem's cause in the label, which is hidden if there is none."""
     if problem:
-        label.setText(sentence(problem.cause))
+        label.setText(capitalised(problem.cause))
         set_role(label, "bad" if problem.blocking else "warning")
     label.setVisible(problem is not None)
 

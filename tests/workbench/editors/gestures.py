@@ -24,8 +24,19 @@ def drag(widget, start, end, modifier=PLAIN):
 
 def drag_step(chart, unit, start, end):
     """Drags the step over a unit, counted from 1, from one amount to another."""
-    points = (chart.getViewBox().mapViewToScene(QPointF(unit - 0.5, amount)) for amount in (start, end))
-    drag(chart.viewport(), *map(chart.mapFromScene, points))
+    drag(chart.viewport(), over_unit(chart, unit, start), over_unit(chart, unit, end))
+
+
+def over_unit(chart, unit, amount):
+    return chart.mapFromScene(chart.getViewBox().mapViewToScene(QPointF(unit - 0.5, amount)))
+
+
+def undo_while_dragging(bench, chart, unit, start, middle, end, undos=1):
+    hold_and_move(chart.viewport(), over_unit(chart, unit, start), over_unit(chart, unit, middle))
+    for _ in range(undos):
+        bench.document.undo_stack.undo()
+    QTest.mouseMove(chart.viewport(), over_unit(chart, unit, end))
+    QTest.mouseRelease(chart.viewport(), LEFT, PLAIN, over_unit(chart, unit, end))
 
 
 def key_of(canvas, title):

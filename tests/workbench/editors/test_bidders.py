@@ -79,7 +79,7 @@ def test_changing_the_language_never_throws_bids_away(bench, panel_on):
     assert bench.market.bidders[0].valuation == Units()
 
 
-@pytest.mark.parametrize(("title", "kind"), [("a package table", Packages), ("dot bids", Dots)])
+@pytest.mark.parametrize(("title", "kind"), [("a package table", Packages), ("product-mix bids", Dots)])
 def test_conversion_keeps_every_value(bench, panel_on, title, kind):
     page = panel_on(start := case("mixed-languages"), 1).bidders
     command(page, f"Convert bidder to {title}")
@@ -94,7 +94,7 @@ def test_conversion_keeps_every_value(bench, panel_on, title, kind):
     [
         (market("ABCDEFGHIJKLM", Units((Fraction(1),))), "a package table", "too many"),
         (market("A", Units((Fraction(-1),))), "a package table", "a value cannot be negative"),
-        (market("AB", packages({"AB": 1})), "dot bids", "substitutes"),
+        (market("AB", packages({"AB": 1})), "product-mix bids", "substitutes"),
         (case("reports-stuck"), "a package table", "not linear in money"),
     ],
 )

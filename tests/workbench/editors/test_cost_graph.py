@@ -86,7 +86,7 @@ def test_selecting_a_package_shows_its_costs_and_lights_what_it_reaches(bench, g
     view = graph_on(case("linked-packages"))
     click(view.canvas, middle(view.canvas, "A + B + C"))
     assert titles(view.canvas, view.canvas.lit) == {"A + B + C", "A + B", "A", "B", "C"}
-    assert "Sold alone it costs 2." in words(view) and bench.selection.picked.package == bundle("ABC")
+    assert "One alone costs 2." in words(view) and bench.selection.picked.package == bundle("ABC")
     bench.selection.pick(package=bundle("AB"))
     assert rows(view.inspector.costs.sheet) == [["1", "0"], ["1", "5"], ["1", "9"]]
 

@@ -8,7 +8,16 @@ from solvers.market.languages import Additive, Assignment, Matroid, Packages, Un
 from solvers.market.languages.assignment import Limit, Variable
 from solvers.market.languages.matroid import Graphic, Group, Partition, Uniform
 from tests.markets import bundle, case, market, packages
-from tests.workbench.editors.gestures import command, drag, drag_step, mark, middle, on_line, paste
+from tests.workbench.editors.gestures import (
+    command,
+    drag,
+    drag_step,
+    mark,
+    middle,
+    on_line,
+    paste,
+    undo_while_dragging,
+)
 from tests.workbench.user import click, click_cell, named, press, rows, settle, type_text, words
 
 
@@ -85,6 +94,13 @@ def test_a_marginal_value_is_dragged(bench, form_on):
     form = form_on(market("A", units(8, 4)))
     drag_step(form.chart, 2, 4, 6)
     assert form.bids == units(8, 6) and bench.document.undo_stack.count() == 1
+
+
+def test_a_drag_does_not_bring_back_a_unit_that_an_undo_took_away(bench, form_on):
+    form = form_on(start := market("A", units(8)))
+    bench.document.edit("add a unit", market("A", units(8, 4)))
+    undo_while_dragging(bench, form.chart, 2, 4, 6, 2, undos=2)
+    assert bench.market == start
 
 
 def test_a_long_run_is_dragged_whole_even_past_its_neighbour(form_on):

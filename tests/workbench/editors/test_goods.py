@@ -2,7 +2,7 @@ from PySide6.QtWidgets import QApplication
 
 from solvers.market import Cost, Market, Step
 from tests.markets import bundle, case, cost, market, packages
-from tests.workbench.editors.gestures import command, drag_step, mark, paste
+from tests.workbench.editors.gestures import command, drag_step, mark, paste, undo_while_dragging
 from tests.workbench.user import click, click_cell, named, press, rows, settle, type_text, words
 
 
@@ -93,6 +93,21 @@ def test_dragging_a_step_is_one_undo_step_and_stops_at_its_neighbour(bench, pane
     assert bench.market.goods[0].cost == cost([1, 2, 6]) and bench.document.undo_stack.count() == 1
     drag_step(page.costs.chart, 1, 1, 5)
     assert bench.market.goods[0].cost == cost([2, 2, 6])
+
+
+def test_a_drag_goes_on_after_an_undo_as_one_new_step(bench, panel_on):
+    page = goods_on(panel_on, start := market("AAA", costs={"A": [1, 4, 6]}))
+    undo_while_dragging(bench, page.costs.chart, 2, 4, 2, 5)
+    assert bench.market.goods[0].cost == cost([1, 5, 6])
+    bench.document.undo_stack.undo()
+    assert bench.market == start
+
+
+def test_a_drag_ends_when_an_undo_takes_its_step_away(bench, panel_on):
+    page = goods_on(panel_on, start := market("AA", costs={"A": [1, 4]}))
+    bench.document.edit("add a step", market("AAA", costs={"A": [1, 4, 6]}))
+    undo_while_dragging(bench, page.costs.chart, 3, 6, 5, 4, undos=2)
+    assert bench.market == start
 
 
 def test_capacity_is_set_refused_and_cleared(bench, panel_on):

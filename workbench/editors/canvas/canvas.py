@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 from workbench.editors.canvas.drawing import Drawing, Key
 from workbench.editors.canvas.painting import Artist
 from workbench.editors.canvas.viewport import Viewport
-from workbench.widgets.text import Label
+from workbench.widgets.text import Label, capitalised
 from workbench.widgets.theme import colours, wash
 
 _Modifier = Qt.KeyboardModifier
@@ -87,7 +87,7 @@ class Canvas(Viewport):
     def refuse(self, reason: str, near: QPointF | None = None) -> None:
         """Say why something cannot be done, until the next click or key."""
         label = self.refusal
-        label.setText(reason[:1].upper() + reason[1:])
+        label.setText(capitalised(reason))
         width = min(self.width() - 12, 320, label.fontMetrics().horizontalAdvance(label.text()) + 30)
         label.resize(width, label.heightForWidth(width))
         spot = QPoint((self.width() - width) // 2, 6) if near is None else near.toPoint() + QPoint(14, 18)

@@ -15,11 +15,10 @@ from solvers.market.dot_lists.minimum import Want, at_least
 from solvers.market.languages import Dots
 from solvers.money import ZERO, format_money, parse_money, parse_whole
 from solvers.outcome import Cell, Table
-from workbench.editors.fields import sentence
 from workbench.editors.rows import at_cell, money, whole
 from workbench.widgets.layouts import Part, column, row
 from workbench.widgets.sheet import Changes, Column, Sheet, SheetModel, TableSheet
-from workbench.widgets.text import Label, button, tip
+from workbench.widgets.text import Label, button, sentence, tip
 
 _Number = TypeVar("_Number")
 _MOST_BIDS = 1_000_000
@@ -66,7 +65,7 @@ class BidWriter(QDialog):
             self._verify()
             self.refusal.clear()
         except InputError as error:
-            self.refusal.setText(sentence(f"{error}."))
+            self.refusal.setText(sentence(str(error)))
         self._add.setEnabled(not self.refusal.text())
 
 

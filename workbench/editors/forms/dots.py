@@ -12,7 +12,6 @@ from solvers.market.languages import Dots
 from solvers.market.problem import Path
 from solvers.mechanisms.wording import counted, listed
 from solvers.outcome import Cell, Outcome
-from workbench.editors.fields import sentence
 from workbench.editors.forms.base import BidderForm
 from workbench.editors.forms.dot_writers import BidWriter, MinimumWriter, RandomWriter
 from workbench.editors.rows import at_cell, money, step_name, whole
@@ -20,7 +19,7 @@ from workbench.state.bench import Bench
 from workbench.widgets.actions import action, tool_button
 from workbench.widgets.layouts import column, row
 from workbench.widgets.sheet import Changes, Column, Sheet, SheetModel
-from workbench.widgets.text import Label, set_role, tip
+from workbench.widgets.text import Label, capitalised, set_role, tip
 from workbench.widgets.theme import colours
 
 _MEANING = "Each bid buys whichever good is the best value at the auction's prices."
@@ -169,7 +168,7 @@ class DotsForm(BidderForm[Dots]):
             self._picked = rows
             self.sheet.select_rows(rows)
         if problem := self.problem_at("bids"):
-            text = f"{sentence(problem.place.rpartition(', ')[2])}: {problem.cause}."
+            text = f"{capitalised(problem.place.rpartition(', ')[2])}: {problem.cause}."
             self.meaning.setText(text.partition(". ")[0].rstrip(".") + ".")
             self.meaning.setToolTip(tip(text))
             set_role(self.meaning, "bad" if problem.blocking else "warning")

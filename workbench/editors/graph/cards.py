@@ -14,8 +14,8 @@ from solvers.money import show_money
 from solvers.outcome import Outcome
 from workbench.editors.canvas.drawing import Card, Drawing, Line, Mark
 from workbench.editors.canvas.painting import ROW_HEIGHT, TITLE_SIZE
-from workbench.editors.fields import sentence
 from workbench.widgets.figure import figure_font
+from workbench.widgets.text import capitalised, sentence
 
 _MOST_GUESTS = 7
 """How many packages outside the graph are drawn for escaping a cost. The list beneath has them all."""
@@ -89,7 +89,7 @@ def draw_graph(
         result = [f"{use.copies:,} sold"] if use and graph.market.packaging else []
         if bundle in prices:
             result.append(f"{'at' if result else 'price'} {show_money(prices[bundle])}")
-        notes = [f"{sentence(problem.cause)}."] if problem else []
+        notes = [sentence(problem.cause)] if problem else []
         notes += [escape_words(graph, escaping[bundle])] if bundle in escaping else []
         cards[place] = Card(
             positions[place],
@@ -100,7 +100,7 @@ def draw_graph(
             min(1, use.steps / limit) if use and limit else None,
             "ghost" if vertex is None else "filled" if isinstance(vertex, Good) else "plain",
             _mark(problem) or ("warning" if notes else ""),
-            "\n".join(filter(None, [titles[place], *map(sentence, facts), " ".join(result), *notes])),
+            "\n".join(filter(None, [titles[place], *map(capitalised, facts), " ".join(result), *notes])),
             movable=vertex is not None,
             joins=isinstance(vertex, Node),
         )

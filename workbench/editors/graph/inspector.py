@@ -75,12 +75,12 @@ class Inspector(QWidget):
     def _summary(self) -> str:
         graph, place = self._graph, self._place
         if not isinstance(graph.vertices[place], Node):
-            return "Every unit takes one step, whether it is sold alone or in a package."
+            return "Every unit bears this cost, whether it is sold alone or in a package."
         bundle, cap = graph.bundles[place], graph.limit(place)
         reached = [graph.name(other) for other in graph.reached(bundle) if other != place]
         alone = show_money(graph.seller.stand_alone_cost(bundle))
-        limit = "" if cap is None else f" Nothing is sold past step {cap:,}."
-        return f"A copy takes a step here and at {listed(reached, 5)}. Sold alone it costs {alone}.{limit}"
+        limit = "" if cap is None else f" At most {cap:,} can be sold."
+        return f"Each copy bears this cost and that of {listed(reached, 5)}. One alone costs {alone}.{limit}"
 
     def _change_package(self, text: str) -> None:
         market = self._bench.market

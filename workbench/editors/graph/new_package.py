@@ -13,10 +13,9 @@ from solvers.market.graph_edits import add_package, placed
 from solvers.market.model import Position
 from solvers.market.problem import Path
 from workbench.editors.bundle_entry import BundleEntry
-from workbench.editors.fields import sentence
 from workbench.state.bench import Bench
 from workbench.widgets.layouts import column, row
-from workbench.widgets.text import Label, button
+from workbench.widgets.text import Label, button, capitalised
 
 
 class NewPackage(QWidget):
@@ -65,7 +64,7 @@ class NewPackage(QWidget):
                 placed(market, self._others) if self._position else market, package, self._position
             )
         except InputError as error:
-            self.refusal.setText(sentence(str(error)))
+            self.refusal.setText(capitalised(str(error)))
             self.refusal.show()
             return
         self.dismiss()

@@ -16,7 +16,7 @@ from workbench.widgets.sheet import Column, Sheet
 from workbench.widgets.text import Label, button, tip
 
 _MEANING = (
-    "Selling a package takes one cost step at the package and at everything that its arrows lead to. "
+    "A package bears its own cost and that of everything that its arrows lead to, one cost step of each. "
     "Select a box to edit its costs and see what it reaches."
 )
 _BEGINNING = (

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtGui import QAction
 
-from solvers.mechanisms.registry import find, refusal
+from solvers.mechanisms.registry import find
 from workbench.results.standing import Standing, standing
 from workbench.state.bench import Bench
 from workbench.views.base import View
@@ -16,7 +16,7 @@ from workbench.widgets.figure import Figure, export_actions
 from workbench.widgets.layouts import boxed, column, scrolling
 from workbench.widgets.notice import Notice
 from workbench.widgets.sheet import TableSheet
-from workbench.widgets.text import Label
+from workbench.widgets.text import Label, sentence
 from workbench.widgets.theme import colours
 
 _PURPOSE = "This tab shows how the goods are tied into lots that clear the market, and who wins each."
@@ -74,8 +74,10 @@ class LotsView(View):
             return Standing("No lots yet", f"{_PURPOSE} First add goods and bidders on the left.")
         if bench.solving.question.mechanism == "bundling":
             return standing(bench) or Standing("There are no lots", f"{_PURPOSE} Nothing was sold.")
-        if reason := refusal(find("bundling"), bench.market):
-            return Standing("Bundling does not apply", f"{_PURPOSE} {reason}")
+        if reason := find("bundling").why_not(bench.market):
+            return Standing(
+                "Bundling does not apply", f"{_PURPOSE} {sentence(reason.partition('; use ')[0])}"
+            )
         offer = "Bundle the goods", partial(bench.solving.show, "bundling", {})
         return Standing("This mechanism makes no lots", _PURPOSE, offer)
 
