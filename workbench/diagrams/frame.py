@@ -1,5 +1,6 @@
 """Where prices lie on the screen or the page."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,6 +47,10 @@ class Frame:
 
     def corners(self, polygon: Polygon) -> Floats:
         return self.pixels([rough(corner) for corner in polygon])
+
+    def all_corners(self, polygons: Sequence[Polygon]) -> list[Floats]:
+        pixels = self.corners([corner for polygon in polygons for corner in polygon])
+        return np.split(pixels, np.cumsum([len(polygon) for polygon in polygons], dtype=int))[:-1]
 
     def holds(self, pixels: Floats) -> NDArray[np.bool_]:
         x, y, box = pixels[:, 0], pixels[:, 1], self.box.adjusted(-1, -1, 1, 1)

@@ -47,14 +47,18 @@ class PlaneArt:
 
     def paint(self) -> None:
         chart, frame, brush = self._chart, self._frame, self._brush
-        shapes = [(region, frame.corners(region.corners)) for region in chart.regions or ()]
+        regions = chart.regions or []
+        shapes = list(zip(regions, frame.all_corners([region.corners for region in regions]), strict=True))
         brush.painter.save()
         brush.painter.setClipRect(frame.box.adjusted(-1, -1, 1, 1))
-        most = np.array([region.units for region, _ in shapes], float).reshape(-1, 2).max(axis=0, initial=2)
-        brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        for region, corners in shapes:
-            shade = tint(self._colours, *np.clip(np.array(region.units, float) / most, 0, 1))
-            brush.ink(None, fill=shade).drawPolygon(outline(corners))
+        units = np.array([region.units for region in regions], float).reshape(-1, 2)
+        shares = np.clip(units / units.max(axis=0, initial=2), 0, 1).tolist()
+        # Too many lines to colour one by one are drawn as the regions' grey edges.
+        crowded = len(chart.strokes.owners) > _MOST_STROKES
+        edge = mix(self._colours.surface, self._colours.muted, 0.5) if crowded else None
+        brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing, crowded and bool(regions))
+        for (_, corners), share in zip(shapes, shares, strict=True):
+            brush.ink(edge, fill=tint(self._colours, *share)).drawPolygon(outline(corners))
         for axis, bands in list(enumerate(chart.bands))[::-1]:
             self._shade(axis, bands)
         self._costs()
@@ -156,10 +160,6 @@ class PlaneArt:
         own = owners == (-1 if self._look.bidder is None else self._look.bidder)
         if chart.regions is None or len(own) > _MOST_STROKES:
             shown = (own if own.sum() <= _MOST_OWN_STROKES else own & False) | (weights < 0)
-            for region in chart.regions or ():
-                brush.ink(mix(colours.surface, colours.muted, 0.55)).drawPolygon(
-                    outline(self._frame.corners(region.corners))
-                )
         else:
             shown = np.ones(len(own), bool)
         widths = np.interp(

@@ -1,6 +1,6 @@
 """Writes its demand in each region that has room for it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSizeF
@@ -21,24 +21,25 @@ _SHARES = np.array([(across, up) for across in np.linspace(0.1, 0.9, 9) for up i
 
 def label_regions(brush: Brush, chart: PlaneChart, shapes: Sequence[tuple[Region, Floats]]) -> None:
     """If names would fit too few regions, all get the bare pair of quantities, and a key says so."""
-    least = 2 * brush.line_height**2
-    roomy = sorted((shape for shape in shapes if _area(shape[1]) > least), key=lambda shape: -_area(shape[1]))
-    roomy = roomy[:_MOST_LABELS]
-    named = [list(_wordings(chart, region)) for region, _ in roomy]
-    bare = [[[", ".join(map(show_money, region.units))]] for region, _ in roomy]
+    areas = [_area(corners) for _, corners in shapes]
+    largest = np.argsort(areas)[::-1][:_MOST_LABELS].tolist()
+    roomy = [shapes[index] for index in largest if areas[index] > 2 * brush.line_height**2]
 
-    def fitting(wordings: list[list[list[str]]]) -> int:
-        pairs = list(zip(wordings, roomy, strict=True))[:: 1 + len(roomy) // 12]
+    def wordings(region: Region, numbers: bool) -> Iterable[list[str]]:
+        return [[", ".join(map(show_money, region.units))]] if numbers else _wordings(chart, region)
+
+    def fitting(numbers: bool) -> int:
         return sum(
-            any(_spots(corners, brush.measure(lines)).size for lines in ways) for ways, (_, corners) in pairs
+            any(_spots(corners, brush.measure(lines)).size for lines in wordings(region, numbers))
+            for region, corners in roomy[:: 1 + len(roomy) // 12]
         )
 
-    numbers = len(roomy) > 12 and fitting(named) < 0.6 * fitting(bare)
+    numbers = len(roomy) > 12 and fitting(numbers=False) < 0.6 * fitting(numbers=True)
     if numbers:
         _key(brush, chart)
     colour, said = mix(brush.colours.muted, brush.colours.text, 0.35), set()
-    for ways, (region, corners) in zip(bare if numbers else named, roomy, strict=True):
-        for lines in () if region.units in said else ways:
+    for region, corners in roomy:
+        for lines in () if region.units in said else wordings(region, numbers):
             size = brush.measure(lines)
             origins = (
                 QPointF(x - size.width() / 2, y - size.height() / 2)
