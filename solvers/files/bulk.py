@@ -1,7 +1,6 @@
 """What the readers and writers need to be quick on a million bids."""
 
 import gc
-import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
@@ -18,10 +17,10 @@ from solvers.optimise.whole import Whole, times, whole_array
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
-_NOT_PLAIN = re.compile(r"[^0-9.\n-]")
 EXACT_DIGITS = 15
 """Decimals of up to this many digits differ as floats, so floats can carry them exactly."""
 _CHUNK = 50_000
+_SHAPE = bytes.maketrans(b"123456789.-", b"00000000000")
 
 
 class Memo(dict[Key, Value], Generic[Key, Value]):
@@ -98,7 +97,8 @@ def _exact_ticks(amounts: Sequence[Fraction]) -> Ticks:
 
 
 def _plain_ticks(texts: Sequence[str]) -> Ticks | None:
-    if not texts or max(map(len, texts)) > EXACT_DIGITS or _NOT_PLAIN.search("\n".join(texts)):
+    shape = "\n".join(texts).encode(errors="replace").translate(_SHAPE)
+    if not texts or b"0" * (EXACT_DIGITS + 1) in shape or shape.translate(None, b"0\n"):
         return None
     return short_ticks(texts)
 
@@ -108,6 +108,8 @@ def short_ticks(decimals: Sequence[str | float]) -> Ticks | None:
     try:
         numbers = np.fromiter(map(float, decimals), float, len(decimals))
     except (ValueError, OverflowError):
+        return None
+    if not np.abs(numbers).max(initial=0) < 10**EXACT_DIGITS:
         return None
     for places in range(EXACT_DIGITS):
         ticks = np.rint(numbers * 10**places)

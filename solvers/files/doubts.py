@@ -89,7 +89,8 @@ class Doubts:
         if likely is None:
             ways = "".join(f"\n  {offers[answer]}: {meaning}" for answer, meaning in choices.items())
             raise Unclear(doubt, f". Say which:{ways}")
-        others = " or ".join(offer for answer, offer in offers.items() if answer != likely)
+        rest = [answer for answer in choices if answer != likely]
+        others = " or ".join([offers[answer] for answer in rest[:1]] + rest[1:])
         self._warnings[f"{doubt}: {choices[likely]} (otherwise {others})"] = True
         return likely
 

@@ -16,6 +16,8 @@ from solvers.files.limits import MAX_NESTING
 from solvers.money import MAX_DIGITS, format_money
 
 _WIDTH = 110
+_PIECE = 1 << 20
+_SHAPE = bytes.maketrans(b"123456789.+-E", b"000000000000e")
 TOO_DEEP = f"lists and objects are nested more than {MAX_NESTING} deep"
 
 
@@ -32,8 +34,9 @@ class RawList:
 
 def parse_json(text: str) -> Any:
     """A number with a point becomes a float if that is printed as the same decimal, else a `Decimal`."""
+    number = float if _all_short(text) else _number
     try:
-        return json.loads(text, parse_float=_number, parse_constant=Decimal, object_pairs_hook=_object)
+        return json.loads(text, parse_float=number, parse_constant=Decimal, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: {_fault(error)}") from None
     except RecursionError:
@@ -42,6 +45,15 @@ def parse_json(text: str) -> Any:
         raise
     except (ValueError, InvalidOperation):
         raise InputError(f"a number has more than {MAX_DIGITS} digits") from None
+
+
+def _all_short(text: str) -> bool:
+    """Whether `_number` would give a float for every number, so that it need not be asked."""
+    for start in range(0, len(text), _PIECE):
+        shape = text[start : start + _PIECE + EXACT_DIGITS].encode(errors="replace").translate(_SHAPE)
+        if b"0" * EXACT_DIGITS in shape or b"0e0" in shape:
+            return False
+    return True
 
 
 def _number(text: str) -> float | Decimal:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from solvers.control import Control
 from solvers.errors import InputError
-from solvers.files.doubts import Doubts, Unclear
+from solvers.files.doubts import COLUMN, Doubts, Unclear
 from solvers.files.limits import MAX_FILE_BYTES, within
 from solvers.files.read import read_content, read_supply_content
 from solvers.files.supply import Supply, parse_supply
@@ -66,9 +66,10 @@ def open_market(
         reading = read_content(file_content(path), given, doubts, control)
         if missing := reading.unsupplied:
             example = ",".join(f"{name}=10" for name in missing[:3]) + (",…" if missing[3:] else "")
-            raise Unclear(
-                f'there is no supply for {listed(missing)}; give --supply "{example}" or --supply-file'
-            )
+            advice = f'give --supply "{example}" or --supply-file'
+            if reading.stated:
+                advice += f', or leave a column out with --assume "{COLUMN}{missing[0]}=ignore"'
+            raise Unclear(f"there is no supply for {listed(missing)}; {advice}")
     return Loaded(reading.market, reading.format, notes + tuple(_in(path, note) for note in doubts.warnings))
 
 

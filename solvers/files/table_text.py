@@ -14,8 +14,14 @@ from solvers.money import decimal_places, format_money
 Rows = Iterable[Iterable[object]]
 """Cells are text, numbers, bundles or None. A heading is a row like any other."""
 
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 _NUMBER = re.compile(r"[+-]?[\d,]*\.?\d+(?:[eE][+-]?\d+)?%?")
+
+
+def printable(text: str) -> str:
+    """Without control characters, or the stray bytes of a file's name."""
+    return _UNPRINTABLE.sub("\ufffd", text.replace("\r\n", "\n"))
 
 
 def defused(text: str) -> str:

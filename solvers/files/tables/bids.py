@@ -63,7 +63,7 @@ class BidReader:
         within(len(columns), MAX_GOODS, "goods")
         if len(kinds := {headings.currency_of(column.heading) for column in columns} - {""}) > 1:
             raise self._table.error(
-                None, None, f"its columns are in {listed(sorted(kinds))}; use one unit of money"
+                None, None, f"the columns are in {listed(sorted(kinds))}; use one unit of money"
             )
         all_priced = all(headings.priced_good(column.heading) for column in columns)
         names: dict[str, Column] = {}
@@ -204,7 +204,7 @@ class BidReader:
         pieces = [_LIST.split(cell.strip("[]")) for cell in column.cells]
         rows = [row for row, some in zip(self._table.rows, pieces, strict=True) for _ in some]
         flat = replace(column, cells=[piece for some in pieces for piece in some])
-        sheet = replace(self._table.sheet, written=None)
+        sheet = replace(self._table.sheet, spelling=None)
         notation = Notation(Table(sheet, [flat], rows), self._doubts)
         values = iter(notation.amounts(flat, required=True).fractions())
         return [[next(values) for _ in some] for some in pieces]

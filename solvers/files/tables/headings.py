@@ -22,17 +22,23 @@ _WORDS = {
     "operator, bidder id, buyer id, bieter, enchérisseur, soumissionnaire, acheteur, postor",
     "agent": "agent, agent id, xor group",
     "quantity": "quantity, qty, weight, units, volume, bid quantity, max quantity, maximum quantity, "
-    "number of units, menge, quantité, cantidad",
+    "number of units, nominal, nominal amount, notional, face value, par amount, menge, quantité, cantidad",
     "value": "value, bid, price, valuation, bid value, bid price, bid amount, amount, offer, package value, "
-    "unit price, price per unit, rate, spread, willingness to pay, gebot, wert, preis, valeur, prix, precio",
+    "unit price, price per unit, rate, bid rate, spread, bid spread, "
+    "willingness to pay, gebot, wert, preis, valeur, prix, precio",
     "bundle": "bundle, package, good, item, lot, product, licence, license, combination, paket",
     "marginal": "marginal, marginal value, marginal valuation, marginal bid, marginal price, mv",
     "unit": "unit, unit number, unit no",
     "ignore": "id, no, nr, number, index, row, line, bid id, bid no, bid nr, bid number, bid ref, ref, "
     "reference, date, time, timestamp, submitted, round, note, comment, remark, description, status, "
-    "year, month, auction, auction id, currency, email, "
-    " total, grand total, sum, unnamed 0",
+    "year, month, auction, auction id, currency, email, phone, account, account no, account number, code, "
+    "bank code, rank, max, maximum, min, minimum, average, mean, total, grand total, sum, unnamed 0",
 }
+AMOUNTS = ("amount", "bid amount")
+"""Money in a package bid, and a quantity in a tender for loans."""
+KINDS_OF_GOOD = ("tenor", "term", "maturity", "collateral", "security", "instrument", "isin")
+"""Beside a quantity and a price, these say which good a bid is for."""
+LOWEST_WINS = ("yield", "bid yield", "discount rate")
 _SUPPLY_WORDS = {
     "good": "good, good name, item, product, lot, licence, license, name, gut",
     "quantity": f"supply, available, stock, {_WORDS['quantity']}, amount",

@@ -1,13 +1,14 @@
 """Numbers as people write them: "1.234,50 €", "$1,234.50", "(3)", "2.5%"."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 
 from solvers.errors import InputError
 from solvers.files.bulk import Memo, Ticks, ticks_of
 from solvers.files.doubts import Doubts, Unclear, excerpt
+from solvers.files.tables.cells import stored_ticks
 from solvers.files.tables.table import Column, Table, tidy
 from solvers.money import format_money, parse_money
 
@@ -30,6 +31,7 @@ _SPELLED = {
 }
 _SIMPLE = {".": re.compile(r"[0-9.\n-]*"), ",": re.compile(r"[0-9,\n-]*")}
 _THREE_PLACES = {mark: re.compile(rf"[{mark}]\d{{3}}(?!\d)") for mark in ".,"}
+_DAY_AND_MONTH = re.compile(r"0\d/\d+|\d+/0\d")
 _TICKS = {"x": "1", "✓": "1", "✔": "1", "y": "1", "yes": "1", "true": "1", "n": "0", "no": "0", "false": "0"}
 _MARKS = {"point": ".", "comma": ","}
 _NUMBER_ROLES = ("quantity", "value", "good", "marginal", "cost")
@@ -67,6 +69,8 @@ class Notation:
 
     def amounts(self, column: Column, *, required: bool = False, ticks: bool = False) -> Ticks:
         """An empty cell is 0 unless `required`. With `ticks`, "x" and "yes" are 1."""
+        if (found := stored_ticks(column.cells, required)) is not None:
+            return found
         texts = self._simple(column.cells, required)
         if texts is None:
             plain = Memo[str, str](lambda cell: self._plain_at(column, cell, required, ticks))
@@ -87,7 +91,7 @@ class Notation:
             raise self._table.error(index, column, f"{excerpt(column.cells[index])} is not a whole number")
         return [count // scale for count in array.tolist()]
 
-    def _simple(self, cells: list[str], required: bool) -> list[str] | None:
+    def _simple(self, cells: Sequence[str], required: bool) -> list[str] | None:
         """The cells as plain decimals, if that takes no look at each."""
         joined = "\n".join(cells)
         mark = "," if "," in joined else "."
@@ -129,6 +133,8 @@ class Notation:
         signs = "".join(written[part] or "" for part in ("open", "sign", "inner", "shut", "last"))
         if signs not in ("", "+", "-", "()"):
             raise InputError(f"{excerpt(cell)} is not a number")
+        if _DAY_AND_MONTH.fullmatch(cell):
+            raise InputError(f"{excerpt(cell)} looks like a date")
         if not counts:
             self._one_currency(written["before"] or written["after"], cell)
         if not self._is_text(cell):
@@ -145,8 +151,8 @@ class Notation:
         return format_money(parse_money(text) / 100) if written["percent"] and self._per_hundred else text
 
     def _is_text(self, cell: str) -> bool:
-        written = self._table.sheet.written
-        return written is None or cell in written
+        spelling = self._table.sheet.spelling
+        return spelling is None or cell in spelling.written
 
     def _one_currency(self, sign: str | None, cell: str) -> None:
         if sign:
@@ -173,7 +179,7 @@ class Notation:
     def _mark(self) -> str:
         """The decimal mark in cells that could have either."""
         sheet = self._table.sheet
-        if sheet.written is None and sheet.delimiter == "," and not self._given and not self._has(","):
+        if sheet.spelling is None and sheet.delimiter == "," and not self._given and not self._has(","):
             return "."
         shown: set[str] = set()
         hinted: set[str] = set()

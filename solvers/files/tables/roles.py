@@ -30,6 +30,7 @@ def assign_roles(table: Table, known: Sequence[str], doubts: Doubts) -> None:
                 column.role = "ignore"
             elif _is_text(column):
                 column.role = "ignore" if table.having("good") + table.having("bundle") else "bundle"
+    _settle_amount(table, free, doubts)
     for column in free:
         if column.role == "good" and not matching(column.heading, known):
             column.role = _role_by_cells(table, column)
@@ -41,6 +42,17 @@ def assign_roles(table: Table, known: Sequence[str], doubts: Doubts) -> None:
             doubts.warn(f"{table.place(None, column)} is left out")
         elif column.role in ("bidder", "bundle") and headings.bid_role(column.heading) != column.role:
             doubts.warn(f"{table.place(None, column)} is taken to name the {column.role}")
+
+
+def _settle_amount(table: Table, free: list[Column], doubts: Doubts) -> None:
+    """In "Bank, Amount, Rate" the amount is how much the bank wants."""
+    values = table.having("value")
+    if table.having("quantity") or not any(headings.is_per_unit(one.heading) for one in values):
+        return
+    for column in values:
+        if column in free and headings.plain(column.heading) in headings.AMOUNTS:
+            column.role = "quantity"
+            doubts.warn(f"{table.place(None, column)} is taken for the quantity")
 
 
 def _take_answer(column: Column, doubts: Doubts) -> bool:
@@ -83,7 +95,15 @@ def _is_serial(column: Column, bidder: Column | None) -> bool:
 
 
 def _role_by_cells(table: Table, column: Column) -> str:
-    """For a heading that is no known word."""
+    """For a heading that names no role."""
+    word = headings.plain(column.heading)
+    if word in headings.LOWEST_WINS:
+        raise Unclear(
+            f"{table.place(None, column)}: the highest bid wins here, so turn these into prices",
+            f", or read them as they are with {_offer(column, 'value')}",
+        )
+    if word in headings.KINDS_OF_GOOD and table.having("value") and table.having("quantity"):
+        return "ignore" if table.having("bundle") else "bundle"
     if _is_text(column):
         if (
             not table.having("bundle")
@@ -182,7 +202,7 @@ def choose_language(table: Table, known: Sequence[str], doubts: Doubts) -> str:
         language = doubts.ask("language", doubt, choices)
         (value if language == "dots" else quantity).role = "ignore"
         return language
-    if value and headings.plain(value.heading) == "amount":
+    if value and headings.plain(value.heading) in headings.AMOUNTS:
         ticked = all(cell.casefold() in ("0", "1", "x") for good in goods for cell in _filled(good))
         choices = {"dots": "it is read as a quantity", "packages": "it is read as the value of a package"}
         doubt = f"{table.place(None, value)} could be a quantity or money"

@@ -1,16 +1,20 @@
 """Which rows are data and whose they are: notes, totals, and names written once for several rows."""
 
 import re
+from collections.abc import Iterable
+from dataclasses import replace
 
 from solvers.errors import InputError
 from solvers.files.doubts import Doubts, Unclear, excerpt
 from solvers.files.supply import folded
+from solvers.files.tables.cells import restocked, stored
 from solvers.files.tables.numbers import Notation, is_blank, is_number
 from solvers.files.tables.table import Column, Table, tidy
 
 _TOTAL = re.compile(
-    r"(?:(?:grand|sub|overall)[ -]?)?(?:totals?|sum|summe|gesamt|totaal|totale|σ|∑)"
-    r"(?: (?:of )?(?:all )?(?:bids|supply))? ?[:=]?|averages?:?|mean:?"
+    r"(?:(?:grand|sub|overall)[ -]?)?(?:totals?|sum|summe|gesamt|totaal|totale|σ|∑"
+    r"|insgesamt|totalt|summa|suma|soma|razem|celkem|összesen|yhteensä|toplam|итого|всего|σύνολο|合計|合计|총계|합계)"
+    r"(?: (?:of )?(?:all )?(?:bids|supply))? ?[:=]?|(?:(?:weighted )?(?:averages?|mean)|median):?"
 )
 _SUMMING = re.compile(r"\b(?:totals?|sum|all|aggregate|overall|summe)\b|gesamt", re.IGNORECASE)
 _TELLING_LENGTHS = range(6, 10_000)
@@ -30,14 +34,17 @@ def drop_notes(table: Table, key: Column | None, doubts: Doubts) -> None:
     ):
         doubts.warn(f"{table.place(0)} is taken for a second line of headings, and is left out")
         table.drop({0})
-    for index, cells in enumerate(zip(*(column.cells for column in used), strict=True)):
+    if key:
+        key.cells = names = list(key.cells)
+    for index in _sparse_rows(used):
+        cells = [column.cells[index] for column in used]
         filled = len(cells) - cells.count("")
         if filled > 1:
             continue
         text = "".join(cells) or max((column.cells[index] for column in table.columns), key=len)
         if key and key.cells[index]:
             if key.cells[index + 1 : index + 2] == [""]:
-                key.cells[index + 1] = text
+                names[index + 1] = text
                 notes.add(index)
                 continue
         elif filled and (is_number(text) or not (cells[0] or " " in text)):
@@ -45,6 +52,12 @@ def drop_notes(table: Table, key: Column | None, doubts: Doubts) -> None:
         doubts.warn(f"{table.place(index)}: {excerpt(text)} stands alone in its row, and is left out")
         notes.add(index)
     table.drop(notes)
+
+
+def _sparse_rows(columns: list[Column]) -> Iterable[int]:
+    """At least the rows in which no more than one cell is filled."""
+    pairs = enumerate(zip(*(column.cells for column in columns[:2]), strict=True))
+    return (index for index, cells in pairs if len(cells) < 2 or not (cells[0] and cells[1]))
 
 
 def drop_totals(table: Table, key: Column | None, doubts: Doubts) -> None:
@@ -68,7 +81,14 @@ def drop_totals(table: Table, key: Column | None, doubts: Doubts) -> None:
     if key and last > 1 and not key.cells[last]:
         marked.setdefault(last, "")
     if marked:
-        table.drop(_totals(table, dict(sorted(marked.items())), doubts))
+        totals = _totals(table, dict(sorted(marked.items())), doubts)
+        if (
+            len(totals) == 1
+            and (after := min(totals) + 1) <= last
+            and _TOTAL.fullmatch(marked[after - 1].casefold())
+        ):
+            doubts.warn(f"{table.place(after)} follows the total, and is read like those above it")
+        table.drop(totals)
     elif key and last > 1 and _last_is_total(table, key, doubts):
         table.drop({last})
 
@@ -133,16 +153,14 @@ def _running_sums(
     found = []
     notation = Notation(table, Doubts(doubts.answers))
     for column in [one for role in ("quantity", "value", "marginal", "good") for one in table.having(role)]:
-        cells = list(column.cells)
+        cells = list(stored(column.cells))
         for index in marked:
-            cells[index] = cells[index] if is_number(cells[index]) else ""
+            cells[index] = cells[index] if is_number(column.cells[index]) else ""
+        numeric = replace(column, cells=restocked(column.cells, cells))
         try:
-            ticks = notation.amounts(
-                Column(column.number, column.heading, cells, column.role),
-                ticks=column.role == "good" and bool(table.having("value")),
-            )
+            ticks = notation.amounts(numeric, ticks=column.role == "good" and bool(table.having("value")))
         except Unclear:
-            Notation(table, doubts).amounts(Column(column.number, column.heading, cells, column.role))
+            Notation(table, doubts).amounts(numeric)
             raise
         except InputError:
             continue

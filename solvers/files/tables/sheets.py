@@ -2,13 +2,14 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from solvers.control import Control
 from solvers.errors import InputError
 from solvers.files.limits import MAX_CELLS, within
+from solvers.files.tables.cells import Spelling
 from solvers.files.tables.headings import header_score, is_supply_header
 
 TOP_ROWS = 200
@@ -22,11 +23,11 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n)', re.IGNORECASE)
 class Sheet:
     name: str
     """Empty for a text file."""
-    rows: list[list[str]]
+    rows: Sequence[list[str]]
     """From row 1 on. They may differ in length."""
     delimiter: str = ""
-    written: frozenset[str] | None = None
-    """In a workbook, the cells with a point or comma that are text. Any other number has a decimal point."""
+    spelling: Spelling | None = None
+    """Only a workbook's sheet has one."""
     hidden: bool = False
 
 

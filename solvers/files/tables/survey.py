@@ -130,7 +130,7 @@ def _survey_xlsx(archive: zipfile.ZipFile, survey: _Survey, control: Control) ->
             if b't="e"' in piece:
                 for column, row, error in _ERROR.findall(piece):
                     marks.faults[_at(row, column)] = html.unescape(error.decode(errors="replace"))
-            if b"<f" in piece or b":f" in piece:
+            if b"f" in piece and (b"<f" in piece or b":f" in piece):
                 marks.faults |= {_at(row, column): _UNCALCULATED for column, row in no_result.findall(piece)}
             if styles:
                 cells = (_at(row, column) for column, row in percentage.findall(piece))
@@ -184,9 +184,11 @@ def _extent(piece: bytes, rows_before: int, columns_before: int, room: int) -> t
     height, width, digits = rows_before, columns_before, len(str(rows_before))
     # Looking for one cell beyond a bound is much quicker than listing them all.
     near = b"[A-%c]" % (64 + width) if 0 < width <= 26 else b"[A-Z]{1,2}"
-    beyond = re.compile(rb""" r=["'](?!%b\d{1,%d}["'])[A-Za-z]""" % (near, digits))
+    beyond = re.compile(rb"""<c(?! r="%b\d{1,%d}+"(?:>|(?: [st]="\w++")*+/?>))[\s/>]""" % (near, digits))
     roomy = 10**digits * (width if width <= 26 else 26 * 27) <= room
-    if not (width and roomy and not beyond.search(piece)) and (found := _FILLED.findall(piece)):
+    if width and roomy and not (b":" in piece and b":c" in piece) and not beyond.search(piece):
+        return height, width
+    if found := _FILLED.findall(piece):
         columns, rows = map(set, zip(*found, strict=True))
         height, width = max(map(int, rows)), max(map(_column_number, columns))
     starts = sum(map(piece.count, (b"<c ", b"<c>", b":c ", b":c>")))

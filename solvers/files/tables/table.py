@@ -2,20 +2,23 @@
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from solvers.errors import InputError
 from solvers.files.doubts import Doubts, excerpt
 from solvers.files.limits import MAX_CELLS, MAX_GOODS, within
 from solvers.files.table_text import restored
+from solvers.files.tables.cells import Lazy, restocked, stored
 from solvers.files.tables.headings import header_score, is_supply_header
 from solvers.files.tables.sheets import TOP_ROWS, Sheet
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad")) | {0xA0: " ", 0x202F: " "}
 _NUMERIC = re.compile(r"[-+−$€£(]*\d[\d.,]*\)?%?")
 _OTHER_ROW = re.compile(r"[;,\t|] ?-?[\d.]+(?:[;,\t|]|$)")
-_SLICE = 10_000
+_SLICE = 1_000
+_WHOLE = "the table"
 
 
 @dataclass(eq=False)
@@ -23,7 +26,7 @@ class Column:
     number: int
     """From 1."""
     heading: str
-    cells: list[str]
+    cells: Sequence[str]
     role: str = "ignore"
 
     @property
@@ -52,14 +55,15 @@ class Table:
         return _place(self.sheet, row, column)
 
     def error(self, index: int | None, column: Column | None, cause: object) -> InputError:
-        return InputError(f"{self.place(index, column)}: {cause}")
+        place = self.place(index, column)
+        return InputError(f"{cause}" if place == _WHOLE else f"{place}: {cause}")
 
     def drop(self, indices: set[int]) -> None:
         if indices:
             kept = [index not in indices for index in range(len(self.rows))]
             self.rows = list(itertools.compress(self.rows, kept))
             for column in self.columns:
-                column.cells = list(itertools.compress(column.cells, kept))
+                column.cells = restocked(column.cells, list(itertools.compress(stored(column.cells), kept)))
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,7 @@ def _place(sheet: Sheet, row: int | None = None, column: Column | None = None) -
         row and f"row {row:,}",
         column and f"column {column.label}",
     )
-    return ", ".join(part for part in parts if isinstance(part, str) and part) or "the table"
+    return ", ".join(part for part in parts if isinstance(part, str) and part) or _WHOLE
 
 
 def tidy(cell: str) -> str:
@@ -95,7 +99,8 @@ def blocks(sheet: Sheet) -> list[Block]:
     """The tables with known headings. A second one begins after an empty row or a title."""
     rows = sheet.rows
     top = list(itertools.islice((index for index, row in enumerate(rows) if any(row)), TOP_ROWS))
-    gaps = {index for index, row in enumerate(rows[:-1]) if len(row) - row.count("") < 2}
+    sparse = (index for index, row in enumerate(stored(rows)[:-1]) if len(row) < 2 or not (row[0] and row[1]))
+    gaps = {index for index in sparse if len(row := stored(rows)[index]) - row.count("") < 2}
     after_gap = sorted(index + 1 for index in gaps)
     later = [
         index for index in after_gap if any(rows[index]) and not any(map(looks_numeric, rows[index][:4]))
@@ -135,26 +140,31 @@ def read_block(block: Block, doubts: Doubts) -> Table:
     """The block by columns, without empty rows and columns, comments or repeated headings."""
     sheet = block.sheet
     headings = [tidy(cell) for cell in sheet.rows[block.header]] if block.header >= 0 else []
-    numbers, body = [], []
-    for number, row in _data_rows(block, doubts):
-        numbers.append(number)
-        body.append(row)
+    numbers, rows = list(_data_rows(block, doubts)), stored(sheet.rows)
+    body = [rows[number - 1] for number in numbers]
     width = max(len(headings), max(map(len, body), default=0))
     within(width - TOP_ROWS, MAX_GOODS, "columns")
     within(width * len(body), MAX_CELLS, "cells")
     named = max((index + 1 for index, heading in enumerate(headings) if heading), default=0)
     short = next((number for number, row in zip(numbers, body, strict=True) if 1 < len(row) < named), None)
     headings += [""] * (width - len(headings))
-    columns = [Column(index + 1, heading, []) for index, heading in enumerate(headings)]
+    gathered: list[list[Any]] = [[] for _ in headings]
     for start in range(0, len(body), _SLICE):
         turned = itertools.zip_longest(headings, *body[start : start + _SLICE], fillvalue="")
-        for column, cells in zip(columns, turned, strict=True):
-            column.cells += map(str.strip, cells[1:])
+        for cells, more in zip(gathered, turned, strict=True):
+            cells += map(str.strip, more[1:]) if sheet.spelling is None else more[1:]
+    columns = [
+        Column(
+            index + 1, heading, cells if sheet.spelling is None else Lazy(cells, sheet.spelling.__getitem__)
+        )
+        for index, (heading, cells) in enumerate(zip(headings, gathered, strict=True))
+    ]
     table = Table(sheet, [one for one in columns if one.heading or any(one.cells)], numbers, short)
     if table.columns:
         first = table.columns[0]
         alike = {cell for cell in set(first.cells) if tidy(cell).casefold() == first.heading.casefold()}
-        table.drop({at for at, cell in enumerate(first.cells) if cell in alike and _repeats(table, at)})
+        if alike:
+            table.drop({at for at, cell in enumerate(first.cells) if cell in alike and _repeats(table, at)})
     return table
 
 
@@ -163,9 +173,13 @@ def _repeats(table: Table, index: int) -> bool:
     return all(tidy(column.cells[index]).casefold() == column.heading.casefold() for column in table.columns)
 
 
-def _data_rows(block: Block, doubts: Doubts) -> Iterator[tuple[int, list[str]]]:
+def _data_rows(block: Block, doubts: Doubts) -> Iterator[int]:
+    """Their numbers on the sheet."""
     sheet = block.sheet
-    for index in range(block.header + 1, block.end):
+    for index, cells in enumerate(stored(sheet.rows)[block.header + 1 : block.end], block.header + 1):
+        if len(cells) > 1 and str(cells[0])[:1].isalnum():
+            yield index + 1
+            continue
         row = sheet.rows[index]
         if not row or (not row[0].strip() and not "".join(row).strip()):
             continue
@@ -175,7 +189,7 @@ def _data_rows(block: Block, doubts: Doubts) -> Iterator[tuple[int, list[str]]]:
             cause = f"{excerpt(row[0])} is one cell; its columns are not parted as the headings are"
             raise InputError(f"{_place(sheet, index + 1)}: {cause}")
         else:
-            yield index + 1, row
+            yield index + 1
 
 
 def warn_of_rows_above(block: Block, doubts: Doubts) -> None:

@@ -1,21 +1,17 @@
 """The sheets of an xlsx or ods workbook."""
 
 import io
-import re
 import zipfile
 import zlib
-from collections.abc import Iterable, Sequence
-from decimal import Decimal
+from typing import Any
 from xml.parsers import expat
 
 from solvers.control import Control
 from solvers.errors import InputError
-from solvers.files.bulk import Memo
+from solvers.files.tables.cells import Lazy, Percentage, Spelling
 from solvers.files.tables.sheets import Sheet
 from solvers.files.tables.survey import Marks, survey_workbook
 
-_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+][0-9]{1,3})?")
-_REMEMBERED = 500_000
 _UNREADABLE = (
     *(zipfile.BadZipFile, zlib.error, SyntaxError, expat.ExpatError),
     *(EOFError, OSError, LookupError, ValueError, OverflowError, RuntimeError),
@@ -29,7 +25,6 @@ def is_workbook(content: bytes) -> bool:
 
 
 def workbook_sheets(content: bytes, control: Control) -> list[Sheet]:
-    """Each cell is the text that the same sheet would have as CSV."""
     import python_calamine as calamine
 
     try:
@@ -47,11 +42,15 @@ def workbook_sheets(content: bytes, control: Control) -> list[Sheet]:
             if about.typ == calamine.SheetTypeEnum.WorkSheet:
                 control.report(f"Reading sheet {about.name}")
                 grid = book.get_sheet_by_name(about.name)
-                left = (grid.start or (0, 0))[1]
-                rows, written = _as_text(grid.iter_rows() if grid.start else (), left, control)
+                margin = [""] * (grid.start or (0, 0))[1]
+                rows: list[list[Any]] = []
+                for row in grid.iter_rows() if grid.start else ():
+                    if len(rows) % 5_000 == 0:
+                        control.check()
+                    rows.append([*margin, *row] if margin else row)
                 _apply(marks.get(about.name, Marks()), rows)
                 hidden = about.visible != calamine.SheetVisibleEnum.Visible
-                sheets.append(Sheet(about.name, rows, written=written, hidden=hidden))
+                sheets.append(_sheet(about.name, rows, hidden))
     except BaseException as error:
         # A panic in the library is no `Exception`, and its class cannot be imported.
         if isinstance(error, calamine.CalamineError | OSError) or type(error).__name__ == "PanicException":
@@ -60,36 +59,19 @@ def workbook_sheets(content: bytes, control: Control) -> list[Sheet]:
     return sheets
 
 
-def _as_text(
-    grid: Iterable[Sequence[object]], left: int, control: Control
-) -> tuple[list[list[str]], frozenset[str]]:
-    written: set[str] = set()
-
-    def text(cell: object) -> str:
-        if isinstance(cell, str):
-            if "." in cell or "," in cell:
-                written.add(cell.strip())
-            return cell
-        if isinstance(cell, float | int):
-            # A spreadsheet shows 15 digits, and so hides the noise in 0.1 + 0.2. TRUE is 1.
-            return f"{cell:.15g}" if abs(cell) < 1e15 else str(cell)
-        return str(cell)
-
-    rows, texts = [], Memo(text)
-    for number, row in enumerate(grid):
-        if number % 5_000 == 0:
-            control.check()
-            if len(texts) > _REMEMBERED:
-                texts.clear()
-        rows.append([""] * left + list(map(texts.__getitem__, row)))
-    return rows, frozenset(written)
+def _sheet(name: str, rows: list[list[Any]], hidden: bool) -> Sheet:
+    spelling = Spelling()
+    shown = Lazy(rows, lambda row: [spelling[cell] for cell in row])
+    return Sheet(name, shown, spelling=spelling, hidden=hidden)
 
 
-def _apply(marks: Marks, rows: list[list[str]]) -> None:
-    shown = Memo[str, str](lambda cell: f"{Decimal(cell).scaleb(2):f}%" if _NUMBER.fullmatch(cell) else cell)
+def _apply(marks: Marks, rows: list[list[Any]]) -> None:
     for down, across in marks.percentages:
+        span = slice(across.start, across.stop)
         for cells in rows[down.start : down.stop]:
-            cells[across.start : across.stop] = [shown[cell] for cell in cells[across.start : across.stop]]
+            cells[span] = [
+                Percentage(cell) if isinstance(cell, float | int) else cell for cell in cells[span]
+            ]
     for (row, column), text in marks.faults.items():
         rows.extend([] for _ in range(row + 1 - len(rows)))
         rows[row].extend([""] * (column + 1 - len(rows[row])))

@@ -175,6 +175,26 @@ def test_a_true_ambiguity_is_asked_about(opened, content, key, readings):
         assert bids(opened(content, "1", assume={key: answer})) == {"N": valuation}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Counterparty,Bid amount (£m),Spread (bp),Collateral\nN,100,5,3M\nN,250,13,6M",
+        "Bank,Tenor,Amount,Rate\nN,3M,100,5%\nN,6M,250,13%",
+        "Bank,Nominal,3M,6M,Account,Max\nN,100,5,,1234,5\nN,250,,13,1234,13",
+        "Bank,Volume,3M,6M\nN,100,5,\nN,250,,13\nИтого,350,5,13\nWeighted average,,5,13",
+    ],
+)
+def test_a_tender_is_read_in_a_central_banks_words(opened, text):
+    loaded = opened(text, "1")
+    assert bids(loaded) == {"N": dots(["3M", "6M"], (100, 5, 0), (250, 0, 13))}
+    assert loaded.warnings
+
+
+def test_a_row_below_the_total_is_pointed_out(opened):
+    loaded = opened("Bidder,Quantity,A\nN,1,5\nS,2,4\nTotal,3,\nMax,2,5", "1")
+    assert "in: row 5 follows the total, and is read like those above it" in loaded.warnings
+
+
 def test_a_bidder_may_be_called_total(opened):
     text = "Bidder,Quantity,A\nShell,5,2\nTotal,7,3\nBP,1,4"
     with pytest.raises(Unclear, match="row 3: 'Total' is not the sum"):
@@ -217,7 +237,7 @@ def test_columns_with_unknown_headings_take_the_roles_that_they_are_given(opened
             "in, row 3, column A: '€2' is in €, and other amounts are in $",
         ),
         ("Bidder,Quantity,A\nN,1,2,5\nE,1,3", "in, row 2, column 4: '5' has no heading"),
-        ("Bidder,Quantity,A (€m),B (€k)\nN,1,2,3", "its columns are in €k and €m"),
+        ("Bidder,Quantity,A (€m),B (€k)\nN,1,2,3", "in: the columns are in €k and €m"),
         ("Bidder,Bundle,Value\nN,A+B,1\nN,A\u200b B,2", "row 3, column Bundle: 'A B' could be a bundle"),
         ("Bidder,Quantity,A,A\nN,1,2,3", "columns 3 and 4 are both the good 'A'"),
         ('Bidder,Quantity,A\n"N,1,2\nE,1,3\nS,1,4\n', "in, row 2: a quotation mark is not closed"),
@@ -227,6 +247,8 @@ def test_columns_with_unknown_headings_take_the_roles_that_they_are_given(opened
             "row 4, column Bundle: 'AB' could be a bundle or a good",
         ),
         ("Bidder,Unit,Marginal value\nN,1,5\nN,3,4", "row 3, column Unit: N has unit 3 where unit 2 is due"),
+        ("Bidder,Quantity,A\nN,1,03/05", "row 2, column A: '03/05' looks like a date"),
+        ("Bank,Nominal,Yield\nN,100,4.25", "column Yield: the highest bid wins here"),
         ("Bidder,Quantity,A\n", "has headings but no bids"),
         (
             CLEAN.encode().replace(b"East", b"\xc9st"),

@@ -26,8 +26,16 @@ def changed(row, column, cell):
         changed(1, 3, 0.1 + 0.2),
         changed(1, 3, "0,3"),
         changed(2, 1, " 2 "),
+        [*ROWS, ["Confidential", " "]],
     ],
-    ids=["clean", "title and total", "the noise of a sum", "a decimal comma in text", "a number as text"],
+    ids=[
+        "clean",
+        "title and total",
+        "the noise of a sum",
+        "a decimal comma in text",
+        "a number as text",
+        "note",
+    ],
 )
 def test_a_sheet_gives_the_bids_that_it_shows(opened, book, rows):
     assert bids(opened(book({"Bids": rows}), "1")) == BIDS
