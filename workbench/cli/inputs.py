@@ -3,10 +3,13 @@
 import argparse
 import math
 from collections.abc import Iterable
+from pathlib import Path
 
 from solvers.errors import InputError
+from solvers.files.atomic import refuse_overwriting
 from solvers.files.load import open_market
 from solvers.market import Market
+from solvers.market.validation import require_valid
 from solvers.mechanisms.registry import find, mechanisms
 from solvers.mechanisms.run import run
 from solvers.outcome import Outcome
@@ -72,6 +75,23 @@ def read_market(path: str, arguments: argparse.Namespace) -> Market:
         return switch_scenario(loaded.market, arguments.scenario) if arguments.scenario else loaded.market
     except InputError as error:
         raise in_file(path, error) from None
+
+
+def warn_of_problems(path: str, market: Market) -> None:
+    """For a command that works on a market that could not be solved."""
+    try:
+        require_valid(market)
+    except InputError as error:
+        for line in str(in_file(path, error)).splitlines():
+            warn(line)
+
+
+def check_output(arguments: argparse.Namespace, path: str | Path | None) -> None:
+    """Refuse, before the work and not after it, an output that has no folder or would replace an input."""
+    if path:
+        refuse_overwriting(path, arguments.file, arguments.supply_file)
+        if not Path(path).parent.is_dir():
+            raise InputError(f"{path}: cannot be written: there is no folder {Path(path).parent}")
 
 
 def solve_market(path: str, market: Market, arguments: argparse.Namespace) -> Outcome:

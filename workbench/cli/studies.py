@@ -2,6 +2,7 @@
 
 import argparse
 from fractions import Fraction
+from pathlib import Path
 
 from solvers.errors import InputError
 from solvers.money import parse_money
@@ -32,6 +33,12 @@ def add_cores(parser: argparse._ActionsContainer) -> None:
 
 def chosen_contenders(arguments: argparse.Namespace) -> tuple[Contender, ...]:
     return tuple(dict.fromkeys(map(Contender.parse, arguments.mechanism)))
+
+
+def check_csv(arguments: argparse.Namespace) -> None:
+    if arguments.csv and Path(arguments.csv).suffix.lower() in (".xlsx", ".xls", ".ods", ".json"):
+        raise InputError(f"{arguments.csv}: --csv writes CSV, so end the name in .csv")
+    inputs.check_output(arguments, arguments.csv)
 
 
 def amount(text: str) -> Fraction:

@@ -1,6 +1,5 @@
 """Tables, warnings and progress in a terminal. Users' text is printed as text, never as markup or escapes."""
 
-import re
 import signal
 import sys
 import threading
@@ -15,6 +14,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from solvers.control import Control
+from solvers.files.table_text import printable
 from solvers.market import Market
 from solvers.outcome import Table
 from solvers.summary import number_columns, show_rows
@@ -25,7 +25,7 @@ _PIPED_WIDTH = 160
 
 
 def plain(text: str, style: str = "") -> Text:
-    return Text(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text), style)
+    return Text(printable(text), style)
 
 
 def say(*parts: str | Text, style: str = "") -> None:
@@ -36,7 +36,7 @@ def say(*parts: str | Text, style: str = "") -> None:
 
 
 def warn(message: str, kind: str = "warning") -> None:
-    print(f"{kind}: {plain(message).plain}", file=sys.stderr)
+    print(f"{kind}: {printable(message)}", file=sys.stderr)
 
 
 def print_table(table: Table, market: Market | None = None) -> None:
@@ -74,7 +74,7 @@ def progress(time_limit: float | None = None) -> Iterator[Control]:
         if time.monotonic() >= due:
             due = time.monotonic() + 0.05
             bar.tasks[0].total = None if share is None else 1
-            bar.update(task, description=plain(activity).plain, completed=share or 0)
+            bar.update(task, description=printable(activity), completed=share or 0)
 
     control = Control(time_limit, show)
     with ExitStack() as undo:

@@ -18,13 +18,13 @@ from solvers.market.edits import with_goods
 from solvers.mechanisms.wording import listed
 from solvers.outcome import Table
 from workbench.importing.columns import ColumnsSheet
-from workbench.importing.questions import Questions, sentence
+from workbench.importing.questions import Questions
 from workbench.importing.supply import SupplyModel
 from workbench.state.jobs import JobRunner
 from workbench.widgets.dialogs import ask_open_path
 from workbench.widgets.layouts import boxed, column, row
 from workbench.widgets.sheet import Sheet, TableSheet
-from workbench.widgets.text import Label, button, set_role
+from workbench.widgets.text import Label, button, sentence, set_role
 
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.ods);;All files (*)"
 

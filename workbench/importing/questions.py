@@ -8,11 +8,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from solvers.files.doubts import Question
 from workbench.widgets.layouts import clear, column, row
-from workbench.widgets.text import Label, set_role
-
-
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:] + ("" if text.endswith(".") else ".")
+from workbench.widgets.text import Label, sentence, set_role
 
 
 class Questions(QWidget):

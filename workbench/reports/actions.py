@@ -13,6 +13,7 @@ from workbench.state.jobs import JobRunner
 from workbench.widgets.actions import action
 from workbench.widgets.dialogs import ask_save_path, tell
 from workbench.widgets.icons import icon
+from workbench.widgets.text import sentence
 
 _EXPORTS = {
     "xlsx": "Bid tables for &Excel…",
@@ -96,7 +97,7 @@ class ReportActions(QObject):
     def _written(self, path: Path, losses: list[str]) -> None:
         self._bench.notified.emit(f"Saved {path.name}")
         if losses:
-            lines = (f"• {loss[:1].upper()}{loss[1:]}." for loss in losses)
+            lines = (f"• {sentence(loss)}" for loss in losses)
             tell(self._window, f"{path.name} is saved, but it does not hold everything.", "\n".join(lines))
 
 

@@ -1,13 +1,12 @@
 """A table's cells as the text that a reader sees."""
 
-import re
 from typing import NamedTuple
 
+from solvers.files.table_text import printable
 from solvers.market import Market
 from solvers.outcome import Table
 from solvers.summary import number_columns, show_rows
 
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _CHECK_TONES = {"Passed": "good", "Failed": "bad", "Not checked": "warning"}
 
 
@@ -17,10 +16,6 @@ class Spelled(NamedTuple):
     rows: list[tuple[str, ...]]
     tones: list[str | None]
     """For each row of the table of checks, the colour of its first cell."""
-
-
-def printable(text: str) -> str:
-    return _CONTROL.sub("\ufffd", text.replace("\r\n", "\n"))
 
 
 def spelled(table: Table, market: Market) -> Spelled:

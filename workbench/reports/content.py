@@ -8,6 +8,7 @@ from importlib.metadata import version
 from typing import NamedTuple
 
 from solvers import summary
+from solvers.files.table_text import printable
 from solvers.market import Market
 from solvers.mechanisms.entry import spell_option
 from solvers.mechanisms.registry import find
@@ -80,6 +81,7 @@ def compose(market: Market, outcome: Outcome, title: str, figures: Sequence[Figu
     checks = tuple(
         (summary.check_result(one), one.name, summary.check_evidence(one)) for one in outcome.checks
     )
+    scenario = market.workspace.scenario
     tested = f"The result was tested after it was found. {summary.checks_sentence(outcome)}"
     sections = [
         # A long table would keep the reader from the diagrams, so it follows them.
@@ -90,20 +92,23 @@ def compose(market: Market, outcome: Outcome, title: str, figures: Sequence[Figu
         Section(
             "Checks", [Table("Checks", ("Result", "Claim", "Evidence"), checks, tested)] if checks else []
         ),
-        Section("How the result was computed", list(_method(outcome))),
+        Section("How the result was computed", list(_method(outcome, scenario))),
         Section(
             "The market", [*_notes(market), *(_cut(one, room.results) for one in market_tables.terms(market))]
         ),
         Section("The bids", market_tables.bids(market, room.bids, room.goods)),
         Section("Rounds", [_rounds(market, outcome, room.rounds)] if outcome.rounds else []),
     ]
+    setting = [f"Scenario: {scenario}"] if scenario else []
     today, warnings = date.today(), outcome.warnings
     if (more := len(warnings) - _MOST_WARNINGS) > 0:
         warnings = (*warnings[:_MOST_WARNINGS], f"And {counted(more, 'more warning')}.")
     return Report(
         market,
-        " ".join(title.split()),
-        f"{find(outcome.mechanism).describe(outcome.options)} · {today.day} {today:%B %Y}",
+        printable(" ".join(title.split())),
+        " · ".join(
+            [*setting, find(outcome.mechanism).describe(outcome.options), f"{today.day} {today:%B %Y}"]
+        ),
         outcome.verdict,
         summary.checks_sentence(outcome),
         _tone(outcome),
@@ -127,12 +132,15 @@ def _cut(table: Table, most: int) -> Table:
 
 
 def _notes(market: Market) -> list[str]:
-    """Without an example's hint on what to try in the window."""
-    paragraphs = (paragraph.strip() for paragraph in market.notes.split("\n\n"))
+    """The project's and the open scenario's, without an example's hint on what to try in the window."""
+    own = [
+        f"{one.name}: {one.notes}" for one in market.workspace.scenarios if one.market is None and one.notes
+    ]
+    paragraphs = (paragraph.strip() for notes in (market.notes, *own) for paragraph in notes.split("\n\n"))
     return [paragraph for paragraph in paragraphs if paragraph and not paragraph.startswith("Try: ")]
 
 
-def _method(outcome: Outcome) -> Iterator[Part]:
+def _method(outcome: Outcome, scenario: str | None) -> Iterator[Part]:
     mechanism = find(outcome.mechanism)
     yield mechanism.explanation
     yield Fact("Mechanism", mechanism.describe(outcome.options))
@@ -146,7 +154,14 @@ def _method(outcome: Outcome) -> Iterator[Part]:
     yield Fact("Amounts", "Exact. One that is marked ≈ is a fraction, rounded here for reading.")
     yield Fact("Software", f"Auction Workbench {version('auction-workbench')}")
     settable = {option.name for option in mechanism.options}
-    words = ["auction-workbench", "solve", "FILE", "-m", mechanism.name]
+    words = [
+        "auction-workbench",
+        "solve",
+        "FILE",
+        *(["--scenario", scenario] if scenario else []),
+        "-m",
+        mechanism.name,
+    ]
     for name, value in outcome.options.items():
         words += ["-o", f"{name}={spell_option(value)}"] if name in settable else []
     yield Fact("To repeat it", shlex.join(words))

@@ -7,8 +7,9 @@ from itertools import groupby
 from string import Template
 
 from solvers.control import Control
+from solvers.files.table_text import printable
 from solvers.outcome import Table
-from workbench.reports.cells import printable, spelled
+from workbench.reports.cells import spelled
 from workbench.reports.content import Fact, Report, Section
 from workbench.widgets.figure import Figure
 from workbench.widgets.theme import LIGHT

@@ -191,7 +191,7 @@ def test_ctrl_c_keeps_the_results_so_far(tmp_path):
         ((*RANDOM, "-n", "many"), "runs: 'many' is not a number"),
         ((*RANDOM, "--resume"), "needs the --csv file"),
         ((*RANDOM, "--market", "1"), "--out goes with"),
-        ((*RANDOM, "--csv", "nowhere/out.csv"), "nowhere/out.csv: No such file"),
+        ((*RANDOM, "--csv", "nowhere/out.csv"), "there is no folder nowhere"),
     ],
 )
 def test_bad_input_gets_a_message(capsys, words, message):

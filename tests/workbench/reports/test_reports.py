@@ -14,6 +14,7 @@ from solvers.control import Control, Stopped
 from solvers.market import Bidder, Good, Market
 from solvers.market.edits import rename_good
 from solvers.outcome import Check, Table
+from solvers.studies.scenarios import add_scenario, annotate_scenario, switch_scenario
 from tests.markets import CASES, case
 from tests.solvers.files.samples import unzipped, xor
 from tests.workbench.user import choose, open_solved, settle
@@ -261,3 +262,24 @@ def test_a_result_that_no_longer_matches_the_market_is_not_reported(window, answ
     answers.append("OK")
     choose(window, "File", "Save report", "PDF")
     assert "Run the market first." in answers.seen[0]
+
+
+def test_a_report_names_its_scenario_and_points_to_the_saved_mechanism(qapp, tmp_path, capsys):
+    market = annotate_scenario(add_scenario(case("four-units"), "Stress"), "Stress", "Lenders withdraw.")
+    market = switch_scenario(replace(market, workspace=replace(market.workspace, mechanism="vcg")), "Base")
+    solvers.save(market, tmp_path / "in.json")
+
+    words = ["report", str(tmp_path / "in.json"), "--scenario", "Stress", "--out", str(tmp_path / "out.html")]
+    assert main(words) == 0
+
+    text = " ".join(Page(tmp_path / "out.html").texts)
+    assert "Scenario: Stress · " in text
+    assert "Stress: Lenders withdraw." in text
+    assert "solve FILE --scenario Stress -m walrasian" in text
+    assert "this reports walrasian; for the one saved with it, add -m vcg" in capsys.readouterr().err
+
+
+def test_a_title_from_a_file_name_that_is_no_unicode_is_written(qapp, tmp_path):
+    market = case("four-units")
+    write_report(market, solvers.solve(market), "Z\udcfcrich", tmp_path / "out.xlsx", Control())
+    assert sheets(tmp_path / "out.xlsx")["Summary"][0][0] == "Z\ufffdrich"

@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     chosen = studies.chosen_contenders(arguments)
+    studies.check_csv(arguments)
     market = inputs.read_market(arguments.file, arguments)
     try:
         if arguments.scenarios:

@@ -2,7 +2,6 @@
 
 import argparse
 
-from solvers.files.atomic import refuse_overwriting
 from solvers.files.export import FORMATS, export, format_of
 from workbench.cli import inputs
 from workbench.cli.status import DONE
@@ -21,8 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     kind = arguments.to or format_of(arguments.out)
+    inputs.check_output(arguments, arguments.out)
     market = inputs.read_market(arguments.file, arguments)
-    refuse_overwriting(arguments.out, arguments.file, arguments.supply_file)
     with progress() as control:
         losses = export(market, arguments.out, kind, control)
     for loss in losses:

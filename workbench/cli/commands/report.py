@@ -1,13 +1,14 @@
 """solve a market and write a report of it as PDF, HTML or xlsx"""
 
 import argparse
+import locale
+import os
 import sys
 from pathlib import Path
 
-from solvers.files.atomic import refuse_overwriting
 from workbench.cli import inputs
 from workbench.cli.status import status_of
-from workbench.cli.terminal import progress
+from workbench.cli.terminal import progress, warn
 from workbench.preflight import require_libraries
 from workbench.reports.kinds import kind_of
 
@@ -24,10 +25,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     kind_of(arguments.out)
-    refuse_overwriting(arguments.out, arguments.file, arguments.supply_file)
+    inputs.check_output(arguments, arguments.out)
     require_libraries("offscreen")
     market = inputs.read_market(arguments.file, arguments)
     outcome = inputs.solve_market(arguments.file, market, arguments)
+    if not arguments.mechanism and (saved := market.workspace.mechanism) not in (None, outcome.mechanism):
+        warn(f"{arguments.file}: this reports {outcome.mechanism}; for the one saved with it, add -m {saved}")
     _start_qt()
     from workbench.reports.write import write_report
 
@@ -43,6 +46,8 @@ def _start_qt() -> None:
     from workbench.widgets.theme import theme
 
     if QApplication.instance() is None:
+        if sys.platform == "linux" and locale.getencoding() != "UTF-8":
+            os.environ["LC_ALL"] = "C.UTF-8"  # Qt would do the same, with four lines of complaint.
         # Elsewhere Qt needs no display, and finds the system's fonts only on its native platform.
         QApplication(["auction-workbench", *(["-platform", "offscreen"] if sys.platform == "linux" else [])])
         theme().use("light")

@@ -74,6 +74,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if (arguments.out is None) != (arguments.market is None and arguments.shrink is None):
         raise InputError("--out goes with --market or --shrink, and they need it")
+    studies.check_csv(arguments)
+    inputs.check_output(arguments, arguments.out)
     simulation = _simulation(arguments)
     finding = None if arguments.shrink is None else read_finding(arguments.shrink, simulation.contenders)
     if arguments.market is not None:

@@ -52,8 +52,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     chosen = studies.chosen_contenders(arguments)
+    studies.check_csv(arguments)
     market = inputs.read_market(arguments.file, arguments)
     if arguments.number is None:
+        given = (arguments.start, arguments.stop, arguments.step, arguments.points, arguments.csv)
+        if arguments.shade or any(one is not None for one in given):
+            raise InputError(f"name the NUMBER to vary; 'sweep {arguments.file}' alone lists them")
         _list_numbers(market, arguments.json)
         return DONE
     found: list[Point] = []

@@ -4,8 +4,9 @@ from PySide6.QtCore import QBuffer, QMarginsF, QRectF
 from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 
 from solvers.control import Control
+from solvers.files.table_text import printable
 from solvers.outcome import Table
-from workbench.reports.cells import printable, spelled
+from workbench.reports.cells import spelled
 from workbench.reports.content import Fact, Part, Report, Section
 from workbench.reports.pdf.pages import BOTTOM, DOTS_PER_INCH, LEFT, PAPER_WIDTH, TOP, WIDTH, Pages, Type
 from workbench.reports.pdf.tables import TableSetter
@@ -24,13 +25,13 @@ def write_pdf(report: Report, control: Control) -> bytes:
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
-    writer.setTitle(printable(report.title))
+    writer.setTitle(report.title)
     writer.setCreator("Auction Workbench")
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF())
     writer.setResolution(DOTS_PER_INCH)
     small, count = Type(10, LIGHT.muted), len(pages.marks)
-    title, *rest = small.lines(printable(report.title), WIDTH - 120)
+    title, *rest = small.lines(report.title, WIDTH - 120)
     with QPainter(writer) as painter:
         for number, marks in enumerate(pages.marks, 1):
             control.report("Writing pages", number / count)

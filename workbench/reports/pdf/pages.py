@@ -9,13 +9,13 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from solvers.files.bulk import Memo
-from workbench.reports.cells import printable
+from solvers.files.table_text import printable
 from workbench.widgets.figure import figure_font
 from workbench.widgets.theme import LIGHT
 
 DOTS_PER_INCH = 96
 """All lengths are in these dots. The paper is A4."""
-PAPER_WIDTH, PAPER_HEIGHT = 794, 1123
+PAPER_WIDTH = 794
 LEFT, WIDTH, TOP, BOTTOM = 72, 650, 72, 1035
 _FACES = ["Noto Sans", "Segoe UI", "Helvetica Neue", "Liberation Sans", "Arial"]
 _LONGEST_TERM = 40
