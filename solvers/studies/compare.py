@@ -130,8 +130,12 @@ class Comparison:
             sentences.append(f"{who} raises {show_money(revenues[0])}.")
         if solved and self.best is not None:
             count = sum((entry.measures.welfare or 0) >= self.best for entry in solved)
-            share = "All" if count == len(solved) > 1 else f"{count} of {len(solved)}"
-            sentences.append(f"{share} reach{'es' * (count == 1)} the best welfare, {show_money(self.best)}.")
+            if len(solved) == 1:
+                who = "It reaches" if count else "It misses"
+            else:
+                share = "All" if count == len(solved) else f"{count} of {len(solved)}"
+                who = f"{share} reach{'es' * (count == 1)}"
+            sentences.append(f"{who} the best welfare, {show_money(self.best)}.")
         if none := [entry.contender.title for entry in self.entries if entry.state == "No equilibrium"]:
             sentences.append(f"{listed(none, 3)} find{'s' * (len(none) == 1)} no equilibrium.")
         return " ".join(sentences)

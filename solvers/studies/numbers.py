@@ -31,6 +31,15 @@ class Number:
         return f"{self.owner}: {self.name}"
 
     @property
+    def phrase(self) -> str:
+        """Its name within a sentence: "the cost of A"."""
+        if self.path[0] == "bidders":
+            return f"the level of {self.owner}'s bids" if self.scales_bids else f"{self.owner}'s {self.name}"
+        if self.path[0] == "capacity":
+            return "the capacity"
+        return f"the {self.name.partition(',')[0]} of {self.owner.partition(' ')[2]}"
+
+    @property
     def scales_bids(self) -> bool:
         """Whether it is the percentage by which all of one bidder's amounts of money are multiplied."""
         return len(self.path) == 2
@@ -159,8 +168,12 @@ def _dot_entries(market: Market, dots: Dots, only: str | int | None) -> Iterator
     for row in range(dots.count) if only is None else [int(only)] if only in range(dots.count) else []:
         bid = dots.bid(row)
         for good in market.names:
-            yield ("bids", row, "values", good), f"bid {row + 1}, value of {good}", bid.values.get(good, ZERO)
-        yield ("bids", row, "weight"), f"bid {row + 1}, quantity", bid.weight
+            yield (
+                ("bids", row, "values", good),
+                f"value of {good} in bid {row + 1}",
+                bid.values.get(good, ZERO),
+            )
+        yield ("bids", row, "weight"), f"quantity in bid {row + 1}", bid.weight
 
 
 def _bid_entries(market: Market, bids: Valuation) -> Iterator[_Entry]:

@@ -113,7 +113,7 @@ def _revenue_sentence(sweep: Sweep, points: Sequence[Point], contender: int) -> 
         return next((f"Revenue stays at {show_money(revenue)}." for revenue in revenues.values()), "")
     best = max(revenues, key=revenues.__getitem__)
     first = "first " * (sum(revenue == revenues[best] for revenue in revenues.values()) > 1)
-    where = f"{first}when this number is {show_value(sweep, best)}"
+    where = f"{first}when {sweep.number.phrase} is {show_value(sweep, best)}"
     return f"Revenue peaks at {show_money(revenues[best])}, {where}."
 
 

@@ -53,7 +53,7 @@ def test_a_reserve_price_takes_over_from_the_highest_losing_bid():
     assert [one.prices[0].price for one in readings] == [4, 4, 4.5, 5.5, 7.5, 9]
     assert [one.units for one in readings] == [(2, 1, 1)] * 3 + [(1, 1, 1), (1, 0, 0), (0, 0, 0)]
     assert [one.measures.welfare for one in readings] == [26, 10, 8, 4.5, 0.5, 0]
-    assert sweep_verdict(sweep, found, 0) == "Revenue peaks at 18, when this number is 4.5."
+    assert sweep_verdict(sweep, found, 0) == "Revenue peaks at 18, when the cost of Unit is 4.5."
 
 
 def test_it_finds_where_no_equilibrium_exists():
