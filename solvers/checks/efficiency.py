@@ -10,7 +10,7 @@ from solvers.market.seller import Seller
 from solvers.money import show_money
 from solvers.outcome import Award, Check
 
-_CLAIM = "No other allocation has more welfare"
+EFFICIENT_CLAIM = "No other allocation has more welfare"
 
 
 def welfare_of(market: Market, awards: Sequence[Award]) -> Fraction:
@@ -23,11 +23,11 @@ def efficient(market: Market, awards: Sequence[Award], best: Fraction | None = N
         best, by_solver = Enumeration(market).best(), False
     except TooLarge:
         if best is None:
-            return Check(_CLAIM, None, LIMIT)
+            return Check(EFFICIENT_CLAIM, None, LIMIT)
         by_solver = True
     welfare = welfare_of(market, awards)
     fault = (
         None if welfare == best else f"Its welfare is {show_money(welfare)}; the best is {show_money(best)}."
     )
     evidence = "It meets the solver's upper bound." if by_solver else "Every allocation was tried."
-    return verdict(_CLAIM, fault, evidence, by_solver=by_solver)
+    return verdict(EFFICIENT_CLAIM, fault, evidence, by_solver=by_solver)

@@ -9,6 +9,8 @@ from solvers.market.seller import Seller, units_sold
 from solvers.money import show_money
 from solvers.outcome import Award, Check
 
+FEASIBLE_CLAIM = "The seller can deliver this allocation, and its values and cost add up"
+
 
 def verdict(claim: str, fault: str | None, evidence: str = "", *, by_solver: bool = False) -> Check:
     """The check that fails with this fault, or passes with the evidence if there is none."""
@@ -23,7 +25,7 @@ def feasible(market: Market, awards: Sequence[Award], cost: Fraction | None = No
     fault = supply_fault(market, sale_of(awards)) or _value_fault(market, awards)
     if not fault and cost is not None and cost != (true := Seller(market).cost(sale_of(awards))):
         fault = f"The sale costs the seller {show_money(true)}, not {show_money(cost)}."
-    return verdict("The seller can deliver this allocation, and its values and cost add up", fault)
+    return verdict(FEASIBLE_CLAIM, fault)
 
 
 def supply_fault(market: Market, sale: Counter[Bundle]) -> str | None:

@@ -11,6 +11,7 @@ from solvers.market.seller import Seller
 from solvers.money import ZERO, show_money
 from solvers.outcome import Award, Check
 
+PAID_CLAIM = "Winners pay the prices, and no price is below cost"
 BIDDERS_CLAIM = "No bidder would rather buy something else"
 SELLER_CLAIM = "The seller would not rather sell something else"
 
@@ -19,13 +20,17 @@ def item_equilibrium(
     market: Market, awards: Sequence[Award], prices: Prices, control: Control | None = None
 ) -> tuple[Check, ...]:
     """With `feasible`, these also prove the allocation efficient (the first welfare theorem)."""
-    floors = {Bundle.of(good.name): good.cost.first for good in market.goods}
-    posted = {Bundle.of(good): price for good, price in prices.items()}
     return (
-        prices_paid(market, awards, [award.goods.price(prices) for award in awards], posted, floors),
+        item_prices_paid(market, awards, prices),
         verdict(BIDDERS_CLAIM, _bidders_fault(market, awards, prices, control or Control())),
         verdict(SELLER_CLAIM, seller_fault(market, Bundle.total(award.goods for award in awards), prices)),
     )
+
+
+def item_prices_paid(market: Market, awards: Sequence[Award], prices: Prices) -> Check:
+    floors = {Bundle.of(good.name): good.cost.first for good in market.goods}
+    posted = {Bundle.of(good): price for good, price in prices.items()}
+    return prices_paid(market, awards, [award.goods.price(prices) for award in awards], posted, floors)
 
 
 def prices_paid(
@@ -45,7 +50,7 @@ def prices_paid(
         for bundle, floor in floors.items()
         if prices[bundle] < floor
     ]
-    return verdict("Winners pay the prices, and no price is below cost", faults[0] if faults else None)
+    return verdict(PAID_CLAIM, faults[0] if faults else None)
 
 
 def regret(market: Market, name: str, gain: Fraction, better: Sequence[Bundle], best: Fraction) -> str:
@@ -63,17 +68,22 @@ def _bidders_fault(market: Market, awards: Sequence[Award], prices: Prices, cont
     return None
 
 
-def seller_fault(market: Market, sold: Bundle, prices: Prices) -> str | None:
+def best_profit(market: Market, prices: Prices) -> Fraction:
+    """The most that the seller can make at item prices: her best margins, as many as her capacity allows."""
     margins = [
         (prices[good.name] - cost, units)
         for good in market.goods
         for units, cost in good.cost.runs(good.supply)
     ]
-    best, room = ZERO, market.supply.size if market.capacity is None else market.capacity
+    best, room = ZERO, market.room
     for margin, units in sorted(margins, reverse=True):
         if margin > 0:
             best, room = best + margin * min(units, room), max(0, room - units)
-    return shortfall(sold.price(prices) - Seller(market).goods_cost(sold), best)
+    return best
+
+
+def seller_fault(market: Market, sold: Bundle, prices: Prices) -> str | None:
+    return shortfall(sold.price(prices) - Seller(market).goods_cost(sold), best_profit(market, prices))
 
 
 def shortfall(profit: Fraction, best: Fraction) -> str | None:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from solvers.checks.feasibility import sale_of, verdict
+from solvers.checks.item_prices import regret
 from solvers.control import Control, Stopped
 from solvers.market import Bundle, Market
 from solvers.market.languages import Valuation
@@ -66,12 +67,7 @@ def _content(market: Market, awards: Sequence[Award], lots: Sequence[Price], con
             proved = proved and exact
         gain, most = award.value - _bill(award, lots), _gain(bidder.valuation, best)
         if most > gain:
-            choice = " and ".join(market.spell(lot.bundle) for lot in best) or "nothing"
-            fault = (
-                f"{award.name} gains {show_money(gain)}, and would gain {show_money(most)} by buying "
-                f"{choice}."
-            )
-            return verdict(_CONTENT, fault)
+            return verdict(_CONTENT, regret(market, award.name, gain, [lot.bundle for lot in best], most))
     evidence = (
         "Every set of lots was tried." if listed else "Each bidder's best set of lots was found by a program."
     )

@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 from solvers.checks.efficiency import efficient
 from solvers.checks.feasibility import verdict
+from solvers.checks.item_prices import best_profit
 from solvers.checks.universal import CLAIM, economy_name
 from solvers.checks.vickrey import vickrey_payments
 from solvers.control import Control
 from solvers.market import Market
 from solvers.market.languages.base import Prices
-from solvers.money import ZERO, common_step, show_money
+from solvers.money import common_step, show_money
 from solvers.outcome import Award, Check
 
 
@@ -40,18 +41,8 @@ class PoolWelfare:
             self._control.check()
             market, prices = self._market, {good: price + rise for good, price in self._lowest.items()}
             gains = [bidder.valuation.surplus(prices, market.supply) for bidder in market.bidders]
-            self._gains[rise] = gains, sum(gains, self._profit(prices))
+            self._gains[rise] = gains, sum(gains, best_profit(market, prices))
         return self._gains[rise]
-
-    def _profit(self, prices: Prices) -> Fraction:
-        market, profit = self._market, ZERO
-        room = market.supply.size if market.capacity is None else market.capacity
-        runs = (
-            (prices[good.name] - cost, n) for good in market.goods for n, cost in good.cost.runs(good.supply)
-        )
-        for margin, units in sorted(runs, reverse=True):
-            profit, room = profit + max(margin, ZERO) * min(units, room), max(0, room - units)
-        return profit
 
     def bound(self, rise: Fraction, absent: int | None) -> Fraction:
         gains, total = self.gains(rise)

@@ -25,7 +25,7 @@ class Theorems:
         self._market, self._clock = market, clock
         self._people = list(participants(market))
         self._buyers = [(name, _unbounded(profile)) for name, profile in self._people]
-        self._capped = market.capacity is not None and market.capacity < market.supply.size
+        self._capped = market.capacity_binds
 
     def _ask(self, people: _People, question: Callable[[Control], Answer]) -> Answer:
         def under(control: Control) -> Answer:

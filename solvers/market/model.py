@@ -66,6 +66,16 @@ class Market(Record):
         return Bundle((good.name, good.supply) for good in self.goods)
 
     @property
+    def room(self) -> int:
+        """The most units that can be sold in all."""
+        return self.supply.size if self.capacity is None else min(self.supply.size, self.capacity)
+
+    @property
+    def capacity_binds(self) -> bool:
+        """Whether the capacity keeps the seller from selling her whole supply."""
+        return self.room < self.supply.size
+
+    @property
     def languages(self) -> frozenset[str]:
         return frozenset(bidder.valuation.language for bidder in self.bidders)
 

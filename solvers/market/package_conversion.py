@@ -30,10 +30,15 @@ def bundle_values(
 
 
 def to_packages(valuation: Valuation, supply: Bundle, control: Control | None = None) -> Packages:
-    """One agent with the same values, who bids on the bundles that are worth more than all their parts."""
+    """One agent with the same values."""
     if not valuation.quasilinear:
         raise NotApplicable("two reports are no values in money, so they cannot be written as package bids")
-    values, parts = bundle_values(valuation, supply, control), _parts(tuple(supply.items()))
+    return essential_bids(bundle_values(valuation, supply, control), supply)
+
+
+def essential_bids(values: Mapping[Bundle, Fraction], supply: Bundle) -> Packages:
+    """One agent who bids these values, of every bundle within the supply, where they beat every part's."""
+    parts = _parts(tuple(supply.items()))
     bids = tuple(
         PackageBid(bundle, value)
         for bundle, value in values.items()

@@ -6,7 +6,6 @@ seller choose fractional sales that are no mixture of real ones, so prices can e
 
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from solvers.checks.conditions import Buyer, Proof, extreme_revenue, no_prices
 from solvers.checks.efficiency import efficient
@@ -25,7 +24,7 @@ from solvers.mechanisms.clearing.explanation import (
 )
 from solvers.mechanisms.clearing.packages import package_conditions
 from solvers.mechanisms.clearing.price_set import NoPrices, PriceSet
-from solvers.mechanisms.clearing.ranges import RANGES, range_table
+from solvers.mechanisms.clearing.ranges import RANGES, with_ranges
 from solvers.mechanisms.entry import PRICES, Mechanism, Options, not_linear_in_money
 from solvers.mechanisms.unfinished import stopped_outcome
 from solvers.mechanisms.wording import counted, winners_sentence
@@ -87,33 +86,30 @@ def _priced(
             "exist all the same, because the seller cannot sell fractions."
         )
         explanation = replace(explanation, note=explanation.note + note)
-    tables = [explanation]
-    details: dict[str, Any] = {
+    details = {
         "relaxation": relaxation,
         "terms": [
             {"bundle": bundle, "psi": cost + margin, "cost": cost, "margin": margin}
             for bundle, (cost, margin) in terms.items()
         ],
     }
-    if options["ranges"] or len(prices) <= MOST_RANGES_UNASKED:
-        ranges = price_set.ranges(allocation.welfare)
-        details["ranges"] = [list(ends) for ends in ranges]
-        tables.append(range_table(prices, ranges, together=price_set.lattice))
     control.report("Checking the result")
     checks = (
         feasible(market, awards, allocation.cost),
         *package_equilibrium(market, awards, posted, control),
         extreme_revenue(market, awards, buyers, proof, highest=highest, by_item=False),
     )
-    return Outcome(
+    outcome = Outcome(
         bidders=awards,
         cost=allocation.cost,
         prices=prices,
         checks=checks,
         verdict=f"The market clears. {winners_sentence(awards)}",
-        tables=tuple(tables),
+        tables=(explanation,),
         details=details,
     )
+    wanted = options["ranges"] or len(prices) <= MOST_RANGES_UNASKED
+    return with_ranges(outcome, price_set) if wanted else outcome
 
 
 def _unpriced(

@@ -54,7 +54,7 @@ def _why_not(market: Market) -> str | None:
         return reason
     if market.packaging:
         return "This seller cares only for revenue, not for how goods are packaged; use ascending-package."
-    if market.capacity is not None and market.capacity < market.supply.size:
+    if market.capacity_binds:
         return "This seller offers all of her goods, which the capacity forbids; use ascending-package."
     if any(cost != good.cost.first for good in market.goods for _, cost in good.cost.runs(good.supply)):
         return "This seller has reserve prices, but no rising costs; use ascending-package."

@@ -1,7 +1,6 @@
 """One price per good (Fichtl 2023, chapter 2), for any mix of bid languages."""
 
 from dataclasses import replace
-from typing import Any
 
 from solvers.checks.conditions import Buyer, extreme_revenue
 from solvers.checks.efficiency import efficient as most_welfare
@@ -15,7 +14,7 @@ from solvers.mechanisms.clearing.buyers import buyer_name, buyers_of
 from solvers.mechanisms.clearing.division import best_fractions
 from solvers.mechanisms.clearing.items import item_conditions
 from solvers.mechanisms.clearing.price_set import NoPrices, PriceSet
-from solvers.mechanisms.clearing.ranges import RANGES, range_table
+from solvers.mechanisms.clearing.ranges import RANGES, with_ranges
 from solvers.mechanisms.entry import PRICES, Mechanism, Options, needs_package_prices, not_linear_in_money
 from solvers.mechanisms.unfinished import stopped_outcome
 from solvers.mechanisms.wording import winners_sentence
@@ -60,26 +59,16 @@ def _priced(market: Market, allocation: Allocation, options: Options, control: C
     awards = tuple(
         award if award.seller else replace(award, payment=award.goods.price(posted)) for award in awards
     )
-    tables, details = [], dict[str, Any]()
-    if options["ranges"] or price_set.lattice or len(prices) <= MOST_RANGES_UNASKED:
-        ranges = price_set.ranges(allocation.welfare)
-        details["ranges"] = [list(ends) for ends in ranges]
-        tables.append(range_table(prices, ranges, together=price_set.lattice))
     control.report("Checking the result")
     checks = (
         feasible(market, awards, allocation.cost),
         *item_equilibrium(market, awards, posted, control),
         extreme_revenue(market, awards, buyers, proof, highest=highest, by_item=True),
     )
-    return Outcome(
-        bidders=awards,
-        cost=allocation.cost,
-        prices=prices,
-        checks=checks,
-        verdict=f"The market clears. {winners_sentence(awards)}",
-        tables=tuple(tables),
-        details=details,
-    )
+    verdict = f"The market clears. {winners_sentence(awards)}"
+    outcome = Outcome(bidders=awards, cost=allocation.cost, prices=prices, checks=checks, verdict=verdict)
+    wanted = options["ranges"] or price_set.lattice or len(prices) <= MOST_RANGES_UNASKED
+    return with_ranges(outcome, price_set) if wanted else outcome
 
 
 def _unpriced(

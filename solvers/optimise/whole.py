@@ -1,5 +1,6 @@
 """Arrays of whole numbers that never overflow silently."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -57,3 +58,13 @@ def totals(places: Any, amounts: Whole, shape: int | tuple[int, ...]) -> Whole:
     sums = np.zeros(shape, dtype=amounts.dtype)
     np.add.at(sums, places, amounts)
     return sums
+
+
+def pro_rata(units: int, claims: Sequence[int]) -> list[int]:
+    """Whole shares in proportion to the claims, by largest remainder; earlier claims win ties."""
+    total = sum(claims) or 1
+    shares = [units * claim // total for claim in claims]
+    by_remainder = sorted(range(len(claims)), key=lambda index: -(units * claims[index] % total))
+    for index in by_remainder[: units - sum(shares)]:
+        shares[index] += 1
+    return shares

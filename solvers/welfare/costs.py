@@ -34,12 +34,12 @@ class Production:
         for node, terms in copies.items():
             most = min(market.supply[good] // count for good, count in node.items())
             self._charge(terms, seller.node_costs[node], most)
-        if market.capacity is not None and market.capacity < market.supply.size:
+        if market.capacity_binds:
             sizes: defaultdict[int, int] = defaultdict(int)
             for terms in units.values():
                 for variable, count in terms.items():
                     sizes[variable] += count
-            program.row(dict(sizes), upper=market.capacity)
+            program.row(dict(sizes), upper=market.room)
 
     def _charge(self, taken: Mapping[int, int], cost: Cost, most: int) -> None:
         program, runs = self._program, list(cost.runs(most))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from solvers.checks.feasibility import feasible, verdict
-from solvers.checks.item_prices import BIDDERS_CLAIM, SELLER_CLAIM, prices_paid, seller_fault
+from solvers.checks.item_prices import BIDDERS_CLAIM, SELLER_CLAIM, item_prices_paid, seller_fault
 from solvers.control import Control
 from solvers.market import NOTHING, Bundle, Market
 from solvers.market.languages import Reports
@@ -18,12 +18,10 @@ LOWEST_CLAIM = "No lower prices clear the market"
 
 
 def equilibrium(market: Market, awards: Sequence[Award], cost: Fraction, prices: Prices) -> tuple[Check, ...]:
-    floors = {Bundle.of(good.name): good.cost.first for good in market.goods}
-    posted = {Bundle.of(good): price for good, price in prices.items()}
     sold = Bundle.total(award.goods for award in awards)
     return (
         feasible(market, awards, cost),
-        prices_paid(market, awards, [award.goods.price(prices) for award in awards], posted, floors),
+        item_prices_paid(market, awards, prices),
         verdict(BIDDERS_CLAIM, _bidders_fault(market, awards, prices)),
         verdict(SELLER_CLAIM, seller_fault(market, sold, prices)),
     )
@@ -55,11 +53,7 @@ def none_clears(market: Market, corners: Sequence[Pair], control: Control) -> Ch
         for bidder in market.bidders:
             assert isinstance(bidder.valuation, Reports)
             sums = (sale + bundle for bundle in _demanded(bidder.valuation, market, prices) for sale in sales)
-            sales = {
-                sale
-                for sale in sums
-                if sale <= market.supply and (market.capacity is None or sale.size <= market.capacity)
-            }
+            sales = {sale for sale in sums if sale <= market.supply and sale.size <= market.room}
         if any(not seller_fault(market, sale, prices) for sale in sales):
             return verdict(NONE_CLAIM, f"It clears at {' and '.join(map(show_money, corner))}.")
     return verdict(

@@ -125,9 +125,7 @@ class Supplier:
             for index, good in enumerate(market.goods)
             for units, cost in good.cost.runs(good.supply)
         ]
-        self.room = min(
-            market.supply.size, market.supply.size if market.capacity is None else market.capacity
-        )
+        self.room = market.room
         self.reserves = (market.goods[0].cost.first, market.goods[1].cost.first)
         kinks = [(1 - index, index, -cost) for index, cost, _ in self.offers]
         if self.room < market.supply.size:

@@ -90,7 +90,7 @@ def _why_not(market: Market) -> str | None:
         return (
             f"Bundling sells every unit, so it cannot respect the seller's costs or reserves; use {instead}."
         )
-    if market.capacity is not None and market.capacity < market.supply.size:
+    if market.capacity_binds:
         return "Bundling sells every unit, which the capacity forbids; use walrasian or package-equilibrium."
     if not market.bidders:
         return "Bundling sells every unit, and there is nobody to buy; add a bidder, or use walrasian."

@@ -13,7 +13,7 @@ from solvers.mechanisms.wording import counted, winners_sentence
 from solvers.money import ZERO, show_money
 from solvers.outcome import Award, Cell, Check, Outcome, Price, Status, Table
 
-_SECONDS_TO_CHECK = 5
+_SECONDS_TO_CHECK = 1
 """How long the checks may take once the work has been stopped."""
 _MOST_COLUMNS, _MOST_ROWS = 12, 200
 

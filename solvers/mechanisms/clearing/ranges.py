@@ -1,10 +1,12 @@
 """How far each price can move while the market still clears."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from solvers.mechanisms.clearing.price_set import Range
+from solvers.control import Stopped
+from solvers.mechanisms.clearing.price_set import PriceSet, Range
 from solvers.mechanisms.entry import Option
-from solvers.outcome import Price, Table
+from solvers.outcome import Outcome, Price, Table
 
 RANGES = Option(
     "ranges",
@@ -14,7 +16,25 @@ RANGES = Option(
 )
 
 
-def range_table(prices: Sequence[Price], ranges: Sequence[Range], *, together: bool) -> Table:
+def with_ranges(outcome: Outcome, price_set: PriceSet) -> Outcome:
+    """The checked outcome with its prices' ranges. A stop costs only those."""
+    try:
+        ranges = price_set.ranges(outcome.welfare)
+    except Stopped:
+        return replace(
+            outcome,
+            status="stopped",
+            verdict=f"Stopped before the price ranges were found; the prices are final. {outcome.verdict}",
+            details={**outcome.details, "bound": outcome.welfare},
+        )
+    return replace(
+        outcome,
+        tables=(*outcome.tables, _table(outcome.prices, ranges, together=price_set.lattice)),
+        details={**outcome.details, "ranges": [list(ends) for ends in ranges]},
+    )
+
+
+def _table(prices: Sequence[Price], ranges: Sequence[Range], *, together: bool) -> Table:
     rows = tuple(
         (bundle, price, low, "no limit" if high is None else high)
         for (bundle, price), (low, high) in zip(prices, ranges, strict=True)

@@ -92,6 +92,7 @@ def play(market: Market, pace: Pace) -> Contest:
         for place, party in enumerate(everyone):
             if place not in restless:
                 continue
+            pace.control.check()
             held = tuple(good.exposed[place] + good.safe[place] for good in goods)
             wish = party.wish(
                 held, [floor + step * good.level for floor, good in zip(floors, goods, strict=True)]

@@ -1,7 +1,6 @@
 """The registry's entry."""
 
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 
 from solvers.control import Control
@@ -14,7 +13,6 @@ from solvers.mechanisms.kelso_crawford.record import ContestRounds
 from solvers.mechanisms.rounds.assumptions import not_substitutes
 from solvers.mechanisms.rounds.item_outcome import item_outcome
 from solvers.mechanisms.rounds.pace import INCREMENT, MAX_ROUNDS, Pace, price_ceiling, tidy_above
-from solvers.money import format_money, show_money
 from solvers.outcome import Outcome
 
 MOST_UNITS = 100
@@ -34,24 +32,26 @@ def _why_not(market: Market) -> str | None:
     return None
 
 
+def _with_fine_bids(stated: Pace, goods: int) -> Pace:
+    """An increment that divides all values promises an exact result, which takes bids in parts of it.
+
+    Every good can end one bid out, and rounding needs a threshold that is clear of them all.
+    """
+    needed = (goods + 2) * stated.increment / stated.exact_step
+    if not stated.exact or needed <= 1:
+        return stated
+    parts = int(tidy_above(needed))
+    return replace(stated, increment=stated.increment / parts, parts=parts)
+
+
 def _run(market: Market, options: Options, control: Control) -> Outcome:
-    pace = Pace.of(market, options, control)
-    # Every good can be one increment out, and rounding needs a threshold that is clear of them all.
-    parts = len(market.goods) + 2
-    fine = pace.exact_step / tidy_above(Fraction(parts))
-    pace = replace(pace, increment=options["increment"] or fine)
-    exact = pace.exact and pace.exact_step / pace.increment >= parts
+    stated = Pace.of(market, options, control)
+    pace = _with_fine_bids(stated, len(market.goods))
     contest = pace.hold(partial(play, market), price_ceiling(market), market.supply.size + 1)
     levels = zip(market.goods, contest.rounds[-1].levels, strict=True)
     prices = [good.cost.first + (level - 1) * pace.increment for good, level in levels]
-    warnings = not_substitutes(market, control)
-    if exact:
+    if stated.exact:
         prices = settled(prices, pace.exact_step, pace.increment)
-    else:
-        warnings += (
-            f"At an increment of {show_money(pace.increment)} this auction only comes near to clearing the "
-            f"market; {format_money(fine)} would make it exact.",
-        )
     final = [max(price, good.cost.first) for price, good in zip(prices, market.goods, strict=True)]
     rounds = ContestRounds(market, contest, final)
     return item_outcome(
@@ -59,10 +59,10 @@ def _run(market: Market, options: Options, control: Control) -> Outcome:
         rounds.wanted(-1),
         rounds,
         control,
-        increment=pace.increment,
+        increment=stated.increment,
         success="The final prices clear the market.",
-        details={"queries": contest.queries},
-        warnings=warnings,
+        details={"queries": contest.queries, "bid_step": pace.increment},
+        warnings=not_substitutes(market, control) + stated.warnings,
     )
 
 
@@ -74,7 +74,7 @@ MECHANISM = Mechanism(
     summary="Bidders take turns to outbid one another on single goods, until nobody wants to bid again.",
     explanation=(
         "All goods are on sale at once. In its turn a bidder keeps what it holds, and may take more from "
-        "the others by bidding one increment above the standing price. It is the model of the simultaneous "
+        "the others by bidding a small step above the standing price. It is the model of the simultaneous "
         "ascending auctions used for spectrum. A bid cannot be withdrawn, so a bidder who needs two goods "
         "together may be left paying for one of them."
     ),

@@ -55,15 +55,16 @@ class _Agent(Party):
 class _Greedy(Party):
     """With substitutes, the best addition is found one unit at a time."""
 
-    def __init__(self, market: Market, bidder: int, scale: int, bids: Valuation) -> None:
+    def __init__(self, market: Market, bidder: int, scale: int, bids: Valuation, control: Control) -> None:
         super().__init__(market, bidder, scale)
-        self._bids, self._known = bids, dict[Vector, list[int]]()
+        self._bids, self._control, self._known = bids, control, dict[Vector, list[int]]()
         # Dot bids are not held to the supply together: one too many is enough to drive the price up.
         self._limits = [good.supply + isinstance(bids, Dots) for good in market.goods]
 
     def _marginals(self, units: Vector) -> list[int]:
         """What one more unit of each good would add."""
         if units not in self._known:
+            self._control.check()
             bundle = self._bundle(units)
             value = self._bids.value(bundle)
             self._known[units] = [
@@ -123,11 +124,12 @@ def parties(market: Market, scale: int, control: Control) -> list[Party]:
     """In the order of their turns. Each agent bids on its own, and the seller last."""
     found: list[Party] = []
     for index, bidder in enumerate(market.bidders):
+        control.check()
         bids = bidder.valuation
         if isinstance(bids, Packages):
             found += [_Agent(market, index, scale, agent) for agent in bids.agents]
         elif must_weigh_every_bundle(bids):
             found.append(_Thorough(market, index, scale, control))
         else:
-            found.append(_Greedy(market, index, scale, bids))
+            found.append(_Greedy(market, index, scale, bids, control))
     return [*found, _Keeper(market, None, scale)]

@@ -32,9 +32,8 @@ class Auction:
             for units, cost in good.cost.runs(good.supply)
         ]
         supply, floors = [good.supply for good in goods], [book.ticks(good.cost.first) for good in goods]
-        self.room = sum(supply) if market.capacity is None else min(sum(supply), market.capacity)
-        """The most units that can be sold."""
-        self._capacity_node = len(goods) + 1 if self.room < sum(supply) else 0
+        self.room = market.room
+        self._capacity_node = len(goods) + 1 if market.capacity_binds else 0
         limits = [Limit(*offer, other=self._capacity_node) for offer in self.offers]
         if self._capacity_node:
             limits.append(Limit(self._capacity_node, 0, self.room))

@@ -13,8 +13,9 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.checks.feasibility import supply_fault, verdict
-from solvers.checks.item_prices import BIDDERS_CLAIM, SELLER_CLAIM, seller_fault
+from solvers.checks.efficiency import EFFICIENT_CLAIM
+from solvers.checks.feasibility import FEASIBLE_CLAIM, supply_fault, verdict
+from solvers.checks.item_prices import BIDDERS_CLAIM, PAID_CLAIM, SELLER_CLAIM, seller_fault
 from solvers.control import Control
 from solvers.market import Bundle, Market
 from solvers.market.dot_lists.book import Book
@@ -68,7 +69,7 @@ class Audit:
         )
         return (
             self._feasible(cost),
-            verdict("Winners pay the prices, and no price is below cost", self._payment_fault()),
+            verdict(PAID_CLAIM, self._payment_fault()),
             verdict(BIDDERS_CLAIM, self._demand_fault, bids),
             verdict(SELLER_CLAIM, seller_fault(self._market, self._sold, self._prices)),
             verdict(claim, self._demand_fault or self._extreme_fault(end)),
@@ -77,7 +78,7 @@ class Audit:
     def efficiency(self, cost: Fraction) -> tuple[Check, ...]:
         fault = self._demand_fault or seller_fault(self._market, self._sold, self._prices)
         evidence = "There are prices at which every bidder and the seller would choose just this."
-        return self._feasible(cost), verdict("No other allocation has more welfare", fault, evidence)
+        return self._feasible(cost), verdict(EFFICIENT_CLAIM, fault, evidence)
 
     def _is(self, money: Fraction, ticks: int) -> bool:
         return money.numerator * self._book.scale == ticks * money.denominator
@@ -93,7 +94,7 @@ class Audit:
             if not self._is(award.value, utility + bill):
                 true = self._book.money(utility + bill)
                 fault = f"{award.name}'s value should be {show_money(true)}, not {show_money(award.value)}."
-        return verdict("The seller can deliver this allocation, and its values and cost add up", fault)
+        return verdict(FEASIBLE_CLAIM, fault)
 
     def _payment_fault(self) -> str | None:
         for award, bill in zip(self._awards, self._bills, strict=True):

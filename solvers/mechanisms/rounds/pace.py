@@ -17,6 +17,7 @@ from solvers.money import ZERO, common_step, format_money, show_money
 MOST_ROUNDS = 50_000
 _COMFORTABLE_ROUNDS = 2_000
 """What a suggested increment aims at."""
+_FEW_STEPS = 5
 _TELLING_STEPS = 10
 """A rehearsal in which some price moves this often is a fair guide to the real auction's length."""
 
@@ -67,6 +68,12 @@ class Pace:
     """The largest step that divides every value, cost and starting price."""
     most_rounds: int
     control: Control
+    parts: int = 1
+    """The stated increment is this many times `increment`, where bids rise by less than was stated."""
+    expected: int = 0
+    """The rounds that a rehearsal foretold, if one was held."""
+    notice: str = ""
+    """Said with every report of progress."""
 
     @classmethod
     def of(cls, market: Market, options: Options, control: Control) -> Self:
@@ -91,7 +98,11 @@ class Pace:
         if number > self.most_rounds:
             raise Overrun
         if number % 64 == 1:
-            self.control.report(f"Round {number:,}")
+            known = number < self.expected
+            length = f" of about {_roughly(self.expected)}" if known else ""
+            self.control.report(
+                f"Round {number:,}{length}{self.notice}", number / self.expected if known else None
+            )
         self.control.check()
 
     def hold(self, play: Callable[["Pace"], Auction], span: Fraction, turns: int = 1) -> Auction:
@@ -101,32 +112,37 @@ class Pace:
         """
         steps = span // self.increment + 1
         try:
-            if (
-                steps * turns > self.most_rounds
-                and (needed := self._rehearse(play, steps)) > self.most_rounds
-            ):
-                raise self._too_long(f"about {round(needed, 2 - len(str(needed))):,}", needed)
-            return play(self)
+            needed = self._rehearse(play, steps) if steps * turns > self.most_rounds else 0
+            if needed > self.most_rounds:
+                raise self._too_long(f"about {_roughly(needed)}", needed, turns)
+            return play(replace(self, expected=needed))
         except Overrun:
-            raise self._too_long(f"more than {self.most_rounds:,}", 2 * self.most_rounds) from None
+            raise self._too_long(f"more than {self.most_rounds:,}", 2 * self.most_rounds, turns) from None
 
     def _rehearse(self, play: Callable[["Pace"], Played], steps: int) -> int:
         """The rounds needed, judged from the same auction at a far larger increment; 0 if they are few."""
         factor = steps // (2 * _TELLING_STEPS)
+        rehearsal = replace(self, most_rounds=MOST_ROUNDS, notice=f" of a rehearsal{self.notice}")
         while factor > 1:
-            trial = play(replace(self, increment=self.increment * factor, most_rounds=MOST_ROUNDS))
+            trial = play(replace(rehearsal, increment=self.increment * factor))
             if trial.travel >= _TELLING_STEPS:
                 return trial.count * factor * (trial.travel - 1) // (trial.travel + 1)
             factor = factor * (trial.travel + 1) // (2 * _TELLING_STEPS)
         return 0
 
-    def _too_long(self, how_many: str, needed: int) -> NotApplicable:
-        aim = Fraction(min(2 * _COMFORTABLE_ROUNDS, self.most_rounds), 2)
-        larger = format_money(tidy_above(self.increment * needed / aim))
+    def _too_long(self, how_many: str, needed: int, turns: int) -> NotApplicable:
+        # Where very many prices take turns, a short auction would leave each too few steps to mean anything.
+        aim = min(max(_COMFORTABLE_ROUNDS, _FEW_STEPS * turns), Fraction(self.most_rounds, 2))
+        larger = tidy_above(max(self.increment * needed / aim, 2 * self.exact_step * (self.parts > 1)))
         return NotApplicable(
-            f"At an increment of {show_money(self.increment)} the auction would need {how_many} rounds, and "
-            f"the limit is {self.most_rounds:,}. Try increment={larger}, or raise max_rounds."
+            f"At an increment of {show_money(self.increment * self.parts)} the auction would need {how_many} "
+            f"rounds, and the limit is {self.most_rounds:,}. Try increment={format_money(larger)}, or raise "
+            "max_rounds."
         )
+
+
+def _roughly(count: int) -> str:
+    return f"{round(count, 2 - len(str(count))):,}"
 
 
 def suggested_increment(refusal: str) -> str | None:

@@ -45,7 +45,7 @@ def _tracks(market: Market, options: Options, control: Control) -> tuple[Vector,
     falling = set(families.second) if chosen is None else set(market.names) - chosen
     answers = [("the bidders", families.answer)]
     divided = len({good in falling for good in market.supply}) > 1
-    if divided and market.capacity is not None and market.capacity < market.supply.size:
+    if divided and market.capacity_binds:
         answers.append(
             ("the seller", Answer(False, "Her capacity makes every good a substitute for every other."))
         )

@@ -10,7 +10,7 @@ import numpy as np
 from solvers.control import Control
 from solvers.optimise.lyapunov.function import Lyapunov, as_sets, first_true, members
 from solvers.optimise.lyapunov.ties import Knot, NotConvex, Tie, Weights, untangle
-from solvers.optimise.whole import Whole, totals
+from solvers.optimise.whole import Whole, pro_rata, totals
 
 
 class Share(NamedTuple):
@@ -225,17 +225,13 @@ def _first_units(held: Mapping[int, int], count: int) -> dict[int, int]:
 
 
 def ration(held: Mapping[int, int], claims: list[int]) -> list[Mapping[int, int]]:
-    """Split whole units in proportion to claims that add up to them, by largest remainder, earlier first."""
+    """Split whole units in proportion to claims that add up to them."""
     if len(claims) == 1:
         return [held]
     left, taken = list(claims), [dict[int, int]() for _ in claims]
     for node, units in sorted(held.items(), reverse=True):
         if units:
-            total = sum(left)
-            parts = [divmod(units * claim, total) for claim in left]
-            odd = units - sum(part for part, _ in parts)
-            lucky = set(sorted(range(len(left)), key=lambda index: -parts[index][1])[:odd])
-            for index, (part, _) in enumerate(parts):
-                taken[index][node] = part + (index in lucky)
-                left[index] -= taken[index][node]
+            for index, part in enumerate(pro_rata(units, left)):
+                taken[index][node] = part
+                left[index] -= part
     return list(taken)

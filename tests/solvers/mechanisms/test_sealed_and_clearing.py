@@ -199,7 +199,7 @@ def test_a_stop_at_any_moment_gives_a_true_allocation_and_bound(mechanism):
         if outcome.status != "stopped":
             break
         bound = outcome.details["bound"]
-        assert not outcome.faulty and not outcome.prices
+        assert not outcome.faulty and outcome.prices in ((), solvers.solve(pairs, mechanism).prices)
         assert outcome.welfare <= 6 and (bound is None or bound >= 6)
         kinds.add((outcome.welfare, bound))
     assert {(0, None), (6, 6)} <= kinds
@@ -249,3 +249,14 @@ def test_quantities_beyond_floats_are_refused():
     bids = market("A", Additive((("A", Fraction(2)),)))
     with pytest.raises(solvers.NotApplicable, match="too large"):
         solvers.solve(replace(bids, goods=(Good("A", 10**17),)), "vcg")
+
+
+@pytest.mark.parametrize("mechanism", ["package-equilibrium", "walrasian"])
+def test_a_stop_during_the_ranges_keeps_the_checked_prices(mechanism):
+    made = market("AB", packages({"AB": 9}), packages({"A": 3}), packages({"B": 4}))
+    control = Control(listener=lambda activity, _: "ranges" in activity and control.cancel())
+    outcome = run(made, mechanism, {}, control)
+    assert (outcome.status, outcome.revenue, outcome.details["bound"]) == ("stopped", 7, 9)
+    assert [price for _, price in outcome.prices[:2]] == [3, 4]
+    assert all(check.passed for check in outcome.checks)
+    assert "ranges" not in outcome.details

@@ -51,7 +51,7 @@ class Pool:
     def of(cls, market: Market) -> Self:
         goods = sorted((good for good in market.goods if good.supply), key=lambda good: good.cost.first)
         floor, alike = goods[0].cost.first, _interchangeable(market)
-        room = market.supply.size if market.capacity is None else market.capacity
+        room = market.room
         stock = []
         runs = ((cost, good.name, units) for good in goods for units, cost in good.cost.runs(good.supply))
         for cost, name, units in sorted(runs, key=lambda run: run[0]):

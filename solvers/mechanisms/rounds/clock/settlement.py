@@ -19,6 +19,7 @@ from solvers.mechanisms.rounds.clock.schedule import Schedule, schedules
 from solvers.mechanisms.rounds.pace import Pace
 from solvers.mechanisms.wording import counted, winners_sentence
 from solvers.money import ZERO
+from solvers.optimise.whole import pro_rata
 from solvers.outcome import Award, Check, Outcome, Round, Table
 
 VICKREY_PAYS = "Each winner pays the harm that it does to the others."
@@ -70,7 +71,7 @@ class Sale:
         """Sizes within these ends, as near to the total as they can be, and pro rata where bidders allow."""
         claims = [high - low for low, high in zip(least, greatest, strict=True)]
         spare = max(0, min(total - sum(least), sum(claims)))
-        sizes = [low + share for low, share in zip(least, _pro_rata(spare, claims), strict=True)]
+        sizes = [low + share for low, share in zip(least, pro_rata(spare, claims), strict=True)]
         if not self.doubts or all(map(self._would_take, range(len(sizes)), sizes)):
             return sizes
         sizes = list(least)
@@ -152,13 +153,3 @@ class Sale:
             warnings=warnings,
             options={"increment": pace.increment},
         )
-
-
-def _pro_rata(units: int, claims: Sequence[int]) -> list[int]:
-    """Whole shares by largest remainder; earlier claims win ties."""
-    total = sum(claims) or 1
-    shares = [units * claim // total for claim in claims]
-    by_remainder = sorted(range(len(claims)), key=lambda index: -(units * claims[index] % total))
-    for index in by_remainder[: units - sum(shares)]:
-        shares[index] += 1
-    return shares

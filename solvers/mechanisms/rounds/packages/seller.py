@@ -75,6 +75,9 @@ class Supplier:
         seller, sales = self._seller, self._sales
         margin = ticks - int(seller.own_cost(seller.packages[package]) * self._scale)
         uses, spare = seller.uses[package], seller.spare
+        rival = sales.get(seller.empty + uses)
+        if rival and rival[0] > margin:
+            return  # Other packages earn more from the same goods, so no best sale holds this one.
         # In rising order, so that a sale is settled before a further copy is added to it.
         tallies = list(self._with_room_for(package))
         while tallies:

@@ -1,7 +1,7 @@
 """Set up an ascending package auction, and turn its last round into a checked outcome."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -16,8 +16,8 @@ from solvers.checks.properties.table import tabulate
 from solvers.control import Control
 from solvers.market import NOTHING, Bundle, Market
 from solvers.market.languages import Packages
-from solvers.market.languages.packages import PackageBid
 from solvers.market.offer import MAX_BUNDLES, bundle_count, offered_packages
+from solvers.market.package_conversion import essential_bids
 from solvers.market.seller import Seller
 from solvers.mechanisms.entry import not_linear_in_money
 from solvers.mechanisms.rounds.assumptions import conclusion, promised_unless, unmet
@@ -29,6 +29,8 @@ from solvers.mechanisms.wording import counted, winners_sentence
 from solvers.money import ZERO, common_scale, show_money
 from solvers.optimise.whole import magnitude, whole_array
 from solvers.outcome import Award, Check, Outcome
+
+_MANY_BUNDLES = 1000
 
 
 def too_many_packages(market: Market) -> str | None:
@@ -50,6 +52,9 @@ class PackageAuction:
         self._buyers = buyers = _buyers(market, seller.packages, bidders, pace.control)
         reserves = {package: seller.reserve(package) for package in seller.packages}
         span = Fraction(magnitude(buyers.values), buyers.scale)
+        if len(reserves) > _MANY_BUNDLES:
+            notice = f"{len(reserves):,} bundles can take minutes; package-equilibrium is far quicker"
+            pace = replace(pace, notice=f" ({notice})")
         self._ascent: Ascent = pace.hold(
             partial(play, buyers, seller, list(reserves.values())), span, len(reserves)
         )
@@ -137,17 +142,8 @@ class PackageAuction:
             if not isinstance(bidder.valuation, Packages) or len(bidder.valuation.agents) > 1:
                 table = tabulate(bidder.valuation, self._market.supply, self._pace.control)
                 values = {package: table.value(package) for package in self._packages}
-                bidders[index] = replace(bidder, valuation=Packages((_essential_bids(values),)))
+                bidders[index] = replace(bidder, valuation=essential_bids(values, self._market.supply))
         return replace(self._market, bidders=tuple(bidders))
-
-
-def _essential_bids(values: Mapping[Bundle, Fraction]) -> tuple[PackageBid, ...]:
-    """On the packages that are worth more than any part."""
-    return tuple(
-        PackageBid(package, value)
-        for package, value in values.items()
-        if all(value > values.get(package - Bundle({good: 1}), ZERO) for good in package)
-    )
 
 
 def _buyers(market: Market, packages: Sequence[Bundle], bidders: Sequence[int], control: Control) -> Buyers:

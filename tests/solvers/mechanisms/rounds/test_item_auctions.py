@@ -141,7 +141,19 @@ def test_kelso_crawford_ends_in_an_exact_equilibrium(made):
     assert_equilibrium(made, solve(made, "kelso-crawford"))
 
 
-@given(markets(SUBSTITUTES), st.sampled_from([Fraction(1), Fraction(1, 2)]))
+@pytest.mark.parametrize(
+    ("given_increment", "bid_step"), [(None, "1/5"), (1, "1/5"), ("0.5", "1/4"), ("0.1", "1/10")]
+)
+def test_kelso_crawford_is_exact_at_any_increment_that_divides_the_values(given_increment, bid_step):
+    # In whole steps P1 would keep A, since P2 gains nothing by bidding 1 for it.
+    made = market("AB", packages({"A": 1, "B": 1}), packages({"A": 1}))
+    outcome = solve(made, "kelso-crawford", increment=given_increment)
+    assert (outcome.welfare, outcome.warnings) == (2, ())
+    assert outcome.options["increment"] == Fraction(given_increment or 1)
+    assert outcome.details["bid_step"] == Fraction(bid_step)
+
+
+@given(markets(SUBSTITUTES), st.sampled_from([Fraction(2), Fraction(2, 3)]))
 def test_at_a_coarse_increment_kelso_crawford_loses_at_most_one_increment_a_unit(made, increment):
     outcome = solve(made, "kelso-crawford", increment=increment)
     assert brute_force.welfare(made) - outcome.welfare <= increment * made.supply.size
@@ -157,8 +169,8 @@ def test_kelso_crawford_ends_on_any_market(made):
 
 def test_a_bidder_who_needs_both_goods_is_left_paying_for_one():
     made = market("AB", packages({"AB": 6}), packages({"A": 9}), costs={"B": 1})
-    outcome = solve(made, "kelso-crawford", increment=1)
+    outcome = solve(made, "kelso-crawford", increment=2)
     exposed = outcome.bidders[0]
     assert (exposed.goods, exposed.value, exposed.payment) == (bundle("B"), 0, 1)
-    assert outcome.rounds[0].story == "P1 bids 0 for A. P1 bids 1 for B. P2 bids 1 for A and outbids P1."
+    assert outcome.rounds[0].story == "P1 bids 0 for A. P1 bids 1 for B. P2 bids 2 for A and outbids P1."
     assert outcome.rounds[0].over_demanded == (bundle("A"),)

@@ -29,7 +29,7 @@ def test_too_many_rounds_are_announced_first_with_an_increment_that_works(mechan
     made, heard = market("A", packages({"A": 10**9 + 1}), packages({"A": 10**9})), []
     with pytest.raises(NotApplicable, match=r"would need about [\d,]{11,} rounds") as refusal:
         run(made, mechanism, {}, Control(listener=lambda activity, _: heard.append(activity)))
-    assert set(heard) == {"Round 1"}
+    assert set(heard) == {"Round 1 of a rehearsal"}
     outcome = solve(made, mechanism, increment=suggested_increment(str(refusal.value)))
     assert 100 < len(outcome.rounds) < MOST_ROUNDS
     assert abs(outcome.revenue - 10**9) <= outcome.options["increment"]
@@ -39,6 +39,21 @@ def test_too_many_rounds_are_announced_first_with_an_increment_that_works(mechan
 def test_one_huge_bid_does_not_make_a_short_auction_too_long(mechanism):
     outcome = solve(market("A", packages({"A": 10**9}), packages({"A": 7})), mechanism)
     assert (outcome.revenue, outcome.warnings) == (7, ())
+
+
+def test_a_rehearsed_auction_reports_how_far_it_has_come():
+    made, heard = market("A", packages({"A": 10**9}), packages({"A": 999})), []
+    run(made, "ascending-package", {}, Control(listener=lambda *report: heard.append(report)))
+    share = next(share for activity, share in heard if activity.startswith("Round 513 of about"))
+    assert 0.4 < share < 0.65
+
+
+@pytest.mark.parametrize("mechanism", ["ascending-package", "sun-yang"])
+def test_an_auction_of_very_many_bundles_says_at_once_that_it_may_be_slow(mechanism):
+    heard = []
+    control = Control(listener=lambda activity, _: (heard.append(activity), control.cancel()))
+    run(market("ABCDEFGHIJ", packages({"A": 3}), packages({"AB": 4})), mechanism, {}, control)
+    assert heard[0].startswith("Round 1 (1,023 bundles can take minutes")
 
 
 def test_the_limit_is_exact_and_can_be_set():
