@@ -31,9 +31,12 @@ BARE_QT = """
 import os
 from PySide6.QtWidgets import QApplication, QWidget
 
+class Window(QWidget):
+    def paintEvent(self, event):
+        os._exit(0)
+
 application = QApplication([])
-QWidget.paintEvent = lambda *_: os._exit(0)
-window = type("Window", (QWidget,), {})()
+window = Window()
 window.show()
 application.exec()
 """

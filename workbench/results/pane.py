@@ -81,7 +81,7 @@ class ResultsPane(Pane):
 
     def refresh(self) -> None:
         result, obstacle = self.bench.solving.result, standing(self.bench)
-        if result is None:
+        if result is None or not (self.bench.market.goods and self.bench.market.bidders):
             assert obstacle
             self.content.show_empty(*obstacle)
             return

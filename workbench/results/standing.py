@@ -7,6 +7,7 @@ from solvers.mechanisms.registry import advised
 from solvers.mechanisms.rounds.pace import suggested_increment
 from workbench.state.bench import Bench
 from workbench.widgets.notice import Offer
+from workbench.widgets.text import sentence
 
 
 class Standing(NamedTuple):
@@ -18,12 +19,11 @@ class Standing(NamedTuple):
 def standing(bench: Bench) -> Standing | None:
     """None if the result is current."""
     solving = bench.solving
+    if not (bench.market.goods and bench.market.bidders):
+        missing = "bidders" if bench.market.goods else "goods and bidders"
+        return Standing("No result yet", f"Add {missing} on the left. Prices and winners will appear here.")
     if bench.outcome:
         return None
-    if not (bench.market.goods and bench.market.bidders):
-        return Standing(
-            "No result yet", "Add goods and bidders on the left. Prices and winners will appear here."
-        )
     if solving.busy:
         return Standing("Solving…", "You can go on editing meanwhile.")
     if solving.blocked:
@@ -53,4 +53,6 @@ def _refusal(bench: Bench) -> Standing:
         (f"Use {other.title}", partial(solving.choose, other.name)) if other and other.name != name else None
     )
     heading = "This cannot be solved" if reason == solving.refusal else "This mechanism does not apply"
-    return Standing(heading, reason[:1].upper() + reason[1:], offer)
+    return Standing(
+        heading, sentence(reason.rpartition("; use ")[0] if offer and "; use " in reason else reason), offer
+    )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from solvers.market import Market, Problem
 from solvers.market.problem import Path
@@ -89,7 +89,8 @@ class Solving(QObject):
         self._checked = False
         document.opened.connect(self._forget)
         document.changed.connect(self._market_changed)
-        self.runner.busy_changed.connect(self.changed)
+        # Queued, since the runner falls idle just before it hands over its answer.
+        self.runner.busy_changed.connect(self.changed, Qt.ConnectionType.QueuedConnection)
 
     @property
     def outcome(self) -> Outcome | None:

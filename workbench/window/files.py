@@ -1,19 +1,21 @@
 """New, Open and Save, and the questions that keep them from losing work."""
 
+from __future__ import annotations
+
 import hashlib
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
+import solvers
 from solvers.control import Control
 from solvers.errors import InputError
 from solvers.files.doubts import Unclear
-from solvers.files.load import Loaded, open_market
-from solvers.files.project import save
 from solvers.market import Market
 from workbench.examples import Example
 from workbench.state.bench import Bench
@@ -21,6 +23,9 @@ from workbench.state.drafts import Autosave, Draft
 from workbench.state.jobs import JobRunner
 from workbench.widgets.dialogs import CANCEL, ask, ask_open_path, ask_save_path, tell
 from workbench.window import recent
+
+if TYPE_CHECKING:
+    from solvers.files.load import Loaded
 
 _PROJECTS = "Markets (*.market.json)"
 _READABLE = "Markets and bid tables (*.json *.txt *.cats *.csv *.tsv *.xlsx *.ods);;All files (*)"
@@ -113,7 +118,7 @@ class Files(QObject):
         market = self._document.market
         QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
         try:
-            save(market, path)
+            solvers.save(market, path)
             failure = ""
         except InputError as error:
             failure = str(error)
@@ -130,6 +135,8 @@ class Files(QObject):
 
     def _load(self, path: Path, show: Callable[[Loaded, str | None], object]) -> None:
         def read(control: Control) -> tuple[Loaded, str | None] | None:
+            from solvers.files.load import open_market  # Slow to import, and not needed for the gallery.
+
             control.report(f"Opening {path.name}")
             # Taken first: a change during the reading is then noticed at the next save.
             fingerprint = _fingerprint(path)

@@ -7,12 +7,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QActionGroup, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QMenu
 
-from solvers.mechanisms.registry import mechanisms, refusal
+from solvers.mechanisms.registry import mechanisms
 from workbench.state.bench import Bench
-from workbench.widgets.text import caption, scaled, tip
+from workbench.widgets.text import caption, scaled, sentence, tip
 from workbench.widgets.theme import colours, wash
 
 _NAME = Qt.ItemDataRole.UserRole
+_ADVICE = "; use "
 
 
 class MechanismPicker(QComboBox):
@@ -43,10 +44,16 @@ class MechanismPicker(QComboBox):
         for mechanism in mechanisms():
             item, reason = (
                 self._items.item(self.findData(mechanism.name)),
-                refusal(mechanism, self._bench.market),
+                mechanism.why_not(self._bench.market),
             )
             item.setForeground(wash(colours().muted, 0.75) if reason else wash(colours().text, 1))
-            item.setToolTip(tip(f"Does not apply. {reason}" if reason else mechanism.summary))
+            item.setToolTip(
+                tip(
+                    f"Does not apply. {sentence(reason.partition(_ADVICE)[0])}"
+                    if reason
+                    else mechanism.summary
+                )
+            )
         super().showPopup()
 
     def _follow(self) -> None:

@@ -84,7 +84,10 @@ class StatusBar(QStatusBar):
     def _refresh(self) -> None:
         solving, scenario = self._bench.solving, self._bench.market.workspace.scenario
         self.scenario.setText(f"Scenario: {scenario[:40]}  " if scenario else "")
-        self._show_problems(solving.problems)
+        # A market that has not been begun has no problems worth a red mark.
+        self._show_problems(
+            solving.problems if self._bench.market.goods or self._bench.market.bidders else ()
+        )
         if not (solving.busy or self._errand):
             self._activity = ""
             self._quiet.stop()
