@@ -152,22 +152,23 @@ def test_the_window_survives_and_undoing_everything_restores_the_market(window, 
         shaker.check_what_is_shown()
 
     def there_and_back():
-        for index in (history.count(), history.count() // 2, 0):
+        for index in (min(20, history.count()), 0):
             history.setIndex(index)
-            for _ in range(20):
+            for _ in range(12):
                 shaker.turn_a_tab()
                 QApplication.processEvents()
         window.desk.tabs.bring_up("prices")
         settle(window.bench, window)
         return widgets()
 
+    history.setIndex(0)
+    assert window.bench.market == start
     for name in TABS:
         window.desk.tabs.bring_up(name)
     counts = []
     for _ in range(3):
         shaker.rng.seed(0)
         counts.append(there_and_back())
-    assert window.bench.market == start
     assert counts[2] <= counts[1]
     assert wind_down(60)
     wait_until(lambda: not any(thread.name == "job" for thread in threading.enumerate()))

@@ -1,10 +1,11 @@
 from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from solvers.mechanisms.registry import mechanisms
-from solvers.outcome import Check
+from solvers.outcome import Check, Table
 from tests.markets import case
 from tests.workbench.user import (
     choose,
@@ -22,6 +23,7 @@ from tests.workbench.user import (
     words,
 )
 from workbench.state.jobs import wind_down
+from workbench.widgets.sheet import TableSheet
 
 
 def prices(window):
@@ -152,6 +154,33 @@ def test_a_problem_blocks_solving_and_one_click_leads_to_it(window):
 
     click(named(window.status, "1 problem"))
     assert window.bench.selection.picked.bidder == window.bench.solving.problems[0].path[1]
+
+
+def test_several_problems_are_listed_and_each_leads_to_its_place(window):
+    market = case("local-local-global")
+    open_solved(window.bench, replace(market, goods=market.goods[:1]))
+    press("F8")
+    problems = named(window.status, "Problems")
+    assert [problems.item(row).text().split(",")[0] for row in (0, 1)] == ["Bidder East", "Bidder Global"]
+
+    click(problems.viewport(), problems.visualItemRect(problems.item(1)).center())
+    assert window.bench.selection.picked.bidder == 2
+
+
+def test_an_explanation_shows_names_as_text_and_opens_as_a_table(opened, answers):
+    table = Table("<i>Why", ("Who", "Pays"), (("<img src=x>", Fraction("1.5")), ("East", Fraction(2))))
+    opened.bench.solving.show("vcg", {}, replace(opened.bench.outcome, tables=(table,)))
+    explanations = opened.desk.results.explanations
+    opened.desk.results.tabs.setCurrentWidget(explanations)
+    assert "<i>Why" in explanations.page.toPlainText() and "<img src=x>" in explanations.page.toPlainText()
+
+    def read(dialog):
+        assert rows(dialog.findChild(TableSheet)) == [["<img src=x>", "1.5"], ["East", "2.0"]]
+        dialog.accept()
+
+    answers.append(read)
+    explanations.page.setFocus()
+    press("Tab", "Return")
 
 
 def test_no_equilibrium_leads_to_the_diagnosis(window):
