@@ -108,7 +108,9 @@ class Canvas(Surface):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         spot = self._local(event)
-        if self._grip:
+        if self._grip and self.editor.overtaken(self._grip):
+            self._let_go()
+        elif self._grip:
             self._drag(self._grip, spot, bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
         elif event.buttons():
             super().mouseMoveEvent(event)

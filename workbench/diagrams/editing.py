@@ -39,6 +39,8 @@ class Grip:
 class Editor:
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
+        self._latest: Market | None = None
+        """As the last move left it."""
 
     def _fits(self, chart: Flat) -> bool:
         """Whether the chart, which may be an edit or two behind, still has the market's goods and bidders."""
@@ -57,6 +59,10 @@ class Editor:
         self._bench.selection.pick(bidder=owner, bids=mark.rows)
         return Grip(market, chart, owner, mark)
 
+    def overtaken(self, grip: Grip) -> bool:
+        """Whether something else, such as Undo, has edited the market since the mark was gripped."""
+        return self._bench.market is not grip.market and self._bench.market is not self._latest
+
     def move(self, grip: Grip, to: Point) -> Mark | None:
         """Returns the mark as it then is."""
         chart, bidder, rows = grip.chart, grip.market.bidders[grip.owner], grip.mark.rows
@@ -71,6 +77,7 @@ class Editor:
         mark = mark_of(chart, bids, row_after(bidder.valuation, rows, bids))
         market = with_bids(self._bench.market, grip.owner, bids)
         self._bench.document.edit(f"move a bid of {bidder.name}", market, grip)
+        self._latest = self._bench.market
         self._bench.selection.pick(bids=mark.rows if mark else ())
         return mark
 

@@ -1,8 +1,6 @@
 """The diagrams as pictures for reports, thumbnails and files."""
 
 import contextlib
-import math
-from fractions import Fraction
 
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter
@@ -11,7 +9,6 @@ from solvers.control import Control, Stopped
 from solvers.errors import NotApplicable
 from solvers.geometry.chart import Chart, begin, finish
 from solvers.geometry.curve_chart import CurveChart
-from solvers.geometry.framing import round_step
 from solvers.geometry.plane_chart import PlaneChart
 from solvers.geometry.request import Request
 from solvers.geometry.solid import SolidChart
@@ -29,6 +26,7 @@ from workbench.diagrams.plane_art import PlaneArt
 from workbench.diagrams.solid_art import Angle, SolidArt
 from workbench.widgets.figure import SIZE, Figure, Size
 from workbench.widgets.theme import LIGHT
+from workbench.widgets.ticks import ticks
 
 _SECONDS = 3
 """For the picture, and again for its slower parts. Whatever takes longer is left out."""
@@ -74,14 +72,10 @@ def chart_figure(chart: Chart, size: Size, bidder: int | None = None, angle: Ang
 def _axes(brush: Brush, chart: PlaneChart | CurveChart) -> Frame:
     """Paints them, and returns the frame that they leave."""
     window, colours, bounds = chart.window, brush.colours, brush.bounds
-    scales = []
-    for axis, (low, high) in enumerate(((window.left, window.right), (window.bottom, window.top))):
-        step = round_step(float(high - low) / (10 if len(show_money(round(high))) < 7 or axis else 5))
-        step = max(step, Fraction(1)) if isinstance(chart, CurveChart) and not axis else step
-        ticks = (step * count for count in range(math.ceil(low / step), math.floor(high / step) + 1))
-        scales.append([(float(tick), show_money(tick)) for tick in ticks])
-    widest = brush.measure([text for _, text in scales[1]]).width()
     left, bottom, right, top = map(float, window)
+    most = 10 if len(show_money(round(right))) < 7 else 5
+    scales = ticks(left, right, most, whole=isinstance(chart, CurveChart)), ticks(bottom, top, 10)
+    widest = brush.measure([text for _, text in scales[1]]).width()
     frame = Frame(box := bounds.adjusted(widest + 40, 14, -22, -48), left, bottom, right, top)
     brush.ink(colours.line).drawLines(
         [QLineF(box.bottomLeft(), end) for end in (box.topLeft(), box.bottomRight())]

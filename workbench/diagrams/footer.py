@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from PySide6.QtCore import QPointF, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QSizePolicy, QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QSlider, QWidget
 
 from solvers.errors import InputError
 from solvers.geometry.chart import Chart
@@ -17,6 +17,7 @@ from workbench.diagrams import words
 from workbench.diagrams.legend import Legend
 from workbench.diagrams.surface import look_of
 from workbench.state.bench import Bench
+from workbench.widgets.choice import Choice
 from workbench.widgets.layouts import column, row
 from workbench.widgets.text import Label, button, set_role, tip
 from workbench.widgets.theme import colours
@@ -52,27 +53,6 @@ class LegendStrip(QWidget):
                 self.legend.paint(painter, QPointF(10, 2))
 
 
-def chooser(name: str, letters: int) -> QComboBox:
-    made = QComboBox()
-    made.setAccessibleName(name)
-    made.setToolTip(name)
-    made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    made.setMinimumContentsLength(letters)
-    made.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-    return made
-
-
-def offer(box: QComboBox, choices: list[str], current: int) -> None:
-    """Sets the choices, but leaves an open list alone if they are the same."""
-    if box.property("choices") != choices:
-        box.setProperty("choices", choices)
-        box.clear()
-        box.addItems(choices)
-        widest = max(sorted(choices, key=len)[-9:], key=box.fontMetrics().horizontalAdvance, default="")
-        box.view().setMinimumWidth(min(box.fontMetrics().horizontalAdvance(widest) + 40, 520))
-    box.setCurrentIndex(current)
-
-
 class _Slot(QWidget):
     """A slider and a field for one held price, which can be chosen if there are more prices than slots."""
 
@@ -81,24 +61,23 @@ class _Slot(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._chart: PlaneChart | None = None
-        self._indices: list[int] = []
         self._step, self._name = Fraction(1), ""
-        self.which, self.label, self.parts = chooser("Held price", 9), Label(), Label(role="muted")
+        self.which = Choice("Held price", lambda: self._show(self.which.value), 9)
+        self.label, self.parts = Label(), Label(role="muted")
         self.slider, self.field = QSlider(Qt.Orientation.Horizontal), QLineEdit()
         self.field.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.field.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 9))
-        self.which.activated.connect(lambda place: self._show(self._indices[place]))
         self.slider.valueChanged.connect(lambda count: self.held.emit(self._name, count * self._step))
         self.field.editingFinished.connect(self._typed)
         self.setLayout(row(self.label, (self.which, 2), (self.slider, 3), self.parts, self.field))
 
     def show_chart(self, chart: PlaneChart, indices: list[int]) -> None:
-        self._chart, self._indices, space = chart, indices, chart.plane.space
-        place = next((place for place, index in enumerate(indices) if space.names[index] == self._name), 0)
-        offer(self.which, [words.name_of(space, index) for index in indices], place)
+        self._chart, space = chart, chart.plane.space
+        shown = next((index for index in indices if space.names[index] == self._name), indices[0])
+        self.which.offer(((index, words.name_of(space, index)) for index in indices), shown)
         self.which.setVisible(len(indices) > 1)
         self.label.setVisible(len(indices) == 1)
-        self._show(indices[place])
+        self._show(shown)
 
     def _show(self, index: int) -> None:
         assert self._chart

@@ -8,9 +8,8 @@ from PySide6.QtGui import QFontInfo, QPainter
 from PySide6.QtWidgets import QGraphicsItem, QWidget
 
 from solvers.geometry.curve_chart import CurveChart
-from solvers.geometry.framing import round_step, window_around
+from solvers.geometry.framing import window_around
 from solvers.geometry.shapes import Window
-from solvers.money import show_money
 from workbench.diagrams import words
 from workbench.diagrams.brush import Look
 from workbench.diagrams.editing import Flat
@@ -47,31 +46,12 @@ class Layer(QGraphicsItem):
         self._paint(painter)
 
 
-class _Axis(pg.AxisItem):
-    """Round ticks that are never crowded, and whole ones for units."""
-
-    least = 0
-
-    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        digits = len(f"{high:,.6g}") if self.orientation == "bottom" else 2
-        room = QFontInfo(self.label.font()).pixelSize() * max(3.2, 0.9 * digits)
-        return (
-            [(max(self.least, float(round_step(abs(high - low) * room / max(size, room)))), 0)]
-            if high != low
-            else []
-        )
-
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        step = round_step(spacing)
-        return [show_money(round(value / step) * step) for value in values]
-
-
 class Surface(Plot):
     moved = Signal()
     """The user has panned or zoomed."""
 
     def __init__(self) -> None:
-        super().__init__("Price-space diagram", axisItems={side: _Axis(side) for side in ("bottom", "left")})
+        super().__init__("Price-space diagram")
         self.chart: Flat | None = None
         self.picked = Picked()
         self._painted: Look | None = None
@@ -108,7 +88,7 @@ class Surface(Plot):
         self.chart = chart
         self.set_titles(*words.axis_titles(chart))
         self.setAccessibleDescription(words.caption(chart))
-        self.plotItem.getAxis("bottom").least = int(isinstance(chart, CurveChart))
+        self.plotItem.getAxis("bottom").whole = isinstance(chart, CurveChart)
         left, bottom, right, top = map(float, chart.fit)
         across, up = right - left, top - bottom
         if reframe:

@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import partial
 
 from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QAction
@@ -17,13 +18,15 @@ from workbench.diagrams import words
 from workbench.diagrams.canvas import Canvas
 from workbench.diagrams.charting import Charting
 from workbench.diagrams.figures import chart_figure
-from workbench.diagrams.footer import HeldPrices, LegendStrip, chooser, offer
+from workbench.diagrams.footer import HeldPrices, LegendStrip
 from workbench.diagrams.settings import Settings
 from workbench.diagrams.solid_art import Angle
 from workbench.diagrams.turntable import Turntable
+from workbench.results.standing import standing
 from workbench.state.bench import Bench
 from workbench.views.base import View
 from workbench.widgets.actions import action, tool_button
+from workbench.widgets.choice import Choice
 from workbench.widgets.empty import OrEmpty
 from workbench.widgets.figure import Figure, export_actions
 from workbench.widgets.icons import icon
@@ -41,18 +44,18 @@ class PriceSpaceView(View):
         self.canvas, self.turntable = Canvas(bench), Turntable(bench)
         self.legend, self._held, self._stage = LegendStrip(bench), HeldPrices(), QStackedWidget()
         self._remarks = Label(role="muted")
-        self._scope = chooser("Whose demand", 11)
+        self._scope = Choice("Whose demand", self._choose_scope, 11)
         self._scope.setMaximumWidth(self.fontMetrics().averageCharWidth() * 30)
-        self._axes = chooser("Price across", 5), chooser("Price up", 5)
+        self._axes = [
+            Choice(name, partial(self._choose_axis, axis), 5)
+            for axis, name in enumerate(("Price across", "Price up"))
+        ]
         self._make_commands()
         self._lay_out()
         self.charting.changed.connect(self._show_chart)
         self.charting.overdue.connect(self._ask)
         self.canvas.moved.connect(self._follow_zoom)
         self.canvas.gripped.connect(self._follow_drag)
-        self._scope.activated.connect(self._choose_scope)
-        for axis, box in enumerate(self._axes):
-            box.activated.connect(lambda index, axis=axis: self._choose_axis(axis, index))
         self._held.held.connect(self._hold)
         self._held.released.connect(lambda: self._change(held={}))
         self._held.linked.clicked.connect(lambda on: self._change(linked=on, held={}))
@@ -113,6 +116,7 @@ class PriceSpaceView(View):
         parts = self._tools, (self._stage, 1), self.legend, self._remarks, self._held
         self.content = OrEmpty(boxed(column(*parts, spacing=0)))
         self.setLayout(column(self.content))
+        self.setFocusProxy(self.canvas)
         for part in (self._axis_row, self._solid_button, self._held):
             part.hide()
 
@@ -217,15 +221,17 @@ class PriceSpaceView(View):
         self.turntable.turn_to(*Angle())
         self._change(window=None)
 
-    def _choose_scope(self, index: int) -> None:
-        self._settings.alone = index > 0
-        if 0 < index <= len(self.bench.market.bidders):
-            self.bench.selection.pick(bidder=index - 1)
+    def _choose_scope(self) -> None:
+        bidder = self._scope.value
+        self._settings.alone = bidder is not None
+        if bidder is not None and bidder < len(self.bench.market.bidders):
+            self.bench.selection.pick(bidder=bidder)
         self._ask()
 
-    def _choose_axis(self, axis: int, index: int) -> None:
+    def _choose_axis(self, axis: int) -> None:
         """Choosing the other axis's price swaps the two."""
         if isinstance(chart := self.charting.chart, PlaneChart):
+            index = self._axes[axis].value
             axes, names = [chart.plane.x, chart.plane.y], chart.plane.space.names
             axes[axis], axes[1 - axis] = index, axes[axis] if index == axes[1 - axis] else axes[1 - axis]
             self._reframe = True
@@ -265,7 +271,9 @@ class PriceSpaceView(View):
                 ("Go to the goods", lambda: self.bench.place_requested.emit(("goods",))),
             )
         elif self.charting.refusal:
-            self.content.show_empty("Price space cannot be drawn", self.charting.refusal)
+            blocked = standing(self.bench) if self.bench.solving.blocked else None
+            offer = blocked.offer if blocked and not self._presenting else None
+            self.content.show_empty("Price space cannot be drawn", self.charting.refusal, offer)
         else:
             self.content.show_content()
         remarks = words.remarks(chart) if chart else ["Drawing…"]
@@ -275,20 +283,16 @@ class PriceSpaceView(View):
             remarks = ["Bids appear here as dots. Double-click to add the first."]
         self._remarks.setText(" ".join(remarks))
         self._remarks.setVisible(bool(remarks))
-        bidder = self.bench.selection.picked.bidder
-        offer(
-            self._scope,
-            ["Whole market", *(one.name for one in market.bidders)],
-            bidder + 1 if self._settings.alone and bidder is not None else 0,
-        )
+        scopes = [(None, "Whole market"), *enumerate(one.name for one in market.bidders)]
+        self._scope.offer(scopes, self.bench.selection.picked.bidder if self._settings.alone else None)
         several = isinstance(chart, PlaneChart) and len(chart.plane.offsets) > 2
         self._axis_row.setVisible(several)
         self._held.setVisible(several and not self._presenting)
         if isinstance(chart, PlaneChart) and several:
             plane = chart.plane
             names = [words.name_of(plane.space, index) for index in range(len(plane.offsets))]
-            offer(self._axes[0], names, plane.x)
-            offer(self._axes[1], names, plane.y)
+            self._axes[0].offer(enumerate(names), plane.x)
+            self._axes[1].offer(enumerate(names), plane.y)
             self._held.linked.setChecked(self._settings.linked)
             self._held.show_chart(chart)
 

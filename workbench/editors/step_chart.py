@@ -37,7 +37,7 @@ class StepChart(Plot):
         )
         for curve in (self._all, self._taken, self._edge):
             self.addItem(curve)
-        self.getViewBox().sigResized.connect(self._space_ticks)
+        self.getAxis("bottom").whole = True
 
     def sizeHint(self) -> QSize:
         return QSize(200, 130)
@@ -56,7 +56,7 @@ class StepChart(Plot):
         self._taken.setData(
             [min(x, float(taken)) for x in xs], ys, fillLevel=0, brush=wash(colour, 0.4), pen=None
         )
-        self._edge.setData(xs, ys, pen=pg.mkPen(colour if steps else colours().line, width=2))
+        self._edge.setData(xs, ys, pen=self.pen(colour if steps else colours().line))
         if self._drag is None:
             self._frame(max(1, xs[-1]), min(0, *ys), max(0, *ys))
 
@@ -65,16 +65,6 @@ class StepChart(Plot):
         self.setRange(
             xRange=(0, 1.06 * units), yRange=(low - room * (1 if low else 0.3), high + room), padding=0
         )
-        self._space_ticks()
-
-    def _space_ticks(self) -> None:
-        """Units are whole, so the axis must not offer halves; nor may its numbers touch."""
-        units = self.viewRange()[0][1]
-        label = self.fontMetrics().horizontalAdvance(f"{units:.0f}"[:7]) + 18
-        least = max(1, units / max(2, min(6, self.getViewBox().width() / label)))
-        spacing = 10.0 ** math.floor(math.log10(least))
-        spacing *= next((times for times in (1, 2, 5) if times * spacing >= least), 10)
-        self.getAxis("bottom").setTickSpacing(levels=[(spacing, 0)])
 
     def _value_at(self, event: QMouseEvent) -> QPointF:
         point: QPointF = self.getViewBox().mapSceneToView(self.mapToScene(event.position().toPoint()))

@@ -180,18 +180,25 @@ def plot_figure(title: str, caption: str, build: Callable[[], QGraphicsView], si
     return figure
 
 
-def export_actions(parent: QWidget, figure: Callable[[], Figure | None]) -> list[QAction]:
-    """Copy, and export as PNG, SVG and PDF, for whatever `figure` gives when one is chosen."""
+def export_actions(parent: QWidget, figure: Callable[[], Figure | None], *pictures: QWidget) -> list[QAction]:
+    """Copy, and export as PNG, SVG and PDF, for whatever `figure` gives when one is chosen.
+
+    They become the context menu of the `pictures`.
+    """
 
     def command(name: str, text: str, act: Callable[[Figure], object]) -> QAction:
         return action(parent, text, lambda: (shown := figure()) and act(shown), name)
 
-    return [
+    commands = [
         command("content-copy", "Copy picture", _copy),
         command("image-outline", "Export picture as PNG…", lambda shown: _export(parent, shown, "png")),
         command("vector-square", "Export picture as SVG…", lambda shown: _export(parent, shown, "svg")),
         command("file-pdf-box", "Export picture as PDF…", lambda shown: _export(parent, shown, "pdf")),
     ]
+    for picture in pictures:
+        picture.addActions(commands)
+        picture.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+    return commands
 
 
 def _copy(figure: Figure) -> None:

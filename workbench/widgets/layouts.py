@@ -20,8 +20,9 @@ def boxed(layout: QLayout) -> QWidget:
     return widget
 
 
-def scrolling(widget: QWidget) -> QScrollArea:
+def scrolling(widget: QWidget, name: str = "") -> QScrollArea:
     area = QScrollArea(widgetResizable=True)
+    area.setAccessibleName(name or widget.accessibleName())
     area.setWidget(widget)
     return area
 

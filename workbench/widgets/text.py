@@ -4,8 +4,8 @@ import html
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont, QShowEvent
-from PySide6.QtWidgets import QLabel, QPushButton, QWidget
+from PySide6.QtGui import QFont, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy, QWidget
 
 from workbench.widgets.icons import icon
 
@@ -63,6 +63,24 @@ class Label(QLabel):
         # A font that was set no longer follows the window's, which is larger in a presentation.
         if self._size != 1:
             self.setFont(scaled(self.window().font(), self._size, bold=self.font().bold()))
+
+
+class OneLine(Label):
+    """It takes the width that is left, and ends in "…" if that is too little."""
+
+    def __init__(self, role: str = "") -> None:
+        super().__init__(role=role)
+        self._whole = ""
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def say(self, text: str) -> None:
+        self._whole = text
+        self.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width()))
+        self.setToolTip("" if self.text() == text else tip(text))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.say(self._whole)
 
 
 def button(text: str, act: Callable[[], object], role: str = "", icon_name: str = "") -> QPushButton:

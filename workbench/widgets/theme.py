@@ -30,10 +30,15 @@ class Colours:
     bad: str
     series: tuple[str, ...]
     """Okabe and Ito's colour-blind-safe hues, adjusted for contrast, then two of Paul Tol's."""
+    inks: tuple[str, ...]
 
     def nth(self, index: int) -> str:
-        """The colour of the bidder at this index in the market, or of the nth line in a plot."""
+        """The colour of the bidder at this index in the market."""
         return self.series[index % len(self.series)]
+
+    def ink(self, index: int) -> str:
+        """The colour of a plot's nth line, where lines are not bidders and must not be taken for them."""
+        return self.inks[index % len(self.inks)]
 
 
 LIGHT = Colours(
@@ -51,6 +56,7 @@ LIGHT = Colours(
     warning="#955f00",
     bad="#b3261e",
     series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#d99400", "#3fa2dc", "#5a48a8", "#8a8a2b"),
+    inks=("#1c3158", "#9c2a52", "#6f7b8a", "#7d5a22", "#0b5f63", "#7a2f8c", "#465c14", "#96351a"),
 )
 DARK = Colours(
     dark=True,
@@ -67,6 +73,7 @@ DARK = Colours(
     warning="#edb550",
     bad="#ff8d85",
     series=("#4ba3e3", "#f58238", "#2fc79c", "#e39ac3", "#f0c23c", "#9ad6fa", "#a596f0", "#bcbc5a"),
+    inks=("#dfe8f7", "#f2708f", "#8d99a9", "#c9a877", "#7fc9c9", "#c987dd", "#a3bd86", "#e0a08a"),
 )
 
 

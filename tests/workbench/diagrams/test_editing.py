@@ -39,6 +39,25 @@ def test_the_price_follows_a_dragged_dot_and_one_undo_takes_it_back(hand):
     assert hand.bench.market == rivals() and "Prices 5 and 1" in hand.reads
 
 
+def test_a_drag_does_not_bring_back_what_was_undone_in_the_middle_of_it(hand):
+    hand.open(rivals())
+    hand.drag((2, 8), (2, 6))
+    hand.hold(9, 3)
+    hand.pull(8, 2)
+    for _ in range(2):
+        hand.bench.document.undo_stack.undo()
+    hand.pull(7, 2)
+    hand.let_go(7, 2)
+    assert hand.bench.market == rivals() and hand.bench.dragger is None
+
+
+def test_the_keys_reach_the_diagram_as_soon_as_its_tab_has_the_focus(hand):
+    hand.open(rivals())
+    hand.view.setFocus()
+    hand.press("]")
+    assert hand.bench.selection.picked.bids
+
+
 def test_a_click_changes_nothing_and_a_level_drag_keeps_the_other_value(hand):
     hand.open(market("AB", dots((9, "10/3", 1))))
     hand.drag((9, 10 / 3))

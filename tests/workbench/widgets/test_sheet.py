@@ -165,3 +165,11 @@ def test_estimates_and_shares_line_up_as_numbers_do(show):
     sheet = show(TableSheet("Means"))
     sheet.show_table(Table("", ("Wins", "Revenue", "Solved"), (("2 A", "29,282 ± 540", "96.5%"),)), Market())
     assert [head.number for head in sheet.model.heads] == [False, True, True]
+
+
+def test_a_wrapped_row_is_as_tall_as_qt_needs_for_its_text(show):
+    sheet = show(TableSheet("Why", wrap=True), 240, 300)
+    cells = [("North", " + ".join(["Meadow"] * count), 5) for count in (1, 3, 9)]
+    sheet.show_table(Table("", ("Bidder", "Wins", "Pays"), tuple(cells)), Market())
+    assert all(0 <= sheet.grid.rowHeight(row) - sheet.grid.sizeHintForRow(row) <= 10 for row in range(3))
+    assert sheet.grid.rowHeight(2) > sheet.grid.rowHeight(0)

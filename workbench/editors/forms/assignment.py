@@ -22,6 +22,7 @@ from workbench.state.bench import Bench
 from workbench.widgets.actions import action, tool_button
 from workbench.widgets.layouts import column
 from workbench.widgets.sheet import Column, Sheet
+from workbench.widgets.text import Label
 
 
 def _without(bids: Assignment, uses: Sequence[int], limits: Sequence[int]) -> Assignment:
@@ -158,7 +159,8 @@ class AssignmentForm(BidderForm[Assignment]):
         self.uses.extra_actions = [self._group]
         self.tree.addAction(self._group)
         self.tabs.setCornerWidget(tool_button(self._group, labelled=True))
-        self.setLayout(column(stacked((self.tabs, 180), (self.tree, 160))))
+        meaning = Label("It puts units to their best uses, within its limits.", "muted", wrap=True)
+        self.setLayout(column(meaning, (stacked((self.tabs, 180), (self.tree, 150)), 1), spacing=2))
 
     def menu_actions(self) -> list[QAction]:
         return [self._group, self._delete]

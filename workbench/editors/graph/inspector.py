@@ -42,7 +42,10 @@ class Inspector(QWidget):
         self.costs = CostEditor(bench, side_by_side=True)
         words = column(self.problem, self.escape, self.summary, None, spacing=3)
         left = column(
-            self.heading, self.package, (scrolling(boxed(words)), 1), row(self.links, self.mend, None)
+            self.heading,
+            self.package,
+            (scrolling(boxed(words), "About this cost"), 1),
+            row(self.links, self.mend, None),
         )
         self.setLayout(row((left, 2), (self.costs, 3), spacing=10))
 

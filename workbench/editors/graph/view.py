@@ -103,6 +103,7 @@ class CostGraphView(View):
         splitter = stacked((self.canvas, 390), (self._beneath, 150))
         self.page = OrEmpty(boxed(column(self._tools, self.new_package, (splitter, 1), margin=6, spacing=4)))
         self.setLayout(column(self.page))
+        self.setFocusProxy(self.canvas)
 
     def menu_actions(self) -> list[QAction]:
         return [*self._editing, *self._viewing] if self.canvas.editable else self._viewing

@@ -57,6 +57,9 @@ def _paint(
     bars = [parts(comparison, division) for division in comparison.divisions]
     metrics = QFontMetricsF(font)
     paint_key(painter, box, font, TITLE, _keys(comparison))
+    if not bars:
+        painter.setPen(QColor(colours().muted))
+        painter.drawText(box, _Align.AlignCenter, "A bar appears here for each result.")
     low = min((sum(amount for _, amount in bar if amount < 0) for bar in bars), default=0)
     high = max((sum(amount for _, amount in bar if amount > 0) for bar in bars), default=0)
     names_width = box.width() * _NAMES_SHARE
@@ -113,7 +116,7 @@ def _paint_piece(painter: QPainter, box: QRectF, font: QFont, key: Key, amount: 
     painter.setFont(bold(font))
     fitting = (
         text
-        for text in (f"{key.title} {amount}", amount)
+        for text in (f"{key.title}: {amount}", amount)
         if metrics.horizontalAdvance(text) < box.width() - 6
     )
     if box.height() >= metrics.ascent():

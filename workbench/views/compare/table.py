@@ -1,8 +1,9 @@
-"""The comparison's rows, under headings short enough for a small window."""
+"""The comparison's rows, under headings that are shortened in a small window."""
 
 from typing import Any
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 
 from solvers.outcome import Cell
 from solvers.studies.compare import COLUMNS, Entry
@@ -35,6 +36,7 @@ class ComparisonModel(SheetModel):
     def __init__(self) -> None:
         super().__init__()
         self.entries: tuple[Entry, ...] = ()
+        self.cramped = True
         self._cells: list[tuple[Cell, ...]] = []
 
     def show_entries(self, entries: tuple[Entry, ...]) -> None:
@@ -45,7 +47,10 @@ class ComparisonModel(SheetModel):
         first, *others = COLUMNS
         return [
             Column(first),
-            *(Column(_SHORT.get(one, one), True, tip=f"{one}. {COLUMNS[one]}") for one in others),
+            *(
+                Column(_SHORT.get(one, one) if self.cramped else one, True, tip=f"{one}. {COLUMNS[one]}")
+                for one in others
+            ),
         ]
 
     def count(self) -> int:
@@ -88,6 +93,14 @@ class ComparisonSheet(Sheet):
         self.rows = ComparisonModel()
         super().__init__(self.rows, "Mechanisms")
         self.rows.dataChanged.connect(self._arrange)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        metrics = self.fontMetrics()
+        needed = sum(metrics.horizontalAdvance(title) + 18 for title in COLUMNS) + 6 * metrics.height()
+        if self.rows.cramped != (cramped := self.width() < needed):
+            self.rows.cramped = cramped
+            self.rows.reload()
 
     def _arrange(self) -> None:
         grid, model = self.grid, self.rows

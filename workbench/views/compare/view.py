@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from solvers.errors import InputError
 from solvers.market import Market
-from solvers.mechanisms.wording import counted
+from solvers.mechanisms.wording import counted, without_advice
 from solvers.studies.compare import Comparison, Entry, compare
 from solvers.studies.contender import Contender, contenders
 from solvers.studies.scenarios import economy
@@ -37,7 +37,7 @@ class CompareView(StudyView):
         self._variants_action.setCheckable(True)
         self._refusals = button("", self._explain_refusals, "link")
         self._why_action = action(self, "Why some do not apply…", self._explain_refusals)
-        self._exports = export_actions(self, self.chart.figure)
+        self._exports = export_actions(self, self.chart.figure, self.chart)
         self._results = boxed(column((self.sheet, 100), (self.chart, 1)))
         self._body = OrEmpty(boxed(column(self.verdict, (self._results, 1))))
         self._footer = boxed(row((self.activity, 1), self._refusals, self._variants, self.run_button))
@@ -157,5 +157,5 @@ class CompareView(StudyView):
             if self.comparison
             else {}
         )
-        lines = "\n\n".join(f"{title}: {reason}" for title, reason in reasons.items())
+        lines = "\n\n".join(f"{title}: {without_advice(reason)}." for title, reason in reasons.items())
         tell(self, "These mechanisms do not apply to this market.", lines)

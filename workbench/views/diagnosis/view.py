@@ -184,4 +184,4 @@ class DiagnosisView(StudyView):
 
 
 def _page(*parts: QWidget) -> QWidget:
-    return scrolling(boxed(column(*parts, None, spacing=8)))
+    return scrolling(boxed(column(*parts, None, spacing=8)), "Findings")

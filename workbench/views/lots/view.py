@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtGui import QAction
 
 from solvers.mechanisms.registry import find
+from solvers.mechanisms.wording import without_advice
 from workbench.results.standing import Standing, standing
 from workbench.state.bench import Bench
 from workbench.views.base import View
@@ -30,8 +31,8 @@ class LotsView(View):
         self._gains_note, self._notice = Label(role="muted", wrap=True), Notice()
         self._gains = boxed(column(self._gains_title, self.gains, self._gains_note))
         self._content = boxed(column(self._story, self.board, self._gains, None, spacing=10))
-        self._body = OrEmpty(scrolling(self._content))
-        self._exports = export_actions(self, self._figure)
+        self._body = OrEmpty(scrolling(self._content, "Lots and gains"))
+        self._exports = export_actions(self, self._figure, self.board)
         self.setLayout(column(self._notice, (self._body, 1), margin=8))
         self.board.picked.connect(lambda bidder: bench.selection.pick(bidder=bidder))
         self.gains.rows_picked.connect(self._rows_picked)
@@ -75,9 +76,7 @@ class LotsView(View):
         if bench.solving.question.mechanism == "bundling":
             return standing(bench) or Standing("There are no lots", f"{_PURPOSE} Nothing was sold.")
         if reason := find("bundling").why_not(bench.market):
-            return Standing(
-                "Bundling does not apply", f"{_PURPOSE} {sentence(reason.partition('; use ')[0])}"
-            )
+            return Standing("Bundling does not apply", f"{_PURPOSE} {sentence(without_advice(reason))}")
         offer = "Bundle the goods", partial(bench.solving.show, "bundling", {})
         return Standing("This mechanism makes no lots", _PURPOSE, offer)
 

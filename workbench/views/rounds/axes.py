@@ -1,6 +1,5 @@
 """Axes for charts that are painted alike on the screen and in exported figures."""
 
-import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -8,6 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
 from workbench.widgets.theme import Colours, wash
+from workbench.widgets.ticks import ticks
 
 Align = Qt.AlignmentFlag
 
@@ -18,17 +18,6 @@ class Span(NamedTuple):
 
     def share(self, number: float) -> float:
         return (number - self.low) / (self.high - self.low)
-
-    def ticks(self, most: float, *, whole: bool = False) -> list[tuple[float, str]]:
-        """Round numbers within it, with their labels."""
-        rough = (self.high - self.low) / max(1, most)
-        power = 10.0 ** math.floor(math.log10(rough))
-        step = next(digit * power for digit in (1, 2, 5, 10, 20) if digit * power >= rough)
-        step = max(step, 1) if whole else step
-        places = max(0, -math.floor(math.log10(step) + 1e-9))
-        counts = range(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1)
-        style = f",.{places}f" if max(-self.low, self.high) < 1e12 and places < 9 else ".6g"
-        return [(count * step, format(count * step, style).replace("-", "−")) for count in counts]
 
 
 def span_of(numbers: Iterable[float], room: float) -> Span:
@@ -88,7 +77,7 @@ class Ink:
     def axes(self, bounds: QRectF, across: Span, up: Span) -> Axes:
         """Paints a grid and its numbers within the bounds. The numbers across are whole."""
         em, colours = self.em, self.colours
-        rows = up.ticks(bounds.height() / (2.6 * em))
+        rows = ticks(*up, bounds.height() / (2.6 * em))
         margin = max((self.metrics.horizontalAdvance(text) for _, text in rows), default=0) + em / 2
         axes = Axes(bounds.adjusted(margin, em / 2, 0, -1.4 * em), across, up)
         box = axes.box
@@ -98,7 +87,7 @@ class Ink:
             self.write(bounds.left(), height, margin - em / 3, text, colours.muted, Align.AlignRight)
         self.pen(colours.line).drawLine(QLineF(box.bottomLeft(), box.bottomRight()))
         widest = self.metrics.horizontalAdvance(f"{across.high:,.0f}") + em
-        for number, text in across.ticks(box.width() / max(widest, 2.2 * em), whole=True):
+        for number, text in ticks(*across, box.width() / max(widest, 2.2 * em), whole=True):
             middle = axes.at(number, up.low).x()
             self.pen(colours.line).drawLine(QLineF(middle, box.bottom(), middle, box.bottom() + em / 5))
             self.write(

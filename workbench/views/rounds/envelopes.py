@@ -10,6 +10,7 @@ from solvers.market import Market
 from solvers.mechanisms.rounds.clock.record import Envelope, HasEnvelopes
 from workbench.views.rounds.axes import Ink, Span, span_of
 from workbench.widgets.theme import wash
+from workbench.widgets.ticks import ticks
 
 _PANEL = 11.5, 8
 """The least width and height of a panel, in lines of text."""
@@ -26,8 +27,8 @@ class EnvelopeChart:
         ends = [end(path.prices) for path in rounds.economy_paths().values() for end in (min, max)]
         low, high = min(ends), max(ends)
         # Prices that stay close together would all look like one line, unless their common part is taken off.
-        ticks = Span(2 * low - high, low).ticks(2) if 0 < high - low < high / 3 else []
-        self._base, base = ticks[-1] if ticks else (0.0, "")
+        bases = ticks(2 * low - high, low, 2) if 0 < high - low < high / 3 else []
+        self._base, base = bases[-1] if bases else (0.0, "")
         self.axes_note = "Money against units" + (f", less {base} a unit" if base else "")
         self.caption = (
             f"{self.axes_note}. A bidder's price is the lowest of its economies' lines, shifted here so "

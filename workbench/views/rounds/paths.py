@@ -12,7 +12,7 @@ from solvers.mechanisms.rounds.clock.record import HasEconomies
 from solvers.mechanisms.rounds.log import PricePath, price_paths
 from solvers.outcome import Outcome
 from workbench.views.rounds.axes import Align, Axes, Ink, Span, span_of
-from workbench.widgets.theme import Colours, wash
+from workbench.widgets.theme import wash
 
 _MOST_PRICES = 8
 _MOST_ECONOMIES = 40
@@ -72,7 +72,7 @@ class PathChart:
         """As of the round with this index. With `ahead`, the later rounds are shown faintly."""
         em, colours = ink.em, ink.colours
         curves = [(curve, colours.nth(curve.without or 0)) for curve in self.economies]
-        curves += [(curve, self._colour(place, colours)) for place, curve in enumerate(self.prices)]
+        curves += [(curve, colours.ink(place)) for place, curve in enumerate(self.prices)]
         named = [
             (curve, colour)
             for curve, colour in curves
@@ -111,10 +111,6 @@ class PathChart:
         for height, (_, name, colour) in zip(heights, labels, strict=True):
             ink.write(left, height, gutter - 0.6 * em, name, colour)
         return axes
-
-    def _colour(self, place: int, colours: Colours) -> str:
-        """Beside economies, the series colours stand for bidders."""
-        return (colours.text, colours.muted)[place % 2] if self.economies else colours.nth(place)
 
 
 def _most_telling(paths: Sequence[PricePath], sold: set[Bundle]) -> list[PricePath]:

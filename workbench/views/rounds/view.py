@@ -26,7 +26,7 @@ from workbench.widgets.empty import OrEmpty
 from workbench.widgets.figure import Figure, export_actions
 from workbench.widgets.layouts import boxed, column
 from workbench.widgets.sheet import TableSheet
-from workbench.widgets.text import Label, set_role, tip
+from workbench.widgets.text import Label, OneLine, set_role, tip
 
 _PAGES = {
     "prices": "Price paths",
@@ -49,9 +49,8 @@ class RoundsView(View):
         self._presenting = False
         self._space: View | None = None
         self.player = Player(self)
-        self.story, self.summary = Label(wrap=True, size=1.1), Label(role="muted")
+        self.story, self.summary = Label(wrap=True, size=1.1), OneLine("muted")
         self.story.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.summary.setMinimumWidth(1)
         self.paths, self.envelopes = PathCanvas(), EnvelopeCanvas()
         self.comparison, self._comparison_note = (
             TableSheet(COMPARISON, most_rows=3),
@@ -79,7 +78,8 @@ class RoundsView(View):
             boxed(column(self.player, self.story, self.summary, (self._split, 1), margin=8, spacing=4))
         )
         self.setLayout(column(self.body))
-        self._picture_actions = export_actions(self, self._figure)
+        self.setFocusProxy(self.player.slider)
+        self._picture_actions = export_actions(self, self._figure, self.paths, self.envelopes)
         self.player.moved.connect(self._pick_round)
         self.paths.picked.connect(self._pick_round)
         self.history.sheet.rows_picked.connect(lambda rows: self._pick_round(rows[0]) if rows else None)
@@ -171,7 +171,7 @@ class RoundsView(View):
         self.story.setMinimumHeight(_STORY_LINES * self.story.fontMetrics().lineSpacing())
         over = listed([market.spell(bundle) for bundle in one.over_demanded]) or "nothing"
         facts = f"The seller offers {supply_text(market, one)}.  Over-demanded: {over}."
-        self.summary.setText(facts if current else "Out of date: the auction is being run again.")
+        self.summary.say(facts if current else "Out of date: the auction is being run again.")
         set_role(self.summary, "muted" if current else "warning")
         set_role(self.story, "" if current else "muted")
         self.reports.setVisible(page in _WITH_REPORTS)

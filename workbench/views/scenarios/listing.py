@@ -1,5 +1,7 @@
 """The tab's tables: the project's scenarios, whose names and notes can be edited, and what differs."""
 
+from fractions import Fraction
+
 from solvers.market import Market
 from solvers.outcome import Cell, Table
 from solvers.studies.scenarios import annotate_scenario, rename_scenario, scenarios_of
@@ -56,7 +58,9 @@ class ChangesModel(SheetModel):
         return self.table.rows[row][column]
 
     def text(self, shown: int, column: int) -> str:
-        text = super().text(shown, column)
+        text, value = super().text(shown, column), self.value(shown, column)
+        if column == len(self.heads) - 1 and isinstance(value, int | Fraction) and value > 0:
+            text = f"+{text}"
         return text if not column or len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
 
     def hint(self, row: int, column: int) -> str:

@@ -20,8 +20,9 @@ from solvers.studies.scenarios import (
 from workbench.state.bench import Bench
 from workbench.views.scenarios.listing import ChangesModel, ScenarioModel
 from workbench.views.studies.base import StudyView
-from workbench.views.studies.controls import Choice, labelled
+from workbench.views.studies.controls import labelled
 from workbench.widgets.actions import action, tool_button
+from workbench.widgets.choice import Choice
 from workbench.widgets.empty import OrEmpty
 from workbench.widgets.layouts import boxed, column, row
 from workbench.widgets.sheet import Sheet

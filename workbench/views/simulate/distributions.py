@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPen
 
 from solvers.studies.measures import MEANINGS
 from solvers.studies.results import Results
@@ -47,7 +47,7 @@ class Distributions(Chart):
         tallest = max(one.max() for one in shares) or 1
         dots = []
         for index, (contender, figures) in enumerate(zip(results.contenders, columns, strict=True)):
-            floor, colour = len(columns) - 1 - index, colours().nth(index)
+            floor, colour = len(columns) - 1 - index, colours().accent
             some = shares[index] > 0
             sides = {
                 "x0": edges[:-1][some],
@@ -55,7 +55,7 @@ class Distributions(Chart):
                 "height": _PEAK * shares[index][some] / tallest,
             }
             if some.any():
-                pen = pg.mkPen(colours().surface, width=1)
+                pen = self.pen(colours().surface, 1)
                 self.addItem(pg.BarGraphItem(**sides, y0=floor + _BASE, brush=wash(colour, 0.6), pen=pen))
             markets = _drawn_markets(figures)
             # The golden ratio spreads the dots evenly, and each stays put as more arrive.
@@ -66,7 +66,7 @@ class Distributions(Chart):
             dots.append(np.column_stack([figures[markets], heights, markets, np.full(len(markets), index)]))
             self._draw_mean(contender.title, figures, floor, edges[0])
         self.dots = np.concatenate(dots)
-        line, band = pg.mkPen(colours().text, width=1.5), _interval_pen()
+        line, band = self.pen(colours().text, 1.5), self._interval_pen()
         self.set_heading(MEANINGS[measure][0], [Key("Mean", line), Key("95% interval", band)])
         self.setRange(xRange=(edges[0], edges[-1]), yRange=(0, len(columns)), padding=0.01)
 
@@ -95,6 +95,11 @@ class Distributions(Chart):
         _, _, market, contender = self.dots[distances.argmin()]
         return (int(market), int(contender)) if distances.min() <= _REACH else None
 
+    def _interval_pen(self) -> QPen:
+        pen = self.pen(colours().text, 5)
+        pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+        return pen
+
     def _draw_mean(self, title: str, figures: Any, floor: int, left: float) -> None:
         estimate = mean(figures)
         label = pg.TextItem(
@@ -105,18 +110,12 @@ class Distributions(Chart):
         label.setZValue(5)
         self.addItem(label, ignoreBounds=True)
         if estimate:
-            bottom, top, pen = floor + _BASE, floor + _BASE + _PEAK, pg.mkPen(colours().text, width=1.5)
+            bottom, top, pen = floor + _BASE, floor + _BASE + _PEAK, self.pen(colours().text, 1.5)
             self.addItem(pg.PlotCurveItem([estimate.value] * 2, [bottom, top], pen=pen))
             if estimate.low is not None and estimate.high != estimate.low:
                 self.addItem(
-                    pg.PlotCurveItem([estimate.low, estimate.high], [bottom] * 2, pen=_interval_pen())
+                    pg.PlotCurveItem([estimate.low, estimate.high], [bottom] * 2, pen=self._interval_pen())
                 )
-
-
-def _interval_pen() -> Any:
-    pen = pg.mkPen(colours().text, width=5)
-    pen.setCapStyle(Qt.PenCapStyle.FlatCap)
-    return pen
 
 
 def _drawn_markets(figures: Any) -> Any:

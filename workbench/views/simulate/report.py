@@ -10,8 +10,9 @@ from solvers.studies.results import Results
 from solvers.studies.simulation_summary import differences_table, findings_table, means_table
 from workbench.views.simulate.distributions import Distributions
 from workbench.views.simulate.markets import MarketsModel
-from workbench.views.studies.controls import Choice, Pages, labelled
+from workbench.views.studies.controls import Pages, labelled
 from workbench.widgets.actions import action, tool_button
+from workbench.widgets.choice import Choice
 from workbench.widgets.empty import OrEmpty
 from workbench.widgets.layouts import boxed, column, row, scrolling
 from workbench.widgets.sheet import Sheet, TableSheet

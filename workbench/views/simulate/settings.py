@@ -16,10 +16,10 @@ from solvers.studies.contender import Contender, contenders
 from solvers.studies.generators import KINDS, KNOBS, Recipe
 from solvers.studies.noise import USUAL_SPREAD
 from solvers.studies.simulation import USUAL_RUNS, read_contenders, read_source, usual_contenders
-from workbench.views.studies.base import sentence
-from workbench.views.studies.controls import Choice, Entry, labelled
+from workbench.views.studies.controls import Entry, labelled
+from workbench.widgets.choice import Choice
 from workbench.widgets.layouts import boxed, column, row
-from workbench.widgets.text import Label, caption, tip
+from workbench.widgets.text import Label, caption, sentence, tip
 
 _KNOBS_A_ROW = 4
 

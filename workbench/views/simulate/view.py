@@ -67,7 +67,7 @@ class SimulateView(StudyView):
             action(self, "Where simulations run…", self._choose_place),
             *self.report.commands,
             self._back,
-            *export_actions(self, lambda: self.report.chart.figure(self.verdict.text())),
+            *export_actions(self, lambda: self.report.chart.figure(self.verdict.text()), self.report.chart),
         ]
         self._body = OrEmpty(boxed(column(self.verdict, (self.report, 1), spacing=2)))
         footer = row((self.activity, 1), self._place, self._record, self.run_button)

@@ -3,7 +3,7 @@
 import time
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QProgressBar, QSizePolicy
+from PySide6.QtWidgets import QProgressBar
 
 from workbench.state.bench import Bench
 from workbench.state.jobs import JobRunner
@@ -12,7 +12,7 @@ from workbench.widgets.actions import action
 from workbench.widgets.icons import icon
 from workbench.widgets.layouts import boxed, row
 from workbench.widgets.notice import Notice
-from workbench.widgets.text import Label, button, set_role
+from workbench.widgets.text import Label, OneLine, button, sentence, set_role
 from workbench.widgets.theme import colours
 
 LIVE_SECONDS = 5.0
@@ -37,8 +37,7 @@ class StudyView(View):
         self.verdict = Label(wrap=True)
         self.verdict.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.notice = Notice()
-        self._doing, self._bar = Label(role="muted"), QProgressBar(textVisible=False)
-        self._doing.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._doing, self._bar = OneLine("muted"), QProgressBar(textVisible=False)
         self._bar.setAccessibleName("Progress")
         self.activity = boxed(row((self._doing, 3), (self._bar, 1)))
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
@@ -140,11 +139,6 @@ class StudyView(View):
         self._bar.setVisible(busy)
 
     def _show_progress(self, activity: str, share: float | None) -> None:
-        room = max(self._doing.width(), 100)
-        self._doing.setText(self._doing.fontMetrics().elidedText(activity, Qt.TextElideMode.ElideRight, room))
+        self._doing.say(activity)
         self._bar.setRange(0, 0 if share is None else 1000)
         self._bar.setValue(round(1000 * (share or 0)))
-
-
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:] + "." * (not text.endswith("."))

@@ -1,6 +1,5 @@
 """A plot under a heading and a key, which are part of the picture when it is exported."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,7 +7,6 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPainter, QPen
 
-from solvers.studies.statistics import show_figure
 from workbench.widgets.plot import Plot
 from workbench.widgets.theme import colours
 
@@ -76,18 +74,6 @@ def paint_key(painter: QPainter, box: QRectF, font: QFont, heading: str, keys: S
         painter.drawText(place.adjusted(mark + 4, 0, 4, 0), _MIDDLE_LEFT, title)
 
 
-class _Axis(pg.AxisItem):
-    """Numbers as they are written everywhere else."""
-
-    whole = False
-
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        digits = max(0, math.ceil(-math.log10(spacing) - 1e-9))
-        digits += abs(round(spacing, digits) - spacing) > 1e-6 * spacing
-        digits *= not self.whole
-        return [show_figure(value, digits) * (not self.whole or value == round(value)) for value in values]
-
-
 class _Heading(pg.GraphicsWidget):
     def __init__(self) -> None:
         super().__init__()
@@ -100,13 +86,14 @@ class _Heading(pg.GraphicsWidget):
 
 class Chart(Plot):
     def __init__(self, name: str) -> None:
-        super().__init__(name, axisItems={side: _Axis(side) for side in ("left", "bottom")})
+        super().__init__(name)
         self._heading = _Heading()
         layout = self.plotItem.layout
         layout.removeItem(self.plotItem.titleLabel)
         layout.addItem(self._heading, 0, 0, 1, 3)
         layout.setContentsMargins(4, 4, 14, 2)
         self.setMinimumHeight(60)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._heading.widthChanged.connect(self._fit_heading)
 
     @property

@@ -16,6 +16,7 @@ from solvers.studies.sweep_summary import GAPS, price_series, stretches
 from workbench.views.studies.chart import Chart, Key
 from workbench.widgets.figure import Figure, plot_figure
 from workbench.widgets.layouts import column
+from workbench.widgets.text import capitalised
 from workbench.widgets.theme import colours, wash
 
 TITLES = {"gain": "True gain", "prices": "Prices", "units": "Units won", "totals": "Totals"}
@@ -26,11 +27,6 @@ _Series = Sequence[Fraction | int | None]
 
 def _floats(series: _Series) -> Any:
     return np.array([np.nan if one is None else float(one) for one in series])
-
-
-def _pen(colour: str, dash: int = 0, width: float = 2) -> QPen:
-    pen: QPen = pg.mkPen(colour, width=width, style=_DASHES[dash % len(_DASHES)])
-    return pen
 
 
 class SweepChart(Chart):
@@ -59,13 +55,13 @@ class SweepChart(Chart):
         heading = draw[self.kind](sweep, readings)
         self._shade_gaps(points)
         self.set_heading(heading, self._keys)
-        self.set_titles(sweep.number.title * lowest, "")
+        self.set_titles(capitalised(sweep.number.phrase) * lowest, "")
         self.getAxis("bottom").showLabel(lowest)
         self.getAxis("bottom").setStyle(showValues=lowest)
         self.getAxis("bottom").whole = sweep.number.whole
         self.setXRange(values[0], values[-1], padding=0.01)
         self.setYRange(*self._extent(), padding=0.08)
-        self._marker.setPen(_pen(colours().text, width=1))
+        self._marker.setPen(self._pen(colours().text, width=1))
         self._marker.setZValue(10)
         self.addItem(self._marker, ignoreBounds=True)
 
@@ -94,6 +90,9 @@ class SweepChart(Chart):
         low, high = min(0, known.min()), max(0, (known.sum(axis=0) if self.kind == "units" else known).max())
         return float(low), float(high if high > low else low + 1)
 
+    def _pen(self, colour: str, dash: int = 0, width: float = 2) -> QPen:
+        return self.pen(colour, width, _DASHES[dash % len(_DASHES)])
+
     def _line(self, title: str, series: _Series, pen: QPen) -> None:
         heights = _floats(series)
         self.lines[title] = series
@@ -108,8 +107,10 @@ class SweepChart(Chart):
 
     def _gain(self, sweep: Sweep, readings: list[list[Reading]]) -> str:
         for index, (contender, own) in enumerate(zip(sweep.contenders, readings, strict=True)):
-            self._line(contender.title, [one.gain for one in own], _pen(colours().nth(index), index, 2.5))
-        honest = _pen(colours().muted, 2, 1.5)
+            self._line(
+                contender.title, [one.gain for one in own], self._pen(colours().ink(index), index, 2.5)
+            )
+        honest = self._pen(colours().muted, 2, 1.5)
         self.addItem(pg.InfiniteLine(float(sweep.number.value), pen=honest), ignoreBounds=True)
         self._keys.append(Key("Honest", honest))
         return "True gain"
@@ -119,7 +120,7 @@ class SweepChart(Chart):
         moving_first = sorted(series, key=lambda bundle: len(set(series[bundle]) - {None}) < 2)
         shown = set(moving_first[:_MOST_LINES])
         for index, bundle in enumerate(one for one in series if one in shown):
-            self._line(sweep.market.spell(bundle), series[bundle], _pen(colours().nth(index), index))
+            self._line(sweep.market.spell(bundle), series[bundle], self._pen(colours().ink(index), index))
         return "Prices" if len(shown) == len(series) else f"{len(shown)} of {len(series):,} prices"
 
     def _units(self, sweep: Sweep, readings: list[list[Reading]]) -> str:
@@ -160,12 +161,12 @@ class SweepChart(Chart):
 
     def _totals(self, sweep: Sweep, readings: list[list[Reading]]) -> str:
         for index, (contender, own) in enumerate(zip(sweep.contenders, readings, strict=True)):
-            for name, colour in (("welfare", colours().good), ("revenue", colours().accent)):
+            for name, colour in (("welfare", colours().ink(2)), ("revenue", colours().ink(0))):
                 series = [getattr(one.measures, name) for one in own]
                 if not index:
-                    self._line(name.title(), series, _pen(colour, 2 * (name == "welfare")))
+                    self._line(name.title(), series, self._pen(colour, 2 * (name == "welfare")))
                 elif name == "revenue" or series != self.lines["Welfare"]:
-                    pen = _pen(colours().nth(1 if name == "revenue" else 3), 1)
+                    pen = self._pen(colours().ink(1 if name == "revenue" else 3), 1)
                     self._line(f"{name.title()}, {contender.title}", series, pen)
         return "Totals"
 

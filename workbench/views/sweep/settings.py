@@ -15,7 +15,8 @@ from solvers.studies.contender import Contender, contenders
 from solvers.studies.numbers import Number, number_at, numbers, owners, parse_path, spell_path
 from solvers.studies.ranges import Span, usual_span
 from solvers.studies.sweep import Sweep, why_no_shading
-from workbench.views.studies.controls import Choice, Entry, labelled
+from workbench.views.studies.controls import Entry, labelled
+from workbench.widgets.choice import Choice
 from workbench.widgets.layouts import column, row
 from workbench.widgets.text import set_role, tip
 

@@ -54,7 +54,7 @@ class SweepView(StudyView):
             action(self, "Shade a bidder's bids", self._shade),
             self._return,
             action(self, "Save sweep as CSV…", self._export),
-            *export_actions(self, lambda: self.charts.figure(self.verdict.text())),
+            *export_actions(self, lambda: self.charts.figure(self.verdict.text()), self.charts),
         ]
         self._stack = QStackedWidget()
         self._stack.addWidget(self.charts)
@@ -102,7 +102,10 @@ class SweepView(StudyView):
         self.settings.forget()
 
     def refresh(self) -> None:
-        if not self._asked:
+        if not self._asked and self.bench.solving.slow:
+            # A glance at this tab must not start dozens of long solves.
+            self.settings.follow(self.bench.market)
+        elif not self._asked:
             self.run()
         elif self._stale():
             self.settings.follow(self.bench.market)
@@ -132,7 +135,8 @@ class SweepView(StudyView):
         sweep, found = self.swept, list(self.points)
         if self.refusal or not sweep:
             self.notice.hide()
-            self._body.show_empty("Nothing is swept yet", f"{self.refusal}\n\n{_PURPOSE}".strip())
+            offer = None if self.refusal else ("Sweep", self.run)
+            self._body.show_empty("Nothing is swept yet", f"{self.refusal}\n\n{_PURPOSE}".strip(), offer)
             return
         stale = self._stale()
         self._drawn = stale, colours()

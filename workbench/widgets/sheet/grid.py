@@ -1,6 +1,6 @@
 """The cells of a sheet: their sizes, and moving among them by keyboard."""
 
-from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QRect, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QLineEdit, QTableView, QWidget
 
@@ -11,6 +11,8 @@ _Hint = QAbstractItemDelegate.EndEditHint
 _SAMPLE = 40
 """Columns are as wide as this many rows need."""
 _MOST_WRAPPED = 300
+_MARGINS, _LEADING = 7, 9
+"""The pixels that a cell needs beside its text, and above and below it."""
 _LONGEST = 9
 """In heights of a line."""
 
@@ -57,14 +59,13 @@ class Grid(QTableView):
         self.setShowGrid(self.editable)
         self.setAlternatingRowColors(not self.editable)
         self.setTabKeyNavigation(self.editable)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + _LEADING)
         if not self._by_hand:
             for column, width in enumerate(self._widths()):
                 self.setColumnWidth(column, width)
         if self._wrap and self._model.size <= _MOST_WRAPPED:
-            least = self.verticalHeader().defaultSectionSize()
-            for row in range(self._model.size):
-                self.setRowHeight(row, max(least, self.sizeHintForRow(row) + 6))
+            for row, height in enumerate(self._heights()):
+                self.setRowHeight(row, height)
         if self._most_rows:
             self.setFixedHeight(self._full_height(self._most_rows))
         self._fitting = False
@@ -75,14 +76,30 @@ class Grid(QTableView):
         bar = self.horizontalScrollBar().sizeHint().height() if wide else 0
         return rows + bar + self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth()
 
+    def _heights(self) -> list[int]:
+        """Qt's own measure asks the model dozens of questions a row, which is too slow for a long table."""
+        model, metrics = self._model, self.fontMetrics()
+        heights, wrapping = [metrics.height()] * model.size, Qt.TextFlag.TextWordWrap.value
+        for column, head in enumerate(model.heads):
+            box = QRect(0, 0, self.columnWidth(column) - _MARGINS - self._dot_width(column), 0)
+            for row in () if head.number else range(model.size):
+                text = model.indent(column) + model.text(row, column)
+                if metrics.horizontalAdvance(text) > box.width() or "\n" in text:
+                    heights[row] = max(heights[row], metrics.boundingRect(box, wrapping, text).height())
+        return [height + _LEADING for height in heights]
+
+    def _dot_width(self, column: int) -> int:
+        model = self._model
+        return 22 if not column and model.size and model.colour(model.source_row(0)) else 0
+
     def _widths(self) -> list[int]:
         model, metrics = self._model, self.fontMetrics()
         rows = range(0, model.size, 1 + model.size // max(4, min(_SAMPLE, 400 // (len(model.heads) or 1))))
         needs, floors = [], []
         for column, head in enumerate(model.heads):
             texts = [model.indent(column) + model.text(row, column) for row in rows]
-            title = metrics.horizontalAdvance(model.headerData(column, Qt.Orientation.Horizontal)) + 14
-            dot = 22 if not column and rows and model.colour(model.source_row(0)) else 0
+            title = metrics.horizontalAdvance(model.headerData(column, Qt.Orientation.Horizontal)) + 12
+            dot = self._dot_width(column)
             cells = max(map(metrics.horizontalAdvance, texts), default=0) + 12 + dot
             needs.append(max(title, cells, 3 * metrics.height() if head.editable else 0))
             # A number is never cut short. Text may be, or wraps.

@@ -39,7 +39,7 @@ def test_it_shows_every_mechanism_and_a_click_opens_one(tab, bench, answers, tmp
     command(view, "Why some do not apply")
     assert "two goods" in answers.seen[0] or "reports" in answers.seen[0]
     command(view, "Export picture as SVG")
-    assert "Seller 26" in (tmp_path / "shares.svg").read_text()
+    assert "Seller: 26" in (tmp_path / "shares.svg").read_text()
 
 
 def test_it_follows_an_edit_in_live_mode_and_is_marked_stale_otherwise(tab, bench):

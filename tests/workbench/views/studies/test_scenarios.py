@@ -25,7 +25,7 @@ def test_a_new_scenario_is_named_edited_compared_and_saved(tab, bench, tmp_path)
 
     bench.document.edit("change supply", scarce(bench.market))
     assert rows(finish(view).inputs) == [["Good Unit: supply", "4", "3", "−1"]]
-    assert ["Price of Unit", "4", "5", "1"] in rows(view.results)
+    assert ["Price of Unit", "4", "5", "+1"] in rows(view.results)
     bench.solving.choose("pay-as-bid")
     assert "revenue falls from 26 to 21" in words(finish(view))
     solvers.save(bench.market, tmp_path / "saved.market.json")

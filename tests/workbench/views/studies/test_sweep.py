@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QPushButton
 
 from solvers.market import Market
 from solvers.studies.numbers import with_number
@@ -137,3 +138,12 @@ def test_an_empty_market_or_a_place_with_no_number_is_explained(tab, bench):
     bench.notified.connect(messages.append)
     view.sweep(("goods", 0, "name"))
     assert "cannot be swept" in messages[0]
+
+
+def test_a_market_that_is_slow_to_solve_is_swept_only_when_asked(bench, show):
+    open_solved(bench, case("four-units"))
+    bench.solving.slow = True
+    view = show(make_view("sweep", bench))
+    assert "Nothing is swept yet" in words(view) and not view.working
+    click(named(view, "Sweep", QPushButton))
+    assert finish(view).points
