@@ -20,8 +20,10 @@ from solvers.files.tables.read import find_tables, read_bids, read_supply, suppl
 from solvers.files.tables.sheets import Sheet, text_sheet
 from solvers.files.tables.table import Table
 from solvers.files.tables.workbooks import is_workbook, workbook_sheets
-from solvers.market import Good, Market
+from solvers.market import Bidder, Good, Market
 from solvers.market.edits import with_goods
+from solvers.market.languages import Packages
+from solvers.mechanisms.wording import listed
 
 _JSON = re.compile(r"\s*(?:(?://[^\n]*|/\*.{0,1000}?\*/)\s*)*(?:\{|\[\s*(?:[\[\]{\"\d]|$))", re.DOTALL)
 
@@ -125,5 +127,15 @@ def _read_sheets(
         # The order of the goods breaks ties, and should not hang on that of the columns.
         order = {name: index for index, name in enumerate(given)}
         goods = tuple(sorted(goods, key=lambda good: order.get(good.name, 0)))
+    if default:
+        _warn_of_short_supply(bidders, set(names) - stated, doubts)
     missing = () if default else tuple(name for name in names if name not in stated)
     return Reading(Market(goods, tuple(bidders)), "table", missing, frozenset([*stated, *given]))
+
+
+def _warn_of_short_supply(bidders: Sequence[Bidder], defaulted: set[str], doubts: Doubts) -> None:
+    """One unit is a poor guess for a good of which somebody wants more."""
+    lists = (one.valuation for one in bidders if defaulted and isinstance(one.valuation, Packages))
+    bundles = {bid.bundle for bids in lists for agent in bids.agents for bid in agent}
+    if short := defaulted & {good for bundle in bundles for good, units in bundle.items() if units > 1}:
+        doubts.warn(f"the supply of {listed(sorted(short))} is taken to be 1, so bids for more cannot win")

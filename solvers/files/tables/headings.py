@@ -40,10 +40,10 @@ KINDS_OF_GOOD = ("tenor", "term", "maturity", "collateral", "security", "instrum
 """Beside a quantity and a price, these say which good a bid is for."""
 LOWEST_WINS = ("yield", "bid yield", "discount rate")
 _SUPPLY_WORDS = {
-    "good": "good, good name, item, product, lot, licence, license, name, gut",
+    "good": f"good, good name, item, product, lot, licence, license, name, gut, {', '.join(KINDS_OF_GOOD)}",
     "quantity": f"supply, available, stock, {_WORDS['quantity']}, amount",
     "cost": "cost, unit cost, cost per unit, marginal cost, reserve, reserve price, price, minimum price, "
-    "kosten, coût",
+    "minimum rate, minimum spread, reserve rate, reserve spread, kosten, coût",
 }
 
 

@@ -29,6 +29,8 @@ class Sheet:
     spelling: Spelling | None = None
     """Only a workbook's sheet has one."""
     hidden: bool = False
+    hidden_rows: Sequence[range] = ()
+    """By index."""
 
 
 def text_sheet(text: str, control: Control) -> Sheet:

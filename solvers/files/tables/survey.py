@@ -31,6 +31,7 @@ _FORMULA = rb"""<(?:\w+:)?f[^<]*(?:</(?:\w+:)?f>)?"""
 _FILLED = re.compile(rb""" r=["']([A-Za-z]{1,9})(\d{1,12})["'][^>]*+(?<!/)>""")
 _UNPLACED = re.compile(rb"[<:]c(?![^>]*\sr=)[\s>]")
 _ROW = re.compile(rb"""row [^>]*?\br=["'](\d{1,12})""")
+_HIDDEN = re.compile(rb"""row (?=[^>]*?\bhidden=["'](?:1|true))[^>]*?\br=["'](\d{1,7})""")
 _ERROR = re.compile(_CELL + rb"""[^>]*?t="e"[^>]*>(?:%b)?<(?:\w+:)?v>([^<]*)""" % _FORMULA)
 _NO_RESULT = _CELL + rb"""(?![^>]*t="str")[^>]*>%b(?:<(?:\w+:)?v ?/>|<v>%b</v>)?</(?:\w+:)?c>"""
 _SHARED = re.compile(rb"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>\s*(\d{1,12})""")
@@ -46,6 +47,8 @@ class Marks:
     """The library reads an error as an empty cell."""
     percentages: list[tuple[range, range]] = field(default_factory=list)
     """The library reads 5% as 0.05, and does not say that it did."""
+    hidden: list[range] = field(default_factory=list)
+    """Rows that are hidden or filtered out, which the library reads like any other."""
 
 
 @dataclass
@@ -132,6 +135,8 @@ def _survey_xlsx(archive: zipfile.ZipFile, survey: _Survey, control: Control) ->
                     marks.faults[_at(row, column)] = html.unescape(error.decode(errors="replace"))
             if b"f" in piece and (b"<f" in piece or b":f" in piece):
                 marks.faults |= {_at(row, column): _UNCALCULATED for column, row in no_result.findall(piece)}
+            if b"hidden" in piece:
+                marks.hidden += [_only(int(row) - 1) for row in _HIDDEN.findall(piece)]
             if styles:
                 cells = (_at(row, column) for column, row in percentage.findall(piece))
                 marks.percentages += [(_only(row), _only(column)) for row, column in cells]
@@ -241,6 +246,8 @@ def _survey_ods(archive: zipfile.ZipFile, survey: _Survey, control: Control) -> 
                 marks.percentages.append((rows, columns))
         elif tag == "table:table-row":
             rows, columns = following(rows, attributes.get("table:number-rows-repeated", "1")), range(0)
+            if attributes.get("table:visibility", "visible") != "visible":
+                marks.hidden.append(rows)
         elif tag == "text:p" and marks.faults.get((rows.start, columns.start)) == _UNCALCULATED:
             del marks.faults[rows.start, columns.start]  # Its result is empty text, which has no type.
         elif tag == "text:s":

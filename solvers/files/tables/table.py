@@ -1,5 +1,6 @@
 """Finding the tables on a sheet: their headings, and the rows that hold data."""
 
+import bisect
 import itertools
 import re
 from collections.abc import Iterator, Sequence
@@ -142,6 +143,7 @@ def read_block(block: Block, doubts: Doubts) -> Table:
     headings = [tidy(cell) for cell in sheet.rows[block.header]] if block.header >= 0 else []
     numbers, rows = list(_data_rows(block, doubts)), stored(sheet.rows)
     body = [rows[number - 1] for number in numbers]
+    _warn_of_hidden_rows(sheet, numbers, doubts)
     width = max(len(headings), max(map(len, body), default=0))
     within(width - TOP_ROWS, MAX_GOODS, "columns")
     within(width * len(body), MAX_CELLS, "cells")
@@ -166,6 +168,17 @@ def read_block(block: Block, doubts: Doubts) -> Table:
         if alike:
             table.drop({at for at, cell in enumerate(first.cells) if cell in alike and _repeats(table, at)})
     return table
+
+
+def _warn_of_hidden_rows(sheet: Sheet, numbers: list[int], doubts: Doubts) -> None:
+    """A row may have been hidden to withdraw its bid, or only to tidy the view."""
+    spans = (
+        numbers[bisect.bisect(numbers, rows.start) : bisect.bisect(numbers, rows.stop)]
+        for rows in sheet.hidden_rows
+    )
+    if hidden := [number for span in spans for number in span]:
+        more = f", as are {len(hidden) - 1:,} more" * (len(hidden) > 1)
+        doubts.warn(f"{_place(sheet, hidden[0])} is hidden{more}; hidden rows are read like any other")
 
 
 def _repeats(table: Table, index: int) -> bool:

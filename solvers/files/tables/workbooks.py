@@ -48,9 +48,8 @@ def workbook_sheets(content: bytes, control: Control) -> list[Sheet]:
                     if len(rows) % 5_000 == 0:
                         control.check()
                     rows.append([*margin, *row] if margin else row)
-                _apply(marks.get(about.name, Marks()), rows)
                 hidden = about.visible != calamine.SheetVisibleEnum.Visible
-                sheets.append(_sheet(about.name, rows, hidden))
+                sheets.append(_sheet(about.name, rows, marks.get(about.name, Marks()), hidden))
     except BaseException as error:
         # A panic in the library is no `Exception`, and its class cannot be imported.
         if isinstance(error, calamine.CalamineError | OSError) or type(error).__name__ == "PanicException":
@@ -59,10 +58,11 @@ def workbook_sheets(content: bytes, control: Control) -> list[Sheet]:
     return sheets
 
 
-def _sheet(name: str, rows: list[list[Any]], hidden: bool) -> Sheet:
+def _sheet(name: str, rows: list[list[Any]], marks: Marks, hidden: bool) -> Sheet:
+    _apply(marks, rows)
     spelling = Spelling()
     shown = Lazy(rows, lambda row: [spelling[cell] for cell in row])
-    return Sheet(name, shown, spelling=spelling, hidden=hidden)
+    return Sheet(name, shown, spelling=spelling, hidden=hidden, hidden_rows=marks.hidden)
 
 
 def _apply(marks: Marks, rows: list[list[Any]]) -> None:

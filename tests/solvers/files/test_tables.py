@@ -190,6 +190,12 @@ def test_a_tender_is_read_in_a_central_banks_words(opened, text):
     assert loaded.warnings
 
 
+def test_a_default_supply_that_is_too_small_for_a_bid_is_pointed_out(opened):
+    text = "Bidder,A,B,Value\nN,2,1,5"
+    assert opened(text).warnings == ("in: the supply of A is taken to be 1, so bids for more cannot win",)
+    assert opened(text, "A=2").warnings == ()
+
+
 def test_a_row_below_the_total_is_pointed_out(opened):
     loaded = opened("Bidder,Quantity,A\nN,1,5\nS,2,4\nTotal,3,\nMax,2,5", "1")
     assert "in: row 5 follows the total, and is read like those above it" in loaded.warnings

@@ -3,7 +3,7 @@ import datetime
 import pytest
 
 from solvers.files.doubts import Unclear
-from tests.solvers.files.samples import bids, dots, ods, xlsx, zipped
+from tests.solvers.files.samples import bids, dots, ods, unzipped, xlsx, zipped
 
 ROWS = [["Bidder", "Quantity", "A", "B"], ["Société", 15000, 1.125, 0.3], ["East", 2, None, 4]]
 BIDS = {"Société": dots("AB", (15000, "1.125", "0.3")), "East": dots("AB", (2, 0, 4))}
@@ -125,3 +125,19 @@ def test_the_empty_rows_that_libreoffice_pads_a_sheet_with_are_no_burden(opened)
 )
 def test_other_files_are_refused_with_the_reason(refusal, content, message):
     assert message in refusal(content)
+
+
+@pytest.mark.parametrize(
+    ("book", "part", "tag", "hiding"),
+    [
+        (xlsx, "xl/worksheets/sheet1.xml", b"<row", b' hidden="1"'),
+        (ods, "content.xml", b"<table:table-row", b' table:visibility="filter"'),
+    ],
+)
+def test_a_hidden_row_is_read_with_a_warning(opened, book, part, tag, hiding):
+    parts = unzipped(book({"Bids": ROWS}))
+    above, _, last = parts[part].rpartition(tag)
+    loaded = opened(zipped(parts | {part: above + tag + hiding + last}), "1")
+
+    assert bids(loaded) == BIDS
+    assert loaded.warnings == ("in: sheet Bids, row 3 is hidden; hidden rows are read like any other",)
