@@ -121,8 +121,10 @@ class Comparison:
         revenues = [entry.measures.revenue for entry in solved if entry.measures.revenue is not None]
         sentences = []
         if len(set(revenues)) > 1:
-            top = [entry.contender.title for entry in solved if entry.measures.revenue == max(revenues)]
-            who = top[0] if len(top) == 1 else counted(len(top), "mechanism")
+            top = [entry for entry in solved if entry.measures.revenue == max(revenues)]
+            who = top[0].contender.title if len(top) == 1 else counted(len(top), "mechanism")
+            if all(failed_checks(entry.outcome) for entry in top if entry.outcome):
+                who += ", which failed a check"
             low, high = show_money(min(revenues)), show_money(max(revenues))
             sentences.append(f"Revenue ranges from {low} to {high}, the most under {who}.")
         elif revenues:

@@ -94,8 +94,8 @@ def check_output(arguments: argparse.Namespace, path: str | Path | None) -> None
             raise InputError(f"{path}: cannot be written: there is no folder {Path(path).parent}")
 
 
-def solve_market(path: str, market: Market, arguments: argparse.Namespace) -> Outcome:
-    """Warnings about the result are printed."""
+def solve_market(path: str, market: Market, arguments: argparse.Namespace) -> tuple[Outcome, bool]:
+    """The result, whose warnings are printed, and whether Ctrl+C was pressed."""
     options = pairs(arguments.option, "-o")
     # Loading the mechanisms is not on the clock, and a misspelt name is no fault of the file.
     find(arguments.mechanism or mechanisms()[0].name)
@@ -106,7 +106,7 @@ def solve_market(path: str, market: Market, arguments: argparse.Namespace) -> Ou
         raise in_file(path, error) from None
     for warning in outcome.warnings:
         warn(f"{path}: {warning}")
-    return outcome
+    return outcome, control.cancelled
 
 
 def in_file(path: str, error: InputError) -> InputError:

@@ -78,6 +78,7 @@ def compose(market: Market, outcome: Outcome, title: str, figures: Sequence[Figu
     results = [summary.allocation_table(market, outcome)]
     results += [summary.price_table(outcome)] if outcome.prices else []
     results = [_cut(table, room.results) for table in results]
+    explanations = map(market_tables.without_empty_columns, outcome.tables)
     checks = tuple(
         (summary.check_result(one), one.name, summary.check_evidence(one)) for one in outcome.checks
     )
@@ -88,7 +89,7 @@ def compose(market: Market, outcome: Outcome, title: str, figures: Sequence[Figu
         Section("The result", [table for table in results if len(table.rows) <= _SHORT]),
         Section("Diagrams", figures),
         *(Section(table.title, [table]) for table in results if len(table.rows) > _SHORT),
-        Section("Behind the result", [_cut(table, room.results) for table in outcome.tables]),
+        Section("Behind the result", [_cut(table, room.results) for table in explanations]),
         Section(
             "Checks", [Table("Checks", ("Result", "Claim", "Evidence"), checks, tested)] if checks else []
         ),

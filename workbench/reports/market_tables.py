@@ -34,9 +34,9 @@ def terms(market: Market) -> list[Table]:
             "A package's cost comes on top of its goods', and of those of the packages that it is linked to."
         )
         columns = ("Package", "Linked to", "Added cost of each copy", "Most copies")
-        tables.append(_without_empty_columns(Table("Packaging costs", columns, nodes, note)))
+        tables.append(without_empty_columns(Table("Packaging costs", columns, nodes, note)))
     people = tuple((_name(one), one.valuation.title, bid_count(one.valuation)) for one in market.bidders)
-    return [*tables, _without_empty_columns(Table("Bidders", ("Bidder", "Form of its bids", "Bids"), people))]
+    return [*tables, without_empty_columns(Table("Bidders", ("Bidder", "Form of its bids", "Bids"), people))]
 
 
 def bids(market: Market, most_rows: int, most_goods: int) -> list[Table]:
@@ -54,7 +54,7 @@ def bids(market: Market, most_rows: int, most_goods: int) -> list[Table]:
     for title, rows in described.items():
         note = f"The first {most_rows:,} of {len(rows):,} rows." if rows[most_rows:] else ""
         table = Table(title, ("Bidder", *_COLUMNS[title]), tuple(rows[:most_rows]), note)
-        tables.append(_without_empty_columns(table))
+        tables.append(without_empty_columns(table))
     meanings = {kind.title: kind.summary for kind in LANGUAGES.values()}
     return [replace(table, note=f"{meanings[table.title]} {table.note}".strip()) for table in tables]
 
@@ -69,7 +69,7 @@ def _cost(cost: Cost) -> Cell:
     return "first " + ", next ".join(f"{step.units:,} at {show_money(step.cost)}" for step in cost.steps)
 
 
-def _without_empty_columns(table: Table) -> Table:
+def without_empty_columns(table: Table) -> Table:
     kept = [
         at
         for at in range(len(table.columns))

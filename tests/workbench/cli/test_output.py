@@ -4,13 +4,16 @@ import io
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from solvers.mechanisms.run import run
 from tests.markets import CASES
+from workbench.cli import inputs
 from workbench.cli.commands import examples
 from workbench.cli.main import main
 
@@ -63,6 +66,18 @@ def test_a_slip_is_refused_before_any_work(capsys, words, message):
     assert main(words.split()) == 2
     out, err = capsys.readouterr()
     assert (out, message in err) == ("", True)
+
+
+def test_ctrl_c_prints_the_best_so_far_and_leaves_the_other_files(capsys, monkeypatch):
+    def interrupted(*arguments):
+        signal.raise_signal(signal.SIGINT)
+        return run(*arguments)
+
+    monkeypatch.setattr(inputs, "run", interrupted)
+    assert main(["solve", "mine.txt", "mine.txt", "--json"]) == 3
+    out, err = capsys.readouterr()
+    assert json.loads(out)["status"] == "stopped"
+    assert "stopped after 1 of 2 files" in err
 
 
 def test_mechanisms_says_that_a_market_cannot_be_solved(capsys):

@@ -196,3 +196,9 @@ def test_ctrl_c_keeps_the_results_so_far(tmp_path):
 )
 def test_bad_input_gets_a_message(capsys, words, message):
     assert message in printed(capsys, *words, status=2).err
+
+
+def test_the_highest_revenue_is_not_praised_if_it_failed_a_check(capsys):
+    # North values two units at 3, and the auction has it bid 3 for each.
+    words = ("compare", str(CASES / "demand-reduction.market.json"), "-m", "vcg", "-m", "sun-yang")
+    assert ", which failed a check." in printed(capsys, *words).out

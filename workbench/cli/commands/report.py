@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     inputs.check_output(arguments, arguments.out)
     require_libraries("offscreen")
     market = inputs.read_market(arguments.file, arguments)
-    outcome = inputs.solve_market(arguments.file, market, arguments)
+    outcome, _ = inputs.solve_market(arguments.file, market, arguments)
     if not arguments.mechanism and (saved := market.workspace.mechanism) not in (None, outcome.mechanism):
         warn(f"{arguments.file}: this reports {outcome.mechanism}; for the one saved with it, add -m {saved}")
     _start_qt()

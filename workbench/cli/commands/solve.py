@@ -9,7 +9,7 @@ from solvers.market import Market
 from solvers.mechanisms.registry import find
 from solvers.outcome import Outcome, Table
 from workbench.cli import inputs
-from workbench.cli.status import BAD_INPUT, gravest, status_of
+from workbench.cli.status import BAD_INPUT, STOPPED, gravest, status_of
 from workbench.cli.terminal import plain, print_table, say, warn
 
 
@@ -25,7 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     for path in arguments.files:
         try:
             market = inputs.read_market(path, arguments)
-            outcome = inputs.solve_market(path, market, arguments)
+            outcome, interrupted = inputs.solve_market(path, market, arguments)
         except InputError as error:
             warn(str(error), "error")
             statuses.append(BAD_INPUT)
@@ -37,6 +37,9 @@ def run(arguments: argparse.Namespace) -> int:
                 say("")
             _print_outcome(path, market, outcome)
         statuses.append(status_of(outcome))
+        if interrupted and len(statuses) < len(arguments.files):
+            warn(f"stopped after {len(statuses):,} of {len(arguments.files):,} files")
+            return gravest([*statuses, STOPPED])
     return gravest(statuses)
 
 
