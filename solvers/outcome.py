@@ -1,7 +1,7 @@
 """What a mechanism returns: immutable, exact, and enough to show the result without knowing the mechanism."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
@@ -38,6 +38,11 @@ class Award:
     @property
     def surplus(self) -> Fraction:
         return self.value - self.payment
+
+
+def sale_of(awards: Iterable[Award]) -> Counter[Bundle]:
+    """The copies of each bundle that these bidders win."""
+    return Counter(bundle for award in awards for bundle in award.bundles)
 
 
 @dataclass(frozen=True)
@@ -112,7 +117,7 @@ class Outcome:
     @property
     def sale(self) -> Counter[Bundle]:
         """Copies of each bundle that change hands or that the seller, as a bidder, keeps."""
-        return Counter(bundle for award in self.bidders for bundle in award.bundles)
+        return sale_of(self.bidders)
 
     @property
     def sold(self) -> Bundle:

@@ -10,13 +10,13 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from solvers.checks.feasibility import sale_of, verdict
+from solvers.checks.feasibility import verdict
 from solvers.market import Bundle, Market
 from solvers.market.languages import Dots, Packages
 from solvers.market.languages.packages import agent_value
 from solvers.market.seller import Seller
 from solvers.money import ZERO, show_money
-from solvers.outcome import Award, Check
+from solvers.outcome import Award, Check, sale_of
 
 
 class Buyer(NamedTuple):

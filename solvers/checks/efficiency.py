@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from solvers.checks.enumeration import LIMIT, Enumeration, TooLarge
-from solvers.checks.feasibility import sale_of, verdict
+from solvers.checks.feasibility import verdict
 from solvers.market import Market
 from solvers.market.seller import Seller
 from solvers.money import show_money
-from solvers.outcome import Award, Check
+from solvers.outcome import Award, Check, sale_of
 
 EFFICIENT_CLAIM = "No other allocation has more welfare"
 

@@ -94,7 +94,13 @@ class Enumeration:
     def best(self, fees: Mapping[int, Fraction] | None = None, absent: int | None = None) -> Fraction:
         """The most welfare without the absent bidder, less the fee of each bidder who takes part."""
         table = {self._empty: 0}
+        counts = [sum(map(len, agents)) * (index != absent) for index, agents in enumerate(self._choices)]
+        left = sum(counts)
         for index, agents in enumerate(self._choices):
+            # The table never shrinks, so this much work is certain to follow.
+            if self._steps + len(table) * left > MOST_STEPS:
+                raise TooLarge
+            left -= counts[index]
             if index != absent:
                 fee = self._ticks(fees[index]) if fees and index in fees else 0
                 joined = {used: worth - fee for used, worth in table.items()} if fee else table

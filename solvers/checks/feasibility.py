@@ -7,7 +7,7 @@ from fractions import Fraction
 from solvers.market import Bundle, Market
 from solvers.market.seller import Seller, units_sold
 from solvers.money import show_money
-from solvers.outcome import Award, Check
+from solvers.outcome import Award, Check, sale_of
 
 FEASIBLE_CLAIM = "The seller can deliver this allocation, and its values and cost add up"
 
@@ -15,10 +15,6 @@ FEASIBLE_CLAIM = "The seller can deliver this allocation, and its values and cos
 def verdict(claim: str, fault: str | None, evidence: str = "", *, by_solver: bool = False) -> Check:
     """The check that fails with this fault, or passes with the evidence if there is none."""
     return Check(claim, fault is None, fault or evidence, by_solver)
-
-
-def sale_of(awards: Sequence[Award]) -> Counter[Bundle]:
-    return Counter(bundle for award in awards for bundle in award.bundles)
 
 
 def feasible(market: Market, awards: Sequence[Award], cost: Fraction | None = None) -> Check:

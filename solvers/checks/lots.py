@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from solvers.checks.feasibility import sale_of, verdict
+from solvers.checks.feasibility import verdict
 from solvers.checks.item_prices import regret
 from solvers.control import Control, Stopped
 from solvers.market import Bundle, Market
@@ -14,7 +14,7 @@ from solvers.market.languages import Valuation
 from solvers.money import ZERO, common_scale, show_money
 from solvers.optimise.program import Program
 from solvers.optimise.solver import Solver
-from solvers.outcome import Award, Check, Price
+from solvers.outcome import Award, Check, Price, sale_of
 
 MOST_SETS = 32
 """The most sets of lots that are tried one by one. Beyond that a program finds the best."""

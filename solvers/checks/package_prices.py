@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cache
 
 from solvers.checks.enumeration import Enumeration, TooLarge
-from solvers.checks.feasibility import sale_of, verdict
+from solvers.checks.feasibility import verdict
 from solvers.checks.item_prices import BIDDERS_CLAIM, SELLER_CLAIM, prices_paid, regret, shortfall
 from solvers.control import Control
 from solvers.market import NOTHING, Bundle, Market
@@ -18,7 +18,7 @@ from solvers.market.seller import Seller
 from solvers.money import ZERO, common_scale
 from solvers.optimise.program import Program
 from solvers.optimise.solver import Infeasible, Solver
-from solvers.outcome import Award, Check
+from solvers.outcome import Award, Check, sale_of
 
 PackagePrices = Mapping[Bundle, Fraction]
 

@@ -33,3 +33,13 @@ def vickrey_payments(
             return verdict(_CLAIM, fault, by_solver=by_solver)
     evidence = "The market was solved again" if by_solver else "Every allocation was tried"
     return verdict(_CLAIM, None, f"{evidence} without each winner.", by_solver=by_solver)
+
+
+def within_clearing_bills(awards: Sequence[Award], cleared: Sequence[Award]) -> Check:
+    """Clearing prices bound the welfare without each bidder, and so its payment, however that was found."""
+    faults = (
+        f"{award.name} pays {show_money(award.payment)} for goods priced at {show_money(billed.payment)}."
+        for award, billed in zip(awards, cleared, strict=True)
+        if not 0 <= award.payment <= billed.payment
+    )
+    return verdict("Each payment lies between nothing and the bill at clearing prices", next(faults, None))

@@ -13,6 +13,7 @@ from solvers.market import Market
 from solvers.mechanisms.bundling.report import Yardstick, share_in_words
 from solvers.mechanisms.registry import find
 from solvers.mechanisms.run import run
+from solvers.mechanisms.wording import without_advice
 from solvers.money import show_money
 from solvers.outcome import Outcome
 
@@ -31,7 +32,7 @@ def planned(market: Market, theorems: Theorems) -> list[Route]:
 def _route(market: Market, title: str, name: str, guarantee: Callable[[], Answer]) -> Route:
     if not (reason := find(name).why_not(market)):
         return Route(title, name, guarantee())
-    cause = reason.rpartition("; use ")[0] or reason.removesuffix(".")
+    cause = without_advice(reason)
     if name != "package-equilibrium" or "reports" in market.languages:
         return Route(title, name, Answer(None, f"{cause}."), verdict="Does not apply.", applies=False)
     # It is refused only for its size, and a theorem may settle it all the same.
@@ -52,7 +53,7 @@ def tried(market: Market, route: Route, control: Control, seconds: float) -> Rou
         return replace(route, clears=False, verdict="Cannot clear this market.", outcome=outcome)
     if outcome.status == "solved":
         route = replace(route, outcome=outcome)
-    elif not (route.mechanism == "bundling" and outcome.prices):
+    elif not outcome.prices:
         late = f"not checked: it is past the time limit of {seconds:g} s."
         if route.guarantee.holds:
             return replace(route, clears=True, verdict=f"Can clear this market. Its welfare is {late}")
@@ -61,7 +62,7 @@ def tried(market: Market, route: Route, control: Control, seconds: float) -> Rou
         return replace(route, clears=True, verdict="Can clear this market.")
     verdict = f"Can clear this market, with welfare {show_money(outcome.welfare)}"
     verdict += f": {share}." if (share := _share(outcome)) else "."
-    if outcome.status == "stopped":
+    if outcome.status == "stopped" and route.mechanism == "bundling":
         verdict += " Better lots may exist, as the market is too large to search in time."
     return replace(route, clears=True, welfare=outcome.welfare, verdict=verdict)
 

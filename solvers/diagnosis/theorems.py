@@ -156,9 +156,8 @@ class Theorems:
         """It always clears, so the theorems are about its welfare."""
         market = self._market
         if self.package_prices.holds:
-            return Answer(
-                True, f"The best welfare is guaranteed, because package prices are ({_DOBZINSKI}, Lemma 8.2)."
-            )
+            reason = "Some bundling reaches the best welfare, because package prices are guaranteed"
+            return Answer(True, f"{reason} ({_DOBZINSKI}, Lemma 8.2).")
         if len(market.bidders) <= 2:
             whole = [(one.name, Profile(one.valuation, market.supply)) for one in market.bidders]
             if self._everyone(whole, lambda one: one.subadditive, "").holds:

@@ -11,18 +11,19 @@ from typing import NamedTuple
 
 from solvers.checks.core import Floor, Weighted, in_core, least_revenue, nearest_to_vickrey
 from solvers.checks.efficiency import efficient
-from solvers.checks.feasibility import feasible, sale_of
+from solvers.checks.feasibility import feasible
 from solvers.checks.vickrey import vickrey_payments
 from solvers.control import Control, Stopped
 from solvers.market import Market
 from solvers.market.seller import Seller
+from solvers.mechanisms import product_mix
 from solvers.mechanisms.entry import Mechanism, Options
 from solvers.mechanisms.unfinished import no_welfare_program, stopped_outcome
 from solvers.mechanisms.wording import listed, winners_sentence
 from solvers.money import ZERO, show_money
 from solvers.optimise.linear import LinearProgram
 from solvers.optimise.projection import HalfSpace, nearest
-from solvers.outcome import Award, Outcome, Table
+from solvers.outcome import Award, Outcome, Table, sale_of
 from solvers.welfare import Allocation
 from solvers.welfare.allocation import allocate
 from solvers.welfare.coalitions import better_offers
@@ -45,6 +46,9 @@ def run(market: Market, options: Options, control: Control) -> Outcome:
     if best is None:
         return stopped_outcome(market, allocation)
     try:
+        if product_mix.suits(market):
+            # Ties then break as they do under pay-as-bid and VCG.
+            allocation = product_mix.clear(market, control).unpaid
         economies = marginal_economies(welfare, best, allocation.winners, control)
         rivals = {winner: welfare.awards(economy.values) for winner, economy in economies.items()}
         core = _Core(market, allocation, rivals, control)

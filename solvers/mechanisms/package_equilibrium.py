@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from solvers.checks.conditions import Buyer, Proof, extreme_revenue, no_prices
 from solvers.checks.efficiency import efficient
-from solvers.checks.feasibility import feasible, sale_of
+from solvers.checks.feasibility import feasible
 from solvers.checks.package_prices import package_equilibrium
 from solvers.control import Control, Stopped
 from solvers.market import Market
@@ -29,7 +29,7 @@ from solvers.mechanisms.entry import PRICES, Mechanism, Options, not_linear_in_m
 from solvers.mechanisms.unfinished import stopped_outcome
 from solvers.mechanisms.wording import counted, winners_sentence
 from solvers.money import ZERO, show_money
-from solvers.outcome import Outcome, Price
+from solvers.outcome import Outcome, Price, sale_of
 from solvers.welfare import Allocation
 from solvers.welfare.allocation import allocate
 from solvers.welfare.program import WelfareProgram

@@ -11,6 +11,7 @@ from typing import get_args
 from solvers.errors import InputError
 from solvers.market import Market
 from solvers.mechanisms.entry import Family, Mechanism
+from solvers.mechanisms.wording import without_advice
 
 
 @cache
@@ -45,7 +46,7 @@ def refusal(mechanism: Mechanism, market: Market) -> str | None:
     reason = mechanism.why_not(market)
     if reason is None or advised(reason, market):
         return reason
-    cause = reason.rpartition("; use ")[0] or reason.removesuffix(".")
+    cause = without_advice(reason)
     others = sorted(mechanisms(), key=lambda other: other.name != natural_mechanism(market))
     return next((f"{cause}; use {other.name}." for other in others if not other.why_not(market)), f"{cause}.")
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from solvers.checks.efficiency import efficient
 from solvers.checks.envy import no_loss
 from solvers.checks.feasibility import feasible
-from solvers.checks.vickrey import vickrey_payments
+from solvers.checks.vickrey import vickrey_payments, within_clearing_bills
 from solvers.control import Control, Stopped
 from solvers.market import Market
 from solvers.mechanisms import product_mix
@@ -15,7 +15,6 @@ from solvers.mechanisms.entry import Mechanism, Options
 from solvers.mechanisms.product_mix.explanation import stopped
 from solvers.mechanisms.unfinished import no_welfare_program, stopped_outcome
 from solvers.mechanisms.wording import winners_sentence
-from solvers.money import ZERO
 from solvers.outcome import Check, Outcome, Table
 from solvers.welfare import Allocation
 from solvers.welfare.allocation import allocate
@@ -46,14 +45,13 @@ def _for_dot_bids(market: Market, control: Control) -> Outcome:
         clearing = product_mix.clear(market, control)
     except product_mix.Unfinished as stop:
         return stopped(market, stop.bound)
-    unpaid = tuple(replace(award, payment=ZERO) for award in clearing.awards)
-    allocation = Allocation(unpaid, clearing.cost, clearing.welfare)
+    allocation = clearing.unpaid
     try:
-        return _charged(
-            market, allocation, clearing.welfare_without(allocation.winners), clearing.efficiency_checks()
-        )
+        without = clearing.welfare_without(allocation.winners)
+        outcome = _charged(market, allocation, without, clearing.efficiency_checks())
     except Stopped:
         return stopped_outcome(market, allocation, checked=False)
+    return replace(outcome, checks=(*outcome.checks, within_clearing_bills(outcome.bidders, clearing.awards)))
 
 
 def _charged(

@@ -1,6 +1,5 @@
 """The efficient allocation."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -11,7 +10,7 @@ from solvers.market import Bundle, Market
 from solvers.market.seller import Seller
 from solvers.optimise.program import Exact
 from solvers.optimise.solver import Interrupted, Solution
-from solvers.outcome import Award
+from solvers.outcome import Award, sale_of
 from solvers.welfare.program import WelfareProgram
 
 
@@ -63,7 +62,7 @@ def allocate(market: Market, welfare: WelfareProgram, control: Control) -> tuple
 
 
 def sale_cost(market: Market, awards: tuple[Award, ...]) -> Fraction:
-    return Seller(market).cost(Counter(bundle for award in awards for bundle in award.bundles))
+    return Seller(market).cost(sale_of(awards))
 
 
 def _best_so_far(market: Market, awards: tuple[Award, ...], bound: Fraction | None) -> Allocation:

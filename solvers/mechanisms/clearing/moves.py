@@ -1,7 +1,6 @@
 """Other sales that the seller could make, listed without a solver."""
 
 import itertools
-from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from solvers.control import Control
@@ -106,7 +105,8 @@ class Moves:
         yield from (((place, -1),) for place in sold)
         if len(sold) * len(within) > _MOST_TRIALS:
             return
-        yield from (_change((old,), (new,)) for old in sold for new in within if old != new)
+        for gone in sold:
+            yield from (tuple(sorted(((gone, -1), (new, 1)))) for new in self._replacing(gone))
         dropped: list[tuple[int, ...]] = [(place,) for place in sold]
         if len(sold) ** 2 * len(within) <= 2 * _MOST_TRIALS:
             pairs = itertools.combinations_with_replacement(sold, 2)
@@ -121,8 +121,20 @@ class Moves:
                 elif by_code.get(goods - code, -1) >= place:
                     yield _change(old, (place, by_code[goods - code]))
 
+    def _replacing(self, sold: int) -> Iterator[int]:
+        """The other packages for which there is room once a copy of this one is withdrawn."""
+        room = [cap - used for cap, used in zip(self._caps, self._used, strict=True)]
+        for counter, count in self._draws[sold]:
+            room[counter] += count
+        for place in self._within:
+            if place != sold and all(count <= room[counter] for counter, count in self._draws[place]):
+                yield place
+
 
 def _change(old: tuple[int, ...], new: tuple[int, ...]) -> Change:
-    copies = Counter(new)
-    copies.subtract(old)
+    copies = dict.fromkeys(old + new, 0)
+    for place in new:
+        copies[place] += 1
+    for place in old:
+        copies[place] -= 1
     return tuple(sorted(pair for pair in copies.items() if pair[1]))

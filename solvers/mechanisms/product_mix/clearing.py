@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -15,6 +15,7 @@ from solvers.mechanisms.product_mix.allocation import Allocation, allocate
 from solvers.mechanisms.product_mix.auction import Auction
 from solvers.mechanisms.product_mix.checks import Audit
 from solvers.mechanisms.wording import listed
+from solvers.money import ZERO
 from solvers.optimise.lyapunov.algorithms import ALGORITHMS, arrival
 from solvers.optimise.lyapunov.descent import End, Step
 from solvers.optimise.lyapunov.extremes import Minimiser
@@ -22,6 +23,7 @@ from solvers.optimise.lyapunov.function import Point
 from solvers.optimise.lyapunov.marginal import contributions
 from solvers.optimise.lyapunov.ties import NotConvex
 from solvers.outcome import Award, Check
+from solvers.welfare import Allocation as Efficient
 
 
 class Unfinished(Stopped):
@@ -48,6 +50,12 @@ class Clearing:
         """An efficient allocation, paid for at the clearing prices."""
         return self.allocation.awards
 
+    @property
+    def unpaid(self) -> Efficient:
+        """The same allocation, for a mechanism that charges in its own way."""
+        awards = tuple(replace(award, payment=ZERO) for award in self.awards)
+        return Efficient(awards, self.cost, self.welfare)
+
     @cached_property
     def prices(self) -> dict[str, Fraction]:
         return dict(zip(self.auction.market.names, self.auction.in_money(self.point), strict=True))
@@ -65,7 +73,7 @@ class Clearing:
     def cost(self) -> Fraction:
         market = self.auction.market
         if not any(offer.cost for offer in self.auction.offers):
-            return Fraction(0)
+            return ZERO
         return Seller(market).goods_cost(
             Bundle.total(bundle for award in self.awards for bundle in award.bundles)
         )

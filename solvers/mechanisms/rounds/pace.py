@@ -132,7 +132,7 @@ class Pace:
 
     def _too_long(self, how_many: str, needed: int, turns: int) -> NotApplicable:
         # Where very many prices take turns, a short auction would leave each too few steps to mean anything.
-        aim = min(max(_COMFORTABLE_ROUNDS, _FEW_STEPS * turns), Fraction(self.most_rounds, 2))
+        aim = Fraction(min(2 * max(_COMFORTABLE_ROUNDS, _FEW_STEPS * turns), self.most_rounds), 2)
         larger = tidy_above(max(self.increment * needed / aim, 2 * self.exact_step * (self.parts > 1)))
         return NotApplicable(
             f"At an increment of {show_money(self.increment * self.parts)} the auction would need {how_many} "

@@ -17,6 +17,7 @@ from solvers.market.dot_lists.generator import random_dot_market
 from solvers.market.languages.dots import language
 from solvers.mechanisms.product_mix import clear
 from solvers.mechanisms.product_mix.checks import Audit
+from solvers.mechanisms.product_mix.clearing import Clearing
 from solvers.mechanisms.product_mix.evidence import exchanges
 from solvers.mechanisms.run import run
 from solvers.optimise.lyapunov.convexity import Unproved
@@ -261,3 +262,20 @@ class TestChecksFail:
 
     def test_on_clearing_prices_that_are_not_at_the_chosen_end(self):
         assert self.failures(4, 0, 5, 4, []) == self.failures(4, 0, 5, 4, [], "highest") == [4]
+
+
+def test_the_sealed_bid_mechanisms_break_a_tie_between_dot_bids_alike():
+    made = market("AAAA", dots((5, 4)), dots((5, 4)))
+    for mechanism in ("pay-as-bid", "vcg", "core"):
+        outcome = solvers.solve(made, mechanism)
+        assert [(award.goods.size, award.payment) for award in outcome.bidders] == [(2, 10), (2, 10)]
+        assert all(check.passed for check in outcome.checks)
+
+
+@pytest.mark.parametrize("error", [Fraction(1), Fraction(-100)])
+def test_a_wrong_marginal_economy_is_caught_in_a_market_too_large_to_enumerate(monkeypatch, error):
+    made, true = market("A" * 5000, dots((5, 10)), dots((5, 9000)), dots((6, 10))), Clearing.welfare_without
+    monkeypatch.setattr(
+        Clearing, "welfare_without", lambda *given: {at: alone + error for at, alone in true(*given).items()}
+    )
+    assert solvers.solve(made, "vcg").checks[-1].passed is False

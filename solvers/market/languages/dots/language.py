@@ -295,4 +295,6 @@ class Dots(Valuation):
         if good not in self.goods:
             return self
         goods = tuple(name for name in self.goods if name != good)
-        return replace(self, goods=goods, ticks=whole_array(self.table(goods, self.scale)))
+        return replace(
+            self, goods=goods, ticks=whole_array(np.delete(self.ticks, self.goods.index(good), axis=1))
+        )

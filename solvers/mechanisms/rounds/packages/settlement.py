@@ -28,7 +28,7 @@ from solvers.mechanisms.rounds.packages.seller import Preferences
 from solvers.mechanisms.wording import counted, winners_sentence
 from solvers.money import ZERO, common_scale, show_money
 from solvers.optimise.whole import magnitude, whole_array
-from solvers.outcome import Award, Check, Outcome
+from solvers.outcome import Award, Check, Outcome, sale_of
 
 _MANY_BUNDLES = 1000
 
@@ -78,7 +78,7 @@ class PackageAuction:
         """`kept` is for a seller with values who does not bid: the goods that she takes back."""
         market, control = self._market, self._pace.control
         awards = self._awards(kept)
-        cost = Seller(market).cost(Counter(bundle for award in awards for bundle in award.bundles))
+        cost = Seller(market).cost(sale_of(awards))
         answers = (
             (bidder.name, Profile(bidder.valuation, market.supply, control).superadditive)
             for bidder in market.bidders
