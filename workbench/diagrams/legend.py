@@ -41,7 +41,7 @@ class Legend:
         self._placed: list[tuple[Sign, str, float, int]] = []
         left, row = 0.0, 0
         for sign, text in _entries(chart, look):
-            text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, 17 * look.text)
+            text = metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, 17 * look.text)
             needed = 1.5 * look.text + metrics.horizontalAdvance(text)
             if left and left + needed > width:
                 left, row = 0, row + 1

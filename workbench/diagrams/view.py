@@ -253,6 +253,7 @@ class PriceSpaceView(View):
         else:
             self.canvas.clear_chart()
         self._stage.setCurrentWidget(self.turntable if self.turntable.chart else self.canvas)
+        self.setFocusProxy(self._stage.currentWidget())
         self.turntable.update()
         self._show_surroundings()
 

@@ -22,7 +22,7 @@ from workbench.state.jobs import JobRunner
 from workbench.widgets.actions import action, tool_button
 from workbench.widgets.empty import OrEmpty
 from workbench.widgets.icons import icon, swatch
-from workbench.widgets.layouts import boxed, column, row
+from workbench.widgets.layouts import boxed, column, row, tab_after
 from workbench.widgets.pane import Pane
 from workbench.widgets.sheet import Sheet
 from workbench.widgets.text import Label, tip
@@ -96,7 +96,8 @@ class BiddersPage(Pane):
         for widget in (self.refusal, self._working):
             widget.hide()
         self._stack = QStackedWidget()
-        title = row(self._dot, (self.heading, 1), menu_button(self.more), spacing=4)
+        self._more_button = menu_button(self.more)
+        title = row(self._dot, (self.heading, 1), self._more_button, spacing=4)
         messages = self.role, self.problem, self.refusal, self._working
         self._detail = OrEmpty(boxed(column(title, *messages, (self._stack, 1), spacing=4)))
         above = boxed(column(tools, (self.sheet, 1), spacing=4))
@@ -159,6 +160,7 @@ class BiddersPage(Pane):
             source = f"workbench.editors.forms.{language}:{language.capitalize()}Form"
             self._forms[language] = pkgutil.resolve_name(source)(self.bench)
             self._stack.addWidget(self._forms[language])
+            tab_after(self._more_button, self._forms[language])
         self._stack.setCurrentWidget(self._forms[language])
         self._detail.show_content()
         self._dot.setPixmap(swatch(colours().nth(index)).pixmap(16))

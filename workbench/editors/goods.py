@@ -19,7 +19,7 @@ from workbench.editors.rows import at_cell, start_afresh, step_name, whole
 from workbench.state.bench import Bench
 from workbench.widgets.actions import action, tool_button
 from workbench.widgets.empty import OrEmpty
-from workbench.widgets.layouts import boxed, column, row
+from workbench.widgets.layouts import boxed, column, row, tab_after
 from workbench.widgets.pane import Pane
 from workbench.widgets.sheet import Changes, Column, Sheet, SheetModel
 from workbench.widgets.text import Label
@@ -177,6 +177,7 @@ class GoodsPage(Pane):
 
             self.costs = CostEditor(self.bench)
             self._beneath.addWidget(self.costs, 1)
+            tab_after(self.capacity.focusProxy() or self.capacity, self.costs)
         self._detail.show_content()
         self.heading.setText(f"The seller's cost of {market.names[self._index]}")
         self.costs.show_cost(CostGraph(market), ("goods", self._index))

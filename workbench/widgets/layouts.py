@@ -1,5 +1,8 @@
 """Rows and columns of widgets in one line of code."""
 
+import itertools
+
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLayout, QScrollArea, QVBoxLayout, QWidget
 
 Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
@@ -18,6 +21,18 @@ def boxed(layout: QLayout) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)
     return widget
+
+
+def tab_after(before: QWidget, added: QWidget) -> None:
+    """Make Tab lead from a control into a widget that was added later, and so would come last of all."""
+    stops, widget = [], before.nextInFocusChain()
+    while widget and widget is not before:
+        takes_focus = widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy()
+        if takes_focus and added.isAncestorOf(widget):
+            stops.append(widget)
+        widget = widget.nextInFocusChain()
+    for first, second in itertools.pairwise([before, *stops]):
+        QWidget.setTabOrder(first, second)
 
 
 def scrolling(widget: QWidget, name: str = "") -> QScrollArea:

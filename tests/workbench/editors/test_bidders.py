@@ -2,14 +2,21 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QComboBox, QHeaderView, QLineEdit
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QApplication,
+    QComboBox,
+    QHeaderView,
+    QLineEdit,
+)
 
 from solvers.market import Bidder, Market
 from solvers.market.languages import LANGUAGES, Dots, Packages, Units
 from solvers.market.offer import every_bundle
 from tests.markets import case, market, packages
 from tests.workbench.editors.gestures import command, mark, paste
-from tests.workbench.user import click, click_cell, named, press, rows, settle, type_text, words
+from tests.workbench.user import click, click_cell, named, open_solved, press, rows, settle, type_text, words
 
 
 def names(bench):
@@ -131,7 +138,15 @@ def test_every_language_has_a_form_that_fits_and_names_its_controls(bench, panel
         form = panel.bidders.form
         form.go_to(())
         assert isinstance(form.bids, kind) and panel.size().toTuple() == (320, 630)
-        for control in (QAbstractButton, QAbstractItemView, QComboBox, QLineEdit):
+        for control in (QAbstractButton, QAbstractItemView, QApplication, QComboBox, QLineEdit):
             shown = [one for one in panel.findChildren(control) if one.isVisible() and one.isEnabled()]
             unnamed = [one for one in shown if not (one.accessibleName() or isinstance(one, QHeaderView))]
             assert [one for one in unnamed if not one.text()] == []
+
+
+@pytest.mark.parametrize(("page", "then"), [("bidders", "Package bids"), ("goods", "Cost steps")])
+def test_tab_leads_from_a_list_to_the_form_beneath_it(window, page, then):
+    open_solved(window.bench, case("packaging-costs"))
+    window.bench.place_requested.emit((page,))
+    press("Ctrl+End", "Tab", "Tab")
+    assert QApplication.focusWidget().accessibleName() == then

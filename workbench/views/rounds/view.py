@@ -24,7 +24,7 @@ from workbench.views.rounds.player import Player
 from workbench.views.rounds.reports import RoundReports
 from workbench.widgets.empty import OrEmpty
 from workbench.widgets.figure import Figure, export_actions
-from workbench.widgets.layouts import boxed, column
+from workbench.widgets.layouts import boxed, column, tab_after
 from workbench.widgets.sheet import TableSheet
 from workbench.widgets.text import Label, OneLine, set_role, tip
 
@@ -191,6 +191,7 @@ class RoundsView(View):
         if self._presenting:
             self._space.present()
         layout.addWidget(self._space)
+        tab_after(self.tabs.tabBar(), self._space)
 
     def _pick_round(self, index: int) -> None:
         """The last round is picked as the end, so that it stays the last when the market is edited."""

@@ -104,7 +104,10 @@ class Grid(QTableView):
             needs.append(max(title, cells, 3 * metrics.height() if head.editable else 0))
             # A number is never cut short. Text may be, or wraps.
             least = max(title, dot + self._least_width(texts, naming=not column))
-            floors.append(needs[-1] if head.number else min(needs[-1], least))
+            if head.number:
+                # Numbers are typed under the names of goods, which may be long.
+                least = max(cells, 4 * metrics.height()) if head.editable else needs[-1]
+            floors.append(min(needs[-1], least))
         room = self.viewport().width()
         if sum(floors) > room and not self._wrap:
             # It scrolls whatever is done, so only a very long text is worth cutting.

@@ -152,13 +152,11 @@ class SheetModel(QAbstractTableModel):
         return show_money(value) if isinstance(value, int | Fraction) else str(value or "")
 
     def indent(self, column: int) -> str:
-        """Where no grid line parts them, a price of 2 beside the bundle "A + B" would read as "2 A + B"."""
+        """Without this gap, a price of 2 beside the bundle "A + B" would read as "2 A + B"."""
         if not 0 < column < len(self.heads):
             return ""
         before, head = self.heads[column - 1 : column + 1]
-        return (
-            "\N{EM SPACE}" if before.number and not (head.number or before.editable or head.editable) else ""
-        )
+        return "\N{EM SPACE}" if before.number and not (head.number or head.editable) else ""
 
     def everything(self) -> Iterator[list[Cell]]:
         """The titles, then each row as sorted."""
