@@ -1,6 +1,5 @@
 """A valuation written out for every bundle, as an array with one axis for each good."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from solvers.control import Control
 from solvers.market.bundle import Bundle, spell_bundle
 from solvers.market.languages import Additive, Dots, Matroid, Packages, Units, Valuation
+from solvers.market.offer import bundle_count
 from solvers.money import common_scale, show_money
 
 Ticks = NDArray[Any]
@@ -76,7 +76,8 @@ def smallest(where: NDArray[np.bool_]) -> NDArray[np.intp] | None:
 
 
 def table_size(supply: Bundle) -> int:
-    return math.prod(units + 1 for units in supply.values())
+    """The empty bundle included."""
+    return bundle_count(supply) + 1
 
 
 def first_units(supply: Bundle, count: int) -> Bundle:

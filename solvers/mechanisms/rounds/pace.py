@@ -18,6 +18,7 @@ MOST_ROUNDS = 50_000
 _COMFORTABLE_ROUNDS = 2_000
 """What a suggested increment aims at."""
 _FEW_STEPS = 5
+"""Or, if that is more, this many rounds for each price that takes turns."""
 _TELLING_STEPS = 10
 """A rehearsal in which some price moves this often is a fair guide to the real auction's length."""
 
@@ -133,7 +134,9 @@ class Pace:
     def _too_long(self, how_many: str, needed: int, turns: int) -> NotApplicable:
         # Where very many prices take turns, a short auction would leave each too few steps to mean anything.
         aim = Fraction(min(2 * max(_COMFORTABLE_ROUNDS, _FEW_STEPS * turns), self.most_rounds), 2)
-        larger = tidy_above(max(self.increment * needed / aim, 2 * self.exact_step * (self.parts > 1)))
+        # Any increment that divides the values would be bid in parts again.
+        least = 2 * self.exact_step if self.parts > 1 else ZERO
+        larger = tidy_above(max(self.increment * needed / aim, least))
         return NotApplicable(
             f"At an increment of {show_money(self.increment * self.parts)} the auction would need {how_many} "
             f"rounds, and the limit is {self.most_rounds:,}. Try increment={format_money(larger)}, or raise "
