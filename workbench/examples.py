@@ -35,7 +35,7 @@ class Example(NamedTuple):
     source: str
 
     def thumbnail(self, *, dark: bool) -> Path:
-        return resource("thumbnails", f"{self.name}-{'dark' if dark else 'light'}.png")
+        return self.path.parents[1] / "thumbnails" / f"{self.name}-{'dark' if dark else 'light'}.png"
 
 
 def example(name: str) -> Example:

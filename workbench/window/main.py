@@ -9,13 +9,13 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from solvers.mechanisms.registry import mechanisms
-from workbench.gallery.page import Gallery
 from workbench.state.bench import Bench
 from workbench.state.jobs import JobRunner
 from workbench.widgets.actions import action
 from workbench.widgets.layouts import boxed, column
 from workbench.window.controls import Controls, ToolBar
 from workbench.window.files import Files
+from workbench.window.gallery.page import Gallery
 from workbench.window.menus import Menus
 from workbench.window.notices import Notices
 from workbench.window.status import StatusBar

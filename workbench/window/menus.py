@@ -163,7 +163,7 @@ class Menus(QObject):
         )
         sides.setCheckable(True)
         sides.setChecked(True)
-        window.bench.place_requested.connect(lambda: sides.isChecked() or sides.trigger())
+        window.bench.place_requested.connect(lambda: None if sides.isChecked() else sides.trigger())
         rest = [
             sides,
             self._on_market("&Next pane", lambda: window.desk.focus_next_pane(), "F6"),

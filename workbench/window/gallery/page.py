@@ -7,12 +7,12 @@ from PySide6.QtGui import QIcon, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
 from workbench.examples import examples
-from workbench.gallery.tile import Tile
 from workbench.resources import resource
 from workbench.widgets.layouts import boxed, clear, column, row, scrolling
 from workbench.widgets.notice import Sign
 from workbench.widgets.text import Label, button, tip
 from workbench.window.files import Files
+from workbench.window.gallery.tile import Tile
 from workbench.window.recent import recent_files
 
 _SIDE_WIDTH, _TILE_WIDTH = 260, 310
