@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.errors import InputError
 from solvers.files.limits import MAX_SCALE_DIGITS
@@ -106,9 +107,13 @@ def _plain_ticks(texts: Sequence[str]) -> Ticks | None:
 def short_ticks(decimals: Sequence[str | float]) -> Ticks | None:
     """For whole numbers and decimals of up to `EXACT_DIGITS` digits. None if that is not enough for all."""
     try:
-        numbers = np.fromiter(map(float, decimals), float, len(decimals))
+        return float_ticks(np.fromiter(map(float, decimals), float, len(decimals)))
     except (ValueError, OverflowError):
         return None
+
+
+def float_ticks(numbers: NDArray[np.float64]) -> Ticks | None:
+    """The decimals of up to `EXACT_DIGITS` digits to which the floats are nearest, if each has one."""
     if not np.abs(numbers).max(initial=0) < 10**EXACT_DIGITS:
         return None
     for places in range(EXACT_DIGITS):

@@ -3,11 +3,14 @@
 Most cells of a large sheet are numbers, and spelling them only to read them again would double the work.
 """
 
+from array import array
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar, overload
 
-from solvers.files.bulk import Memo, Ticks, short_ticks
+import numpy as np
+
+from solvers.files.bulk import Memo, Ticks, float_ticks
 
 Shown = TypeVar("Shown")
 
@@ -77,9 +80,9 @@ def stored_ticks(cells: Sequence[str], required: bool) -> Ticks | None:
     """The amounts, if each cell is stored as a number of up to 15 digits, or is empty and not `required`."""
     if not isinstance(cells, Lazy):
         return None
-    numbers = cells.stored
-    kinds = set(map(type, numbers))
-    if str in kinds and not required:
-        numbers = [0 if cell == "" else cell for cell in numbers]
-        kinds = set(map(type, numbers))
-    return short_ticks(numbers) if kinds <= {float, int} else None
+    try:
+        # Unlike `float`, an array takes no text for a number.
+        numbers = array("d", cells.stored if required else [cell or 0 for cell in cells.stored])
+    except TypeError:
+        return None
+    return float_ticks(np.frombuffer(numbers))

@@ -149,10 +149,12 @@ def _totals(table: Table, marked: dict[int, str], doubts: Doubts) -> set[int]:
 def _running_sums(
     table: Table, marked: dict[int, str], doubts: Doubts
 ) -> list[tuple[dict[int, int], dict[int, int]]]:
-    """For each column of numbers, at each marked row: the sum of the unmarked rows above, and its own."""
+    """For each column that a marked row fills, at each: the sum of the unmarked rows above, and its own."""
     found = []
     notation = Notation(table, Doubts(doubts.answers))
     for column in [one for role in ("quantity", "value", "marginal", "good") for one in table.having(role)]:
+        if not any(column.cells[index] for index in marked):
+            continue
         cells = list(stored(column.cells))
         for index in marked:
             cells[index] = cells[index] if is_number(column.cells[index]) else ""
