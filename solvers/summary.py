@@ -26,14 +26,15 @@ def is_priced(outcome: Outcome) -> bool:
 
 def totals(market: Market, outcome: Outcome) -> list[Total]:
     """Welfare, revenue and units sold, then the seller's cost and profit."""
-    units = market.supply.size if market.capacity is None else min(market.supply.size, market.capacity)
     revenue, profit = (
         show_money(sum_) if is_priced(outcome) else "–" for sum_ in (outcome.revenue, outcome.profit)
     )
     return [
         Total("Welfare", show_money(outcome.welfare), "The winners' values, less the seller's cost"),
         Total("Revenue", revenue, "What the bidders pay in all"),
-        Total("Sold", f"{outcome.sold.size:,} of {units:,}", "Units that go to buyers, of those on offer"),
+        Total(
+            "Sold", f"{outcome.sold.size:,} of {market.room:,}", "Units that go to buyers, of those on offer"
+        ),
         Total("Seller's cost", show_money(outcome.cost), "The cost of the goods sold and of their packaging"),
         Total("Seller's profit", profit, "Revenue, plus her value for what she keeps, less her cost"),
     ]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from solvers.mechanisms.registry import advised
 from solvers.mechanisms.rounds.pace import suggested_increment
+from solvers.mechanisms.wording import without_advice
 from workbench.state.bench import Bench
 from workbench.widgets.notice import Offer
 from workbench.widgets.text import sentence
@@ -53,6 +54,4 @@ def _refusal(bench: Bench) -> Standing:
         (f"Use {other.title}", partial(solving.choose, other.name)) if other and other.name != name else None
     )
     heading = "This cannot be solved" if reason == solving.refusal else "This mechanism does not apply"
-    return Standing(
-        heading, sentence(reason.rpartition("; use ")[0] if offer and "; use " in reason else reason), offer
-    )
+    return Standing(heading, sentence(without_advice(reason) if offer else reason), offer)

@@ -8,12 +8,12 @@ from PySide6.QtGui import QActionGroup, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QMenu
 
 from solvers.mechanisms.registry import mechanisms
+from solvers.mechanisms.wording import without_advice
 from workbench.state.bench import Bench
 from workbench.widgets.text import caption, scaled, sentence, tip
 from workbench.widgets.theme import colours, wash
 
 _NAME = Qt.ItemDataRole.UserRole
-_ADVICE = "; use "
 
 
 class MechanismPicker(QComboBox):
@@ -48,11 +48,7 @@ class MechanismPicker(QComboBox):
             )
             item.setForeground(wash(colours().muted, 0.75) if reason else wash(colours().text, 1))
             item.setToolTip(
-                tip(
-                    f"Does not apply. {sentence(reason.partition(_ADVICE)[0])}"
-                    if reason
-                    else mechanism.summary
-                )
+                tip(f"Does not apply. {sentence(without_advice(reason))}" if reason else mechanism.summary)
             )
         super().showPopup()
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QTabWidget
 from workbench.state.bench import Bench
 from workbench.views.base import View
 from workbench.views.catalogue import TABS, make_view
-from workbench.widgets.layouts import boxed, column
+from workbench.widgets.layouts import boxed, column, tab_after
 from workbench.widgets.text import tip
 
 _NAMES = tuple(TABS)
@@ -42,6 +42,7 @@ class Tabs(QTabWidget):
             assert layout
             layout.addWidget(view)
             view.show()
+            tab_after(self.tabBar(), view)
         return self._views[self.name]
 
     def bring_up(self, name: str) -> View:
