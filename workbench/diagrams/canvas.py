@@ -1,7 +1,7 @@
 """A flat chart that answers the pointer and the keys."""
 
 import numpy as np
-from PySide6.QtCore import QEvent, QLineF, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QLineF, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QApplication
 
@@ -24,6 +24,8 @@ _ARROWS = {
     Qt.Key.Key_Up: (0, 1),
     Qt.Key.Key_Down: (0, -1),
 }
+_LAG_MS = 60
+"""A dragged dot is painted with the next chart, or on its own if that takes longer than this."""
 _PULL = 4
 """The readout is taken on the grid when the pointer is within this many pixels of it."""
 
@@ -39,6 +41,8 @@ class Canvas(Surface):
         super().__init__()
         self._bench, self.editor = bench, Editor(bench)
         self._reader = JobRunner(self)
+        self._lag = QTimer(self, singleShot=True, interval=_LAG_MS)
+        self._lag.timeout.connect(lambda: self.overlay.update())
         self._pressed = self._card_at = QPointF()
         self._dragged: Mark | None = None
         self._scatter: tuple[tuple[object, ...], Scatter] | None = None
@@ -50,6 +54,7 @@ class Canvas(Surface):
 
     def show_chart(self, chart: Flat, *, reframe: bool) -> None:
         super().show_chart(chart, reframe=reframe and not self.dragging)
+        self._lag.stop()
         if self._probe:
             self._read(self._probe)
 
@@ -205,7 +210,10 @@ class Canvas(Surface):
 
     def _show_card(self, at: QPointF, lines: list[Line]) -> None:
         self._card_at, self.card = at, lines
-        self.overlay.update()
+        if not self._grip:
+            self.overlay.update()
+        elif not self._lag.isActive():
+            self._lag.start()
 
     def _hide_card(self) -> None:
         self._probe = None
