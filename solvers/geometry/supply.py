@@ -33,7 +33,7 @@ def best_offer(space: PriceSpace, prices: Sequence[Fraction], control: Control) 
         for units, cost in good.cost.runs(good.supply)
         if cost <= prices[index]
     ]
-    room = market.supply.size if market.capacity is None else market.capacity
+    room = market.room
     sold, total = [], ZERO
     for _, index, units, cost in steps if market.capacity is None else sorted(steps):
         sold.append((index, taken := min(units, room)))

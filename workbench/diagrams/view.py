@@ -252,8 +252,9 @@ class PriceSpaceView(View):
             self._reframe = self._reframe and not (asked and chart.request.shown is None)
         else:
             self.canvas.clear_chart()
-        self._stage.setCurrentWidget(self.turntable if self.turntable.chart else self.canvas)
-        self.setFocusProxy(self._stage.currentWidget())
+        picture = self.turntable if self.turntable.chart else self.canvas
+        self._stage.setCurrentWidget(picture)
+        self.setFocusProxy(picture)
         self.turntable.update()
         self._show_surroundings()
 

@@ -155,6 +155,15 @@ def test_enter_after_tab_starts_the_next_row_where_this_one_began(sheet):
     assert rows(sheet)[3:] == [["kiwi", "4"], ["lime", "6"]]
 
 
+def test_a_cell_that_is_passed_over_does_not_end_the_run_of_tabs(sheet):
+    sheet.model.columns = lambda: (*Prices().columns(), Column("Other", True, True))
+    sheet.model.items = [["pear", 1, 2], ["fig", 3, 4]]
+    sheet.model.reload()
+    sheet.go_to(0)
+    type_text("kiwi\t\t5\nlime\n")
+    assert rows(sheet) == [["kiwi", "1", "5"], ["lime", "3", "4"]]
+
+
 def test_text_is_not_cut_short_in_a_table_that_scrolls_anyway(show):
     sheet = show(TableSheet("Rounds"), 300, 200)
     sheet.show_table(Table("", tuple("ABCDEFGH"), (("nothing or A + B",) * 8,)), Market())

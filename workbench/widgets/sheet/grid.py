@@ -159,7 +159,10 @@ class Grid(QTableView):
         at = self.currentIndex().row(), self.currentIndex().column()
         if at == ((self._model.rowCount() - 1, len(self._model.heads) - 1) if forward else (0, 0)):
             return QWidget.focusNextPrevChild(self, forward)
-        return super().focusNextPrevChild(forward)
+        run, moved = self._run, super().focusNextPrevChild(forward)
+        if run and self.currentIndex().row() == run[0]:
+            self._run = run
+        return moved
 
     def closeEditor(self, editor: QWidget, hint: _Hint) -> None:
         refused = self._delegate.refused and hint != _Hint.RevertModelCache
