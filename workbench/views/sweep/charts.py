@@ -55,7 +55,8 @@ class SweepChart(Chart):
         heading = draw[self.kind](sweep, readings)
         self._shade_gaps(points)
         self.set_heading(heading, self._keys)
-        self.set_titles(capitalised(sweep.number.phrase) * lowest, "")
+        title = capitalised(sweep.number.phrase) + ", in percent" * sweep.number.scales_bids
+        self.set_titles(title * lowest, "")
         self.getAxis("bottom").showLabel(lowest)
         self.getAxis("bottom").setStyle(showValues=lowest)
         self.getAxis("bottom").whole = sweep.number.whole
