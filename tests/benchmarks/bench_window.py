@@ -45,7 +45,7 @@ application.exec()
 @cache
 def own_settings():
     """So that no benchmark reads or writes the user's settings and recovery copies."""
-    folder = tempfile.TemporaryDirectory()
+    folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     os.environ["XDG_CONFIG_HOME"] = folder.name
     if sys.platform == "linux" and not os.environ.get("DISPLAY"):
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
