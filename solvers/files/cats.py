@@ -18,6 +18,7 @@ _COUNT = re.compile(r"[^\S\n]*(goods|bids|dummy)[^\S\n]*[:=]?\s*([+-]?[0-9]{1,18
 _COUNT_LINE = re.compile(rf"^(?:{_COUNT.pattern})+[^\S\n]*$", re.IGNORECASE | re.MULTILINE)
 _BID_LINE = re.compile(r"^[^\S\n]*\d+[^\S\n]+[\d.eE+-]+([^\S\n]+-?\d+)+[^\S\n]*#", re.MULTILINE)
 _COMMENT = re.compile(r"%[^\n]*")
+_PREAMBLE = re.compile(r"(?:\s*+%[^\n]*+)++")
 
 
 class _Bid(NamedTuple):
@@ -27,7 +28,9 @@ class _Bid(NamedTuple):
 
 
 def is_cats(text: str) -> bool:
-    start = _COMMENT.sub("", text[:100_000])
+    # The comments at the top can be of any length: a file that is exported names every bidder there.
+    first = preamble.end() if (preamble := _PREAMBLE.match(text)) else 0
+    start = _COMMENT.sub("", text[first : first + 100_000])
     return bool(_COUNT_LINE.search(start) or _BID_LINE.search(start))
 
 

@@ -15,6 +15,7 @@ CATS_BIDS = {
     "Bidder 2": xor(({"G1": 1}, 9)),
 }
 LAYOUTS = {
+    "a very long comment at the top": "% the name of a bidder, and its bids\n" * 5000 + CATS,
     "as CATS writes it": CATS,
     "spaces": CATS.replace("\t", "   ").replace("\n", " \n  "),
     "capitals": CATS.upper(),
