@@ -83,6 +83,8 @@ def main():
     )
     parser.add_argument("--cats", metavar="FILE", help="a CATS file in place of the hard generated market")
     arguments = parser.parse_args()
+    # An installed program has its bytecode; compiling it would be timed at every start.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if arguments.cats:
         os.environ["BENCHMARK_CATS_FILE"] = arguments.cats
     chosen = [pair for pair in benchmarks() if pair[1].name.startswith(tuple(arguments.names) or "")]

@@ -77,7 +77,7 @@ def longest_stall(market, mechanism):
     """From Run until the result has been drawn, with every pane showing."""
     from PySide6.QtCore import QEventLoop, QTimer
 
-    from tests.workbench.user import settle
+    from tests.workbench.user import settle, wait_until
     from workbench.window.main import MainWindow
 
     application()
@@ -89,6 +89,8 @@ def longest_stall(market, mechanism):
     bench.document.open(market)
     bench.solving.choose(mechanism)
     settle(bench, window)
+    opened = time.monotonic() + 0.5  # The window's first painting is no part of a solve.
+    wait_until(lambda: time.monotonic() > opened)
 
     def work():
         beats, loop, heart = [time.perf_counter()], QEventLoop(), QTimer(interval=5)

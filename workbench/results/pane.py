@@ -27,7 +27,7 @@ _LONGEST_WARNING = 220
 
 
 class ResultsPane(Pane):
-    keeps_pace = True
+    keeps_pace, takes_turns = True, False
 
     def __init__(self, bench: Bench, *, brief: bool = False) -> None:
         """`brief` is for an audience: fewer columns, and nothing that leads elsewhere."""

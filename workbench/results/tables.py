@@ -30,6 +30,8 @@ _ALLOCATION_TIPS = (
 class ResultPage(Pane):
     """Shows the latest result, stale or not: the pane around it says which."""
 
+    takes_turns = False
+
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self._drawn: tuple[Result, bool] | None = None

@@ -4,7 +4,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
-from PySide6.QtCore import QByteArray, QMimeData, QSettings, Qt
+from PySide6.QtCore import QByteArray, QMimeData, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
@@ -59,7 +59,6 @@ class MainWindow(QMainWindow):
         bench.document.saved.connect(self._retitle)
         self.gallery.left.connect(self._turn_page)
         self.files.import_needed.connect(lambda path: self.importing.import_file(path, opening=True))
-        JobRunner(self).start(lambda _: mechanisms(), lambda _: None)
 
     @classmethod
     def opened(cls) -> "MainWindow":
@@ -74,6 +73,9 @@ class MainWindow(QMainWindow):
             if room.height() < 920:
                 window.setWindowState(Qt.WindowState.WindowMaximized)
         window.show()
+        # Loaded while the user looks at the gallery, but not while it is first painted.
+        loader = JobRunner(window)
+        QTimer.singleShot(300, loader, lambda: loader.start(lambda _: mechanisms(), lambda _: None))
         return window
 
     @classmethod
