@@ -35,6 +35,15 @@ def test_under_stress_the_bank_lends_more_against_weak_collateral_at_a_higher_ra
     assert stress.prices[1].price > calm.prices[1].price
 
 
+def test_both_rates_follow_the_bid_that_the_first_example_invites_a_drag_of(tmp_path):
+    text = example("liquidity-auction").path.read_text(encoding="utf-8")
+    (tmp_path / "dragged.json").write_text(text.replace('"Strong": 14}', '"Strong": 22}'), encoding="utf-8")
+    outcome = solvers.solve(solvers.load(tmp_path / "dragged.json"))
+
+    # That bid sets the first rate. Weak, at a cost of 20 against 5, earns the same margin.
+    assert [price for _, price in outcome.prices] == [22, 22 - 5 + 20]
+
+
 def test_the_newcomer_wins_spectrum_only_with_the_soft_cap():
     for name, wins in (("Soft cap", True), ("No cap", False)):
         spectrum = switch_scenario(market("spectrum-soft-caps"), name)

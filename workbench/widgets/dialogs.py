@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
-from workbench.widgets.text import caption
+from workbench.widgets.text import caption, set_role
 
 CANCEL = "Cancel"
 
@@ -21,7 +21,7 @@ def ask(parent: QWidget | None, heading: str, message: str, answers: Sequence[st
     box.setText(f"{heading}\n\n{message}".strip())
     box.setDetailedText(details)
     buttons = [box.addButton(caption(answer), QMessageBox.ButtonRole.ActionRole) for answer in answers]
-    buttons[0].setProperty("role", "primary")
+    set_role(buttons[0], "primary")
     box.setDefaultButton(buttons[0])
     box.setEscapeButton(buttons[-1])
     box.exec()
