@@ -16,7 +16,7 @@ from PySide6.QtCore import QLockFile, QObject, QSettings, QTimer, Signal
 
 from solvers.errors import InputError
 from solvers.files.atomic import write_atomically
-from solvers.files.project import project_text
+from solvers.files.project import project_bytes
 from solvers.market import Market
 from workbench.state.document import Document
 from workbench.state.jobs import JobRunner
@@ -150,7 +150,7 @@ class Autosave(QObject):
 
     def _write(self, turn: int, market: Market, origin: Origin) -> float:
         start = time.thread_time()
-        content = project_text(market).encode(errors="backslashreplace")
+        content = project_bytes(market)
         with self._disk:
             if turn == self._turn:
                 self._draft.write(content, origin)
