@@ -59,6 +59,7 @@ class Allocation(ResultPage):
         super().__init__(bench)
         self._left_out = ("Value", "Gain") if brief else ()
         self.sheet = TableSheet("Allocation", wrap=True)
+        self.sheet.grid.most_lines = 3
         self.sheet.rows_picked.connect(self._pick)
         self.setLayout(column(self.sheet))
 

@@ -27,6 +27,8 @@ class Grid(QTableView):
         self._by_hand = self._fitting = False
         self._run: tuple[int, int] | None = None
         """The row and column at which the user began to type across a row with Tab."""
+        self.most_lines: int | None = None
+        """Wrapped text is cut short after so many lines. Its tooltip has all of it."""
         self._delegate = CellDelegate(model, self)
         self.setModel(model)
         self.setItemDelegate(self._delegate)
@@ -86,6 +88,8 @@ class Grid(QTableView):
                 text = model.indent(column) + model.text(row, column)
                 if metrics.horizontalAdvance(text) > box.width() or "\n" in text:
                     heights[row] = max(heights[row], metrics.boundingRect(box, wrapping, text).height())
+        if self.most_lines:
+            heights = [min(height, self.most_lines * metrics.height()) for height in heights]
         return [height + _LEADING for height in heights]
 
     def _dot_width(self, column: int) -> int:
