@@ -78,7 +78,10 @@ class Bundle(Mapping[str, int]):
 
     def __le__(self, other: "Bundle") -> bool:
         units = other._units
-        return all(count <= units.get(good, 0) for good, count in self._units.items())
+        for good, count in self._units.items():  # noqa: SIM110  (a generator takes twice as long)
+            if count > units.get(good, 0):
+                return False
+        return True
 
     def __lt__(self, other: "Bundle") -> bool:
         return self != other and self <= other

@@ -159,7 +159,7 @@ class Economy:
     goods: tuple[Good, ...] = ()
     bidders: tuple[Bidder, ...] = ()
     packaging: tuple[Node, ...] = ()
-    capacity: Quantity | None = None
+    capacity: Quantity | None = field(default=None, metadata=stored(Field.quantity))
     _: KW_ONLY
     sale: str = field(default="", metadata=stored(lambda sale: sale.text() and sale.choice(SALES)))
     """The kind of sale, which chooses its `words`: one of `SALES`, or empty."""
@@ -194,7 +194,6 @@ class Market(Economy, Record):
             goods=_records(self.goods, Good, "goods"),
             bidders=_records(self.bidders, Bidder, "bidders"),
             packaging=_records(self.packaging, Node, "packaging"),
-            capacity=given(self.capacity, "capacity").optional(Field.quantity),
         )
         coerce_stored(self)
         _require_text(self.title, "title")
@@ -265,7 +264,7 @@ class Market(Economy, Record):
 
     @property
     def room(self) -> int:
-        """The most units that can be sold in all."""
+        """The most units that the supply and the capacity allow. `Seller.room` counts the groups too."""
         return self.supply.size if self.capacity is None else min(self.supply.size, self.capacity)
 
     @property

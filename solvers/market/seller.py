@@ -117,6 +117,15 @@ class Seller:
             for good in self._market.names
         }
 
+    @cached_property
+    def room(self) -> int:
+        """The most units that she can sell in all, within every supply and pool. Packaging is left aside."""
+        units = dict(self._market.supplies)
+        for pool in self.pools:
+            # From here outwards the pool's goods count together, under the first one's name.
+            units[pool.goods[0]] = min(pool.limit, sum(units.pop(good, 0) for good in pool.goods))
+        return sum(units.values())
+
     @property
     def linear(self) -> bool:
         """Whether every unit of a good costs the same, whatever else is sold. Packaging is left aside."""

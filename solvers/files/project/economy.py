@@ -23,7 +23,6 @@ def read_economy(economy: Field) -> Market:
         goods,
         tuple(map(_read_bidder, economy["bidders"])),
         tuple(map(_read_node, economy.get("packaging", []))),
-        economy.get("capacity").optional(Field.quantity),
         **read_stored(Economy, economy),
     )
 
@@ -32,7 +31,6 @@ def economy_keys(market: Market) -> dict[str, Any]:
     """None stands for a key that is left out."""
     return {
         "goods": [_good_data(good) for good in market.goods],
-        "capacity": market.capacity,
         **stored_data(market),
         "packaging": [_node_data(node) for node in market.packaging] or None,
         "bidders": [_bidder_data(bidder) for bidder in market.bidders],

@@ -18,13 +18,13 @@ _DOT_KEYS = frozenset({"values", "weight"})
 def set_aside_later_keys(project: Field) -> None:
     """Rename, in place, the keys that meant nothing in version 1, lest they now change a price.
 
-    Every `stored` field came with version 2.
+    Every `stored` field but the capacity came later.
     """
     _set_aside(project, stored_keys(Workspace))
     for scenario in project.get("scenarios", []):
         _set_aside(scenario, ("open", "changes"))
     for keys in (project, *project.get("scenarios", [])):
-        _set_aside(keys, stored_keys(Economy))
+        _set_aside(keys, (key for key in stored_keys(Economy) if key != "capacity"))
         for good in keys.get("goods", []):
             _set_aside(good, stored_keys(Good))
         for bidder in keys.get("bidders", []):

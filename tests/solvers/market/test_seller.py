@@ -19,6 +19,7 @@ def assert_best(seller, prices, costs):
     """`costs` has every sale that she can make."""
     profits = {sold: sold.price(prices) - amount for sold, amount in costs.items()}
     best = max(profits.values())
+    assert seller.room == max(sold.size for sold in costs)
     sizes = [sold.size for sold, profit in profits.items() if profit == best]
     keen, loath = seller.best_response(prices), seller.best_response(prices, dict.fromkeys(prices, 0))
     assert profits[keen] == profits[loath] == seller.best_profit(prices) == best
