@@ -2,10 +2,10 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby, islice
-from typing import TypeVar
+from itertools import count, groupby, islice
+from typing import Self, TypeVar
 
 from solvers.market.edits import letters, numbered, rename_bidders, rename_good, unused
 from solvers.market.model import Market
@@ -19,6 +19,7 @@ from solvers.market.scenarios import (
 )
 from solvers.market.workspace import Settings
 
+_Item = TypeVar("_Item")
 _Row = TypeVar("_Row", bound=Sequence[object])
 _Phrases = dict[tuple[str, ...], str]
 _WORD = re.compile(r"[^\W\d_]+|\d+")
@@ -51,6 +52,37 @@ def as_shown(market: Market) -> Market:
     return anonymous(market, bids=pack.bids) if pack.anonymous else market
 
 
+class Alias(str):
+    """A bidder's name in an anonymous copy: "Bank 7", or "Bank G" where the real names are numbered.
+
+    The copy keeps the bidders' order, which breaks ties. That is often alphabetical, so it must not be seen:
+    tables, legends, lists and colours go by `number` instead.
+    """
+
+    number: int
+    """From 1. The seller's is 0."""
+
+    @classmethod
+    def of(cls, text: str, number: int) -> Self:
+        alias = cls(text)
+        alias.number = number
+        return alias
+
+
+def by_alias(items: Iterable[_Item], name: Callable[[_Item], object] = lambda item: item) -> list[_Item]:
+    """With each run of items whose `name` is an `Alias` sorted. Any other item stays where it is.
+
+    >>> by_alias([Alias.of("Bank 10", 10), Alias.of("Bank 9", 9), "Total", "Ash"])
+    ['Bank 9', 'Bank 10', 'Total', 'Ash']
+    """
+
+    def number(item: _Item) -> int:
+        return alias.number if isinstance(alias := name(item), Alias) else -1
+
+    runs = groupby(items, lambda item: number(item) >= 0)
+    return [item for _, run in runs for item in sorted(run, key=number)]
+
+
 def by_number(rows: Sequence[_Row], market: Market) -> list[_Row]:
     """With each run of rows that begin with an anonymous bidder sorted, so that their order tells nothing."""
     label = re.compile(rf"{market.words.bidder.capitalize()} (\d+|[A-Z]+)\b")
@@ -64,10 +96,7 @@ def by_number(rows: Sequence[_Row], market: Market) -> list[_Row]:
 
 
 class Veil:
-    """What stands for each name in one project.
-
-    The bidders keep their order, which breaks ties. It is often alphabetical, so the numbers are shuffled.
-    """
+    """What stands for each name in one project. The numbers are shuffled."""
 
     def __init__(self, project: Market, *, but: str | None = None) -> None:
         """The bidder named by `but` keeps its name."""
@@ -78,8 +107,10 @@ class Veil:
         labels = list(islice(numbered(stem), len(buyers)))
         if {name.casefold() for name in buyers} & {label.casefold() for label in labels}:
             labels = [f"{stem} {letter}" for letter in islice(letters(), len(buyers))]
-        self._bidders = {one.name: words.seller.capitalize() for one in bidders if one.seller}
-        self._bidders |= dict(zip(buyers, labels, strict=True)) | ({} if but is None else {but: but})
+        seller = Alias.of(words.seller.capitalize(), 0)
+        self._bidders: dict[str, str] = {one.name: seller for one in bidders if one.seller}
+        self._bidders.update(zip(buyers, map(Alias.of, labels, count(1)), strict=True))
+        self._bidders |= {} if but is None else {but: but}
         goods = list(dict.fromkeys(good for market in markets for good in market.names))
         self._someone, self._noun = f"[unnamed {words.bidder}]", words.bidder
         self._whole, parts = self._mentions()

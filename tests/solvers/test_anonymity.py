@@ -7,7 +7,7 @@ from solvers import Assignment, Cap, Dots, Market, Packages
 from solvers.control import Control
 from solvers.files.project import project_text
 from solvers.geometry.crossing import crossings
-from solvers.market.anonymity import Veil, by_number
+from solvers.market.anonymity import Veil, by_alias
 from solvers.market.edits import rename_bidders
 from solvers.market.scenarios import add_scenario, add_view, scenario_market, scenarios_of
 from solvers.studies.numbers import parse_path
@@ -41,8 +41,7 @@ def test_the_numbers_do_not_follow_the_order_which_still_breaks_ties():
     labels, in_order = [one.name for one in copy.bidders], [f"Bidder {n}" for n in range(1, 13)]
     assert labels != in_order and labels[::-1] == [one.name for one in reverse.bidders]
     assert solvers.solve(copy, "vcg").winners == solvers.solve(among(*names), "vcg").winners
-    rows = [(text,) for text in ("Sold", *labels, "Total")]
-    assert by_number(rows, copy) == [(text,) for text in ("Sold", *in_order, "Total")]
+    assert by_alias(["Sold", *labels, "Total"]) == ["Sold", *in_order, "Total"]
 
 
 def test_a_good_keeps_its_name_unless_it_holds_a_bidders():

@@ -11,7 +11,6 @@ from solvers import summary
 from solvers.control import Control
 from solvers.files.table_text import printable
 from solvers.market import Bundle, Market
-from solvers.market.anonymity import by_number
 from solvers.market.languages.base import spell_amounts
 from solvers.market.notation import heading
 from solvers.market.scenarios import viewed
@@ -27,7 +26,18 @@ from workbench.reports import market_tables
 from workbench.reports.cells import CheckResult
 from workbench.reports.front import front, prices_table
 from workbench.reports.gathering import Gathered
-from workbench.reports.parts import WORKBOOK, Fact, Note, Part, Report, RowLimits, Section, cut, today
+from workbench.reports.parts import (
+    WORKBOOK,
+    Fact,
+    Note,
+    Part,
+    Report,
+    RowLimits,
+    Section,
+    cut,
+    in_order,
+    today,
+)
 from workbench.reports.sections import SECTIONS, view_for
 from workbench.state.solving import Question
 from workbench.views.catalogue import TABS
@@ -101,12 +111,7 @@ class _Writer:
             parts = self._result(key, market, self.gathered.outcome)
         else:
             parts = []
-        if market.units.anonymous:
-            parts = [
-                replace(one, rows=tuple(by_number(one.rows, market))) if isinstance(one, Table) else one
-                for one in parts
-            ]
-        return Section(title, [one for one in parts if one], key)
+        return Section(title, [in_order(one) for one in parts if one], key)
 
     def _exhibit(self, key: str, title: str) -> Sequence[Part]:
         market, exhibit = self.gathered.market, self.gathered.exhibits[key]

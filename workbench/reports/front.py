@@ -5,11 +5,10 @@ from dataclasses import replace
 
 from solvers import summary
 from solvers.market import Market
-from solvers.market.anonymity import by_number
 from solvers.mechanisms.registry import find
 from solvers.mechanisms.wording import counted, listed
 from solvers.outcome import Outcome, Table
-from workbench.reports.parts import Fact, Front, Part
+from workbench.reports.parts import Fact, Front, Part, in_order
 from workbench.views.exhibit import Exhibit
 from workbench.views.supply.figures import figures as supply_figures
 
@@ -31,7 +30,7 @@ def front(
     if not whole:
         return doubts if warnings or doubts.tone != "good" else None
     totals = [one for one in summary.totals(market, outcome) if not one.minor]
-    return doubts._replace(totals=totals, parts=list(_parts(market, outcome, studies)))
+    return doubts._replace(totals=totals, parts=list(map(in_order, _parts(market, outcome, studies))))
 
 
 def tone(outcome: Outcome) -> str:
@@ -79,8 +78,5 @@ def _outline(market: Market, outcome: Outcome) -> Table | None:
         return by_good if 1 < len(market.goods) <= _MOST_ROWS else None
     if 0 < len(outcome.winners) <= _MOST_ROWS:
         table = summary.allocation_table(market, outcome, detail=1)
-        won = [table.rows[at] for at in outcome.winners]
-        return replace(
-            table, title="The winners", rows=tuple(by_number(won, market) if market.units.anonymous else won)
-        )
+        return replace(table, title="The winners", rows=tuple(table.rows[at] for at in outcome.winners))
     return prices_table(market, outcome) if 0 < len(outcome.prices) <= _MOST_ROWS else None

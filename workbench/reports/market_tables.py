@@ -7,6 +7,7 @@ from functools import partial
 from itertools import islice
 
 from solvers.market import Bidder, Cap, Cost, Good, Group, Market
+from solvers.market.anonymity import by_alias
 from solvers.market.languages import Dots, Valuation
 from solvers.market.languages.base import spell_amounts
 from solvers.market.notation import heading
@@ -98,7 +99,8 @@ def _cap(cap: Cap, market: Market) -> tuple[Cell, ...]:
     weighted = any(weight != 1 for weight in cap.weights.values())
     amount = partial(market.notation.show_quantity, unit=not weighted)
     limit = amount(cap.most(market.supplies))
-    held = "; ".join(f"{name}: {amount(units)}" for name, units in cap.held.items())
+    held = "; ".join(f"{name}: {amount(cap.held[name])}" for name in by_alias(cap.held))
+    covered = f"Every {market.words.bidder}" if cap.bidders is None else ", ".join(by_alias(cap.bidders))
     if market.discreet:
         # Holdings are often public, and would put a name to each number.
         held = "; ".join(map(amount, sorted(cap.held.values(), reverse=True)))
@@ -106,7 +108,7 @@ def _cap(cap: Cap, market: Market) -> tuple[Cell, ...]:
         cap.name,
         cap.weights,
         limit if cap.share is None else f"{show_money(100 * cap.share)}%, which is {limit}",
-        f"Every {market.words.bidder}" if cap.bidders is None else ", ".join(cap.bidders) or "Nobody",
+        covered or "Nobody",
         held,
     )
 
@@ -130,7 +132,7 @@ def bids(market: Market, most_rows: int, most_goods: int) -> list[Table]:
         # Each such bid takes several lines.
         most_rows = max(20, most_rows * most_goods // (2 * len(market.goods)))
     by_language: dict[type[Valuation], list[tuple[str, Valuation]]] = {}
-    for bidder in market.bidders:
+    for bidder in by_alias(market.bidders, lambda one: one.name):
         by_language.setdefault(type(bidder.valuation), []).append((bidder.name, bidder.valuation))
     tables = []
     for language, bidders in by_language.items():

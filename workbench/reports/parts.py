@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from operator import itemgetter
 from typing import NamedTuple
 
 from solvers.market import Market
+from solvers.market.anonymity import by_alias
 from solvers.outcome import Table
 from solvers.summary import Total
 from workbench.widgets.figure import Figure
@@ -81,6 +83,11 @@ class Report:
 def today() -> str:
     day = date.today()
     return f"{day.day} {day:%B %Y}"
+
+
+def in_order(part: Part) -> Part:
+    """A table lists anonymous bidders by their numbers."""
+    return replace(part, rows=tuple(by_alias(part.rows, itemgetter(0)))) if isinstance(part, Table) else part
 
 
 def cut(table: Table, most: int) -> Table:
