@@ -23,6 +23,11 @@ class Control:
     ) -> None:
         self.bare = bare
         """Whether only allocations, prices and payments are wanted: no checks and no explanation."""
+        self.memory: dict[object, Any] | None = None
+        """What solves of similar markets leave for each other, each mechanism under a key of its own.
+
+        It may change how a result is proved, but never the result. So with it nothing need be explained.
+        """
         self.on_allocation: Callable[[Any], object] | None = None
         """Hears an `Outcome` with nothing to pay, once the allocation is final and the payments are not."""
         self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
@@ -39,6 +44,17 @@ class Control:
         """The same control, for work whose allocation must be changed before it is told."""
         tell = self.on_allocation
         return self.telling(lambda outcome: tell(change(outcome))) if tell else self
+
+    def remembering(self, memory: dict[object, Any]) -> Self:
+        """The same control, for work that shares this memory."""
+        twin = copy.copy(self)
+        twin.memory = memory
+        return twin
+
+    @property
+    def explains(self) -> bool:
+        """Whether anyone will read the result's tables and details."""
+        return not self.bare and self.memory is None
 
     def cancel(self) -> None:
         self._cancelled.set()
@@ -75,7 +91,7 @@ class Limited(Control):
     ) -> None:
         """Unless `quiet`, it reports to the whole's listener."""
         super().__init__(seconds, None if quiet else whole.report, bare=bare or whole.bare)
-        self._whole = whole
+        self._whole, self.memory = whole, whole.memory
 
     @property
     def cancelled(self) -> bool:

@@ -14,7 +14,7 @@ from solvers.checks.feasibility import cap_fault, verdict
 from solvers.market import Bundle, Market
 from solvers.market.caps import limits_of
 from solvers.market.languages.packages import Packages, agent_value
-from solvers.market.seller import Seller
+from solvers.market.seller import Seller, units_sold
 from solvers.money import ZERO, show_money
 from solvers.outcome import Award, Check, sale_of
 
@@ -115,11 +115,7 @@ def extreme_revenue(
 def _priced(sale: Mapping[Bundle, int], by_item: bool) -> Counter[Bundle]:
     if not by_item:
         return Counter(sale)
-    return Counter({Bundle.of(good): units for good, units in _goods(sale).items()})
-
-
-def _goods(sale: Mapping[Bundle, int]) -> Bundle:
-    return Bundle.total(bundle * copies for bundle, copies in sale.items())
+    return Counter({Bundle.of(good): units for good, units in units_sold(sale).items()})
 
 
 def _added_up(
@@ -159,7 +155,7 @@ def _added_up(
 def _loss(market: Market, buyer: Buyer, condition: Condition, by_item: bool) -> Fraction:
     """The value that the buyer gives up by the change."""
     _, drops, adds = condition
-    other = buyer.holds - _goods(drops) + _goods(adds)
+    other = buyer.holds - units_sold(drops) + units_sold(adds)
     whole = by_item or (dict(drops) == ({buyer.holds: 1} if buyer.holds else {}) and sum(adds.values()) <= 1)
     if not whole or min(other.values(), default=0) < 0 or not buyer.may_ask(market, other, by_item=by_item):
         raise _Unsound(f"A condition names a choice that {market.bidders[buyer.bidder].name} does not have.")

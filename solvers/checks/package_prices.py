@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from itertools import starmap
 
 from solvers.checks.enumeration import Enumeration, TooManySteps
 from solvers.checks.feasibility import cap_fault, verdict
@@ -57,8 +58,13 @@ def _bidders_fault(
     by_price = sorted(prices, key=prices.__getitem__)
 
     @cache
+    def with_units(good: str, units: int) -> list[Bundle]:
+        return [package for package in by_price if package[good] >= units]
+
+    @cache
     def cheapest_holding(bundle: Bundle) -> Bundle | None:
-        return next((package for package in by_price if bundle <= package), None)
+        candidates = min(starmap(with_units, bundle.items()), key=len, default=by_price)
+        return next((package for package in candidates if bundle <= package), None)
 
     def cheapest_allowed(bidder: Bidder, bundle: Bundle) -> Bundle | None:
         if not (cheapest := cheapest_holding(bundle)) or not cap_fault(market, bidder, cheapest):
@@ -94,13 +100,13 @@ def _bidders_fault(
 def _seller_content(
     market: Market, profit: Fraction, prices: PackagePrices, control: Control, slack: Fraction
 ) -> Check:
-    evidence = "Every sale was tried."
+    evidence, seller = "Every sale was tried.", Seller(market)
     try:
         best = Enumeration(replace(market, bidders=()), prices.values()).best_profit(prices)
     except TooManySteps:
         try:
-            best = Solver(Seller(market).sale_program(prices)[0], control).solve(above=profit).objective
+            best = Solver(seller.sale_program(prices)[0], control).solve(above=profit).objective
         except Infeasible:
             best = profit
         evidence = "Her best sale was found afresh, with a model of its own."
-    return verdict(SELLER_CLAIM, shortfall(profit, best, slack * market.room), to_within(slack) or evidence)
+    return verdict(SELLER_CLAIM, shortfall(profit, best, slack * seller.room), to_within(slack) or evidence)

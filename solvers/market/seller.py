@@ -193,14 +193,17 @@ class Seller:
         return self._alone[package]
 
     def _cost_of(self, usage: Mapping[int, int]) -> Fraction:
-        total = ZERO
-        for key in usage.items():
-            if key not in self._totals:
-                cost = self.curves[key[0]].cost
-                self._totals[key] = cost.total(key[1]) if any(cost.amounts) else ZERO
-            if self._totals[key]:
-                total += self._totals[key]
-        return total
+        costs = [self._total(curve, steps) for curve, steps in usage.items() if curve in self._costly]
+        return sum(costs[1:], costs[0]) if costs else ZERO
+
+    @cached_property
+    def _costly(self) -> set[int]:
+        return {index for index, curve in enumerate(self.curves) if any(curve.cost.amounts)}
+
+    def _total(self, curve: int, steps: int) -> Fraction:
+        if (curve, steps) not in self._totals:
+            self._totals[curve, steps] = self.curves[curve].cost.total(steps)
+        return self._totals[curve, steps]
 
     # Her choice at item prices, without packaging
 
@@ -291,7 +294,8 @@ class Seller:
         """A program of her profit at package prices, and the package that each variable counts."""
         program, sale = Program(common_scale([*prices.values(), *self.amounts()])), Formulation()
         for package, price in prices.items():
-            if price > self.stand_alone_cost(package) and (most := self.most_copies(package)):
+            gains = program.ticks(price) > program.ticks(self.stand_alone_cost(package))
+            if gains and (most := self.most_copies(package)):
                 copies = program.variable(price, upper=most)
                 sale.packages[copies] = 0, package
                 for good, units in package.items():
@@ -348,4 +352,8 @@ def _through(
 
 
 def units_sold(sale: Sale) -> Bundle:
-    return Bundle.total(package if copies == 1 else package * copies for package, copies in sale.items())
+    units: dict[str, int] = {}
+    for package, copies in sale.items():
+        for good, count in package.items():
+            units[good] = units.get(good, 0) + count * copies
+    return Bundle(units)

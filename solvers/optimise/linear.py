@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -91,6 +91,11 @@ class LinearProgram:
         values = self._latest[1]
         total = Fraction(sum(values[index] * worth for index, worth in objective.items()))
         return LinearOptimum(values, total, {key: Fraction(dual) for key, dual in duals.items()})
+
+    @property
+    def basis(self) -> Iterable[int]:
+        """The rows and bounds that fix the latest solution, keyed as its duals are."""
+        return self._simplex.active.keys()
 
     def minimise(self, objective: Terms) -> LinearOptimum:
         best = self.maximise({index: -worth for index, worth in objective.items()})

@@ -51,6 +51,7 @@ class Simplex:
         """The side at which each constraint of the basis holds with equality."""
         self._factors: Factors | None = None
         self._point: dict[int, Exact] | None = None
+        self._duals: tuple[Factors, Terms, Terms] | None = None
         self._unchecked: list[int] | None = None
         """The constraints that the point is not known to satisfy; None for all."""
 
@@ -89,14 +90,20 @@ class Simplex:
             self._point = self.factors.solve(limits)
         return self._point
 
-    def is_optimal(self, objective: Terms) -> bool:
-        return not self._holding_back(self.factors.combination(objective)) and not self._violated()
+    def duals(self, objective: Terms) -> Terms:
+        """The weights, where not zero, with which the active constraints add up to the objective."""
+        if self._duals is None or self._duals[:2] != (self.factors, objective):
+            self._duals = self.factors, dict(objective), self.factors.combination(objective)
+        return self._duals[2]
 
-    def maximise(self, objective: Terms) -> dict[int, Exact]:
+    def is_optimal(self, objective: Terms) -> bool:
+        return not self._violated() and not self._holding_back(self.duals(objective))
+
+    def maximise(self, objective: Terms) -> Terms:
         """Move to an optimal vertex and return the dual values that are not zero."""
         if self._violated():
             self._become_feasible(objective)
-        while wrong := self._holding_back(duals := self.factors.combination(objective)):
+        while wrong := self._holding_back(duals := self.duals(objective)):
             self._release(min(wrong))
         return duals
 
@@ -112,7 +119,7 @@ class Simplex:
     def _violated(self) -> tuple[int, int] | None:
         """The first constraint that the point breaks, and on which side."""
         keys = sorted(self.constraints if self._unchecked is None else self._unchecked)
-        scale, point = whole(self.point)
+        scale, point = whole(self.point) if keys else (1, {})
         for index, key in enumerate(keys):
             terms, lower, upper = self.constraints[key]
             level = product(terms, point)
@@ -125,7 +132,7 @@ class Simplex:
 
     def _become_feasible(self, objective: Terms) -> None:
         """The dual simplex method, on the objective less whatever makes this basis unfit for it."""
-        duals = self.factors.combination(objective)
+        duals = dict(self.duals(objective))
         for key in self._holding_back(duals):
             del duals[key]
         while violated := self._violated():

@@ -1,11 +1,13 @@
 """One number of a market varied over a range, under one mechanism or several."""
 
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
+from uuid import UUID, uuid4
 
 from solvers.control import Control
 from solvers.errors import InputError
@@ -71,6 +73,8 @@ class Sweep:
     shading: bool = False
     """Whether the number is only what a bidder reports, while its true values stay as in `market`."""
     time_limit: float | None = TIME_LIMIT
+    key: UUID = field(default_factory=uuid4, compare=False, repr=False)
+    """By which a process knows the sweep again, in each batch of points that it is sent."""
 
     def __post_init__(self) -> None:
         if self.shading:
@@ -128,7 +132,11 @@ class Sweep:
             bidder = market.bidders[at := int(self.number.path[1])]
             bidder = replace(bidder, strategy=Strategy(budget=bidder.strategy.budget))
             market = replace(market, bidders=put(market.bidders, at, bidder))
-        results = (contender.attempt(market, self.time_limit, control) for contender in self.contenders)
+        memories = _memories(self.key)
+        results = (
+            contender.attempt(market, self.time_limit, control.remembering(memories[contender]))
+            for contender in self.contenders
+        )
         return Point(value, tuple(self._reading(market, result) for result in results))
 
     def figures(self, value: Fraction, contender: Contender, reading: Reading) -> dict[str, Any]:
@@ -163,6 +171,12 @@ class Sweep:
             outcome.sold,
             tuple(sold_packages(outcome)),
         )
+
+
+@lru_cache(maxsize=1)
+def _memories(sweep: UUID) -> defaultdict[Contender, dict[object, Any]]:
+    """What this process has learnt from the sweep's other points."""
+    return defaultdict(dict)
 
 
 def plan_sweep(

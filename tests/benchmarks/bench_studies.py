@@ -1,5 +1,6 @@
 """Sweeps, simulations and equilibria. Every time includes starting the processes that the work needs."""
 
+import os
 from fractions import Fraction
 
 import solvers
@@ -23,16 +24,18 @@ DOTS = Recipe("dots", bidders=20, bids=10, goods=4, supply=20, top=100)
 PACKAGES = Recipe("packages", bidders=50, bids=4, goods=8, supply=4, top=100)
 
 
-def sweeping(recipe):
+def sweeping(recipe, seed=1):
+    cores = 1 if os.environ.get("BENCHMARK_CPU_TIME") else None  # Other processes' time would be missed.
+
     def prepare(size):
         retire_idle()
-        market = recipe.draw(Dice(1))
+        market = recipe.draw(Dice(seed))
         reserve = number_at(market, ("goods", 0, "cost"))
         values = spaced(reserve, Fraction(0), Fraction(120), 100 * size)
         sweep = Sweep(market, reserve, values, (Contender.of(natural_mechanism(market), {}),))
 
         def work():
-            statuses = [point.readings[0].status for point in points(sweep, Control())]
+            statuses = [point.readings[0].status for point in points(sweep, Control(), cores)]
             assert len(statuses) == 100 * size and set(statuses) <= {"solved", "no-equilibrium"}
 
         return work
@@ -105,6 +108,12 @@ BENCHMARKS = [
         "sweep-packages",
         "100 reserve prices on 200 package bids for 8 goods, by package-equilibrium; ten times the points",
         sweeping(PACKAGES),
+        seconds=2,
+    ),
+    Benchmark(
+        "sweep-packages-clearing",
+        "The same on a market that has prices at 98 of the points, and not at 9; ten times the points",
+        sweeping(PACKAGES, seed=5),
         seconds=2,
     ),
     Benchmark(

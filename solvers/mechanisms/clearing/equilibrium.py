@@ -15,7 +15,7 @@ from solvers.control import Control, Stopped
 from solvers.market import NOTHING, Bundle, Market
 from solvers.market.caps import limits_of
 from solvers.mechanisms.allotment import Allotment, allot_then
-from solvers.mechanisms.clearing.price_set import Conditions, NoPrices, PriceSet
+from solvers.mechanisms.clearing.price_set import NoPrices, PriceSet
 from solvers.mechanisms.entry import Option, Options
 from solvers.mechanisms.wording import stated_range, winners_sentence
 from solvers.money import ZERO
@@ -46,7 +46,8 @@ class Pricing(ABC):
                 self.buyers += [Buyer(index, agent, won.get(agent, NOTHING)) for agent in range(len(agents))]
 
     @abstractmethod
-    def conditions(self) -> Conditions: ...
+    def price_set(self) -> PriceSet:
+        """It may raise `NoPrices`, if it knows that there are none."""
 
     @abstractmethod
     def bought(self, award: Award) -> Counter[Bundle]:
@@ -77,32 +78,27 @@ class Pricing(ABC):
 
     def _clear(self, options: Options) -> Outcome:
         self.control.report("Finding prices")
-        conditions = self.conditions()
-        price_set = PriceSet(conditions, self.control)
         bought = [Counter() if award.seller else self.bought(award) for award in self.awards]
         sold: Counter[Bundle] = Counter()
         for copies in bought:
             sold.update(copies)
         unpaid = Outcome(bidders=self.awards, cost=self.allotment.allocation.cost)
         try:
-            amounts, proof = price_set.select(
-                {index: sold[bundle] for index, bundle in enumerate(conditions.bundles) if bundle in sold},
-                highest=options["prices"] == "highest",
-            )
+            price_set = self.price_set()
+            prices, proof = price_set.select(sold, highest=options["prices"] == "highest")
         except NoPrices as none:
             return self.refuted(replace(unpaid, status="no-equilibrium"), none.conflict)
-        prices = dict(zip(conditions.bundles, amounts, strict=True))
         bills = (sum((prices[bundle] * count for bundle, count in copies.items()), ZERO) for copies in bought)
         outcome = replace(
             unpaid,
             bidders=tuple(
                 replace(award, payment=bill) for award, bill in zip(self.awards, bills, strict=True)
             ),
-            prices=tuple(map(Price, prices, amounts)),
+            prices=tuple(map(Price, prices, prices.values())),
             verdict=f"The market clears. {winners_sentence(self.awards, self.market.words.bidder)}",
             certificates=(PriceProof(self.buyers, proof),),
         )
-        if self.control.bare and not options["ranges"]:
+        if not self.control.explains and not options["ranges"]:
             return outcome
         outcome = self.explained(outcome)
         wanted = options["ranges"] or self.ranges_are_quick(price_set)

@@ -38,8 +38,8 @@ class ItemPricing(Pricing):
             replace(award, bundles=(award.goods,)) if award.bundles else award for award in self.awards
         )
 
-    def conditions(self) -> Conditions:
-        return _conditions(self.market, self.awards, self.buyers, self.control)
+    def price_set(self) -> PriceSet:
+        return PriceSet(_conditions(self.market, self.awards, self.buyers, self.control), self.control)
 
     def bought(self, award: Award) -> Counter[Bundle]:
         return Counter({Bundle.of(good): units for good, units in award.goods.items()})

@@ -1,18 +1,18 @@
 """Package prices: the conditions under which they support an allocation (Finster 2025, section 2.3)."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
-from solvers.checks.conditions import Buyer, Condition, PriceProof, Proof
+from solvers.checks.conditions import Buyer, Condition, PriceProof, Proof, no_prices
 from solvers.control import Control
 from solvers.market import Bundle, Market
 from solvers.market.caps import limits_of
 from solvers.market.offer import offered_packages
 from solvers.market.package_conversion import bundle_values, with_package_bids
-from solvers.market.seller import Seller
+from solvers.mechanisms.allotment import Allotment
 from solvers.mechanisms.clearing.equilibrium import Pricing
 from solvers.mechanisms.clearing.explanation import (
     conflict_details,
@@ -20,9 +20,9 @@ from solvers.mechanisms.clearing.explanation import (
     explanation_table,
     price_terms,
 )
-from solvers.mechanisms.clearing.price_set import Conditions, PriceSet, Rule
+from solvers.mechanisms.clearing.price_set import Conditions, NoPrices, PriceSet, Rule, Terms
 from solvers.mechanisms.clearing.sales import Sales
-from solvers.mechanisms.wording import counted, in_money, total_in_words
+from solvers.mechanisms.wording import in_money, total_in_words
 from solvers.money import common_scale
 from solvers.optimise.program import ticks
 from solvers.outcome import Award, Outcome, Table
@@ -30,13 +30,55 @@ from solvers.welfare.package_index import PackageIndex
 from solvers.welfare.program import WelfareProgram
 
 MOST_RANGES_UNASKED = 8
+_NO_PRICES = (
+    "No package prices clear this market: the conditions that they would have to meet cannot all hold. "
+    "The allocation shown is the best one."
+)
+
+
+@dataclass
+class _Lessons:
+    """What the last solve with the same packages and supply has left. It is tested before it is believed."""
+
+    supply: Bundle
+    offered: PackageIndex
+    sales: Sales | None = None
+    binding: Collection[Terms] = ()
+    """The rules that its prices, or its conflict, rested on."""
+    conflict: Proof = ()
 
 
 class PackagePricing(Pricing):
     """One price per package."""
 
-    def conditions(self) -> Conditions:
-        return _conditions(self.market, self.buyers, self.control)
+    def __init__(self, allotment: Allotment) -> None:
+        super().__init__(allotment)
+        memory = {} if self.control.memory is None else self.control.memory
+        packages, supply, last = offered_packages(self.market), self.market.supply, memory.get(_Lessons)
+        if not (last and last.supply == supply and last.offered.packages == packages):
+            memory[_Lessons] = _Lessons(supply, PackageIndex(packages, supply))
+        self._lessons: _Lessons = memory[_Lessons]
+
+    def price_set(self) -> PriceSet:
+        market, control, lessons, offered = self.market, self.control, self._lessons, self._lessons.offered
+        if lessons.conflict and no_prices(market, self.awards, self.buyers, lessons.conflict).passed:
+            raise NoPrices(lessons.conflict)
+        scale, sold = common_scale(market.amounts()), [buyer.holds for buyer in self.buyers if buyer.holds]
+        rules, budgets = _buyers_rules(market, self.buyers, offered, scale, control)
+        sales = Sales(market, offered, sold, scale, control, lessons.sales)
+        rivals = sales.against(lessons.sales.rivals(lessons.binding)) if lessons.sales else []
+        conditions = Conditions(
+            offered.packages,
+            scale,
+            sales.floors,
+            [*rules, *sales.listed, *rivals],
+            budgets,
+            None if sales.complete else sales.objections,
+            sales.sellable,
+        )
+        found = PriceSet(conditions, control, {*lessons.binding, *(rule.terms for rule in rivals)})
+        lessons.sales, lessons.binding, lessons.conflict = sales, found.binding, ()
+        return found
 
     def bought(self, award: Award) -> Counter[Bundle]:
         return Counter(award.bundles)
@@ -76,16 +118,15 @@ class PackagePricing(Pricing):
         return replace(outcome, tables=(table,), details={"relaxation": total(relaxation), "terms": parts})
 
     def refuted(self, outcome: Outcome, conflict: Proof) -> Outcome:
+        self._lessons.conflict = conflict
+        outcome = replace(outcome, verdict=_NO_PRICES, certificates=(PriceProof(self.buyers, conflict),))
+        if not self.control.explains:
+            return outcome
         conditions = conflict_details(self.market, outcome.sale, conflict)
         return replace(
             outcome,
-            verdict=(
-                f"No package prices clear this market: {counted(len(conditions), 'condition')} cannot all "
-                "hold. The allocation shown is the best one."
-            ),
             tables=(conflict_table(conditions),),
             details={"relaxation": self.market.terms.total(self._relaxation()), "conflict": conditions},
-            certificates=(PriceProof(self.buyers, conflict),),
         )
 
     def _relaxation(self) -> Fraction:
@@ -96,32 +137,35 @@ class PackagePricing(Pricing):
         return welfare.solver.relaxed()
 
 
-def _conditions(market: Market, buyers: Sequence[Buyer], control: Control) -> Conditions:
-    packages, seller, scale = offered_packages(market), Seller(market), common_scale(market.amounts())
-    offered = PackageIndex(packages, market.supply)
-    rules: list[Rule] = []
-    budgets = []
+def _buyers_rules(
+    market: Market, buyers: Sequence[Buyer], offered: PackageIndex, scale: int, control: Control
+) -> tuple[list[Rule], list[Rule]]:
+    """Those that the others do not plainly imply, and the winners' budgets among them."""
+    packages, winners = offered.packages, []
+    highest, keenest = [0] * len(packages), dict[int, Buyer]()
     for buyer in buyers:
         values = _values(market, buyer, offered, scale, control)
         if buyer.holds:
-            held = offered.places[buyer.holds]
-            budgets.append(Rule(((held, 1),), values[held], partial(Condition, buyer, {buyer.holds: 1}, {})))
-            rules += [budgets[-1], *_switches(buyer, held, values, packages)]
-        else:
-            rules += [
-                Rule(((index, -1),), -value, partial(_switch, buyer, packages[index]))
-                for index, value in values.items()
-            ]
-    sales = Sales(market, offered, [buyer.holds for buyer in buyers if buyer.holds], scale, control)
-    return Conditions(
-        packages,
-        scale,
-        sales.floors,
-        [*rules, *sales.listed],
-        budgets,
-        None if sales.complete else sales.objections,
-        [seller.can_sell({package: 1}) for package in packages],
-    )
+            winners.append((buyer, values))
+            continue
+        for index, value in values.items():
+            if value > highest[index]:
+                highest[index], keenest[index] = value, buyer
+    rules = [
+        Rule(((index, -1),), -highest[index], partial(_switch, loser, packages[index]))
+        for index, loser in keenest.items()
+    ]
+    budgets = []
+    for buyer, values in winners:
+        held = offered.places[buyer.holds]
+        budgets.append(Rule(((held, 1),), values[held], partial(Condition, buyer, {buyer.holds: 1}, {})))
+        rules.append(budgets[-1])
+        for index, value in values.items():
+            # A package for which a loser bids more is priced above what it is worth to this winner.
+            if index != held and value >= highest[index]:
+                terms = ((held, 1), (index, -1)) if held < index else ((index, -1), (held, 1))
+                rules.append(Rule(terms, values[held] - value, partial(_switch, buyer, packages[index])))
+    return rules, budgets
 
 
 def _values(
@@ -142,13 +186,6 @@ def _values(
     for limit in limits_of(market, market.bidders[buyer.bidder]):
         values = {index: value for index, value in values.items() if limit.allows(offered.packages[index])}
     return {index: value for index, value in values.items() if value}
-
-
-def _switches(buyer: Buyer, held: int, values: dict[int, int], packages: Sequence[Bundle]) -> Iterator[Rule]:
-    for index, value in values.items():
-        if index != held:
-            terms = ((held, 1), (index, -1)) if held < index else ((index, -1), (held, 1))
-            yield Rule(terms, values[held] - value, partial(_switch, buyer, packages[index]))
 
 
 def _switch(buyer: Buyer, package: Bundle) -> Condition:

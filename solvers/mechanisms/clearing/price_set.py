@@ -1,7 +1,7 @@
 """Exact optimisation over the prices that meet a list of conditions, and further ones found on demand."""
 
 import itertools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -67,7 +67,8 @@ class NoPrices(Exception):
 class PriceSet:
     """The prices that clear the market: a polyhedron, whose faces are written down as they are met."""
 
-    def __init__(self, conditions: Conditions, control: Control) -> None:
+    def __init__(self, conditions: Conditions, control: Control, likely: Collection[Terms] = ()) -> None:
+        """The listed rules with `likely` terms are written down from the start."""
         self._conditions, self._control = conditions, control
         self.dimension = len(conditions.bundles)
         self._lowest = [
@@ -87,7 +88,9 @@ class PriceSet:
                 (other, _), (index, _) = terms if terms[0][1] == 1 else terms[::-1]
                 self._supports[index].append((other, -limit))
         self._waiting = _Waiting(listed) if len(listed) > _FEW_RULES else None
-        self._rows += [] if self._waiting else listed
+        self._rows += [rule for rule in listed if not self._waiting or rule.terms in likely]
+        self.binding: set[Terms] = set()
+        """The terms of the rules that an optimum or a conflict has rested on."""
         self._approved: set[tuple[Exact, ...]] = set()
 
     def _tightest(self, rules: Iterable[Rule]) -> list[Rule]:
@@ -102,12 +105,13 @@ class PriceSet:
                 tightest[terms] = rule
         return list(tightest.values())
 
-    def select(self, sold: Mapping[int, int], *, highest: bool) -> tuple[list[Fraction], Proof]:
+    def select(self, sold: Mapping[Bundle, int], *, highest: bool) -> tuple[dict[Bundle, Fraction], Proof]:
         """The lexicographically lowest prices of least or most revenue, and the proof of that revenue.
 
         Raises `NoPrices`.
         """
-        revenue = {index: copies if highest else -copies for index, copies in sold.items()}
+        bundles, sign = self._conditions.bundles, 1 if highest else -1
+        revenue = {index: sign * sold[bundle] for index, bundle in enumerate(bundles) if bundle in sold}
         while True:
             program = self._program()
             try:
@@ -119,7 +123,7 @@ class PriceSet:
             # The oracle is dear, so it is asked only once ties are broken. If it objects, all is redone.
             prices = self._break_ties(program, best.values)
             if not self._objections(prices):
-                return self._in_money(prices), proof
+                return dict(zip(bundles, self._in_money(prices), strict=True)), proof
 
     def _break_ties(self, program: LinearProgram, prices: Sequence[Exact]) -> Sequence[Exact]:
         if self.lattice:
@@ -184,11 +188,19 @@ class PriceSet:
             self._control.check()
             for rule in self._rows[program.rows :]:
                 program.row(dict(rule.terms), upper=rule.limit)
-            best = program.maximise(objective)
+            try:
+                best = program.maximise(objective)
+            except Infeasible as infeasible:
+                self._note(infeasible.conflict)
+                raise
+            self._note(program.basis)
             if self._waiting and (broken := self._waiting.broken(best.values, len(best.values) + _FEW_RULES)):
                 self._rows += broken
             elif not ask or not self._objections(best.values):
                 return best
+
+    def _note(self, keys: Iterable[int]) -> None:
+        self.binding.update(self._rows[key].terms for key in keys if key >= 0)
 
     def _objections(self, prices: Sequence[Exact]) -> bool:
         point, oracle = tuple(prices), self._conditions.oracle
@@ -216,6 +228,8 @@ class _Waiting:
 
     def __init__(self, rules: Sequence[Rule]) -> None:
         self._rules = rules
+        self._kept: Sequence[Exact] = ()
+        """The latest prices that broke none. Breaking ties comes back to them again and again."""
         lengths = np.array([len(rule.terms) for rule in rules], np.intp)
         pairs = list(itertools.chain.from_iterable(rule.terms for rule in rules))
         self._starts = np.cumsum(lengths) - lengths
@@ -226,7 +240,7 @@ class _Waiting:
 
     def broken(self, prices: Sequence[Exact], most: int) -> list[Rule]:
         """Those that the prices break, the worst first."""
-        if not self._rules:
+        if prices == self._kept:
             return []
         scale = common_scale(prices)
         point = whole_array([price.numerator * (scale // price.denominator) for price in prices])
@@ -235,6 +249,7 @@ class _Waiting:
             point, limits = point.astype(object), limits.astype(object)
         excess = np.add.reduceat(point[self._columns] * self._entries, self._starts) - limits * scale
         broken = np.flatnonzero(excess > 0)
+        self._kept = self._kept if broken.size else prices
         return [self._rules[index] for index in broken[np.argsort(-excess[broken], kind="stable")[:most]]]
 
 

@@ -2,9 +2,9 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
 from solvers.checks.conditions import Condition
 from solvers.control import Control
@@ -15,6 +15,8 @@ from solvers.optimise.program import Exact, ticks
 from solvers.optimise.solver import Solver
 from solvers.welfare.package_index import PackageIndex
 
+Placed = Mapping[int, int]
+"""A sale, as copies by place in the index."""
 Change = tuple[tuple[int, int], ...]
 """(place in the index, copies more or fewer), in order."""
 
@@ -26,18 +28,33 @@ class Sales:
     """Her objections to prices: listed if her sales are few, and otherwise found by a solver as needed."""
 
     def __init__(
-        self, market: Market, offered: PackageIndex, sold: Sequence[Bundle], scale: int, control: Control
+        self,
+        market: Market,
+        offered: PackageIndex,
+        sold: Sequence[Bundle],
+        scale: int,
+        control: Control,
+        earlier: "Sales | None" = None,
     ) -> None:
+        """`earlier` is of a market with the same packages and supply."""
         self._offered, self._scale, self._control = offered, scale, control
         self._seller = seller = Seller(market)
         self._sale = Counter(offered.places[package] for package in sold)
         self._cost = ticks(seller.cost(Counter(sold)), scale)
-        self._moves = _Moves(market, seller, offered, self._sale, scale, control)
-        self.floors = [ticks(seller.stand_alone_cost(package), scale) for package in offered.packages]
-        every = self._moves.every_change()
-        self.listed = self._rules(self._moves.small_changes() if every is None else every)
-        self.complete = every is not None
+        self._moves = moves = _Moves(market, seller, offered, self._sale, scale, control)
+        self._rivals: dict[Change, Placed] = {}
+        self.floors = list(map(moves.cost_alone, range(len(offered.packages))))
+        self.sellable = list(map(moves.can_sell_alone, range(len(offered.packages))))
+        self._changes: list[Change]
+        self.complete: bool
         """Whether prices that keep the listed rules leave her no objection."""
+        if earlier and earlier._moves.shape == moves.shape:
+            self._changes, self.complete = earlier._changes, earlier.complete
+        elif (every := moves.every_change()) is not None:
+            self._changes, self.complete = every, True
+        else:
+            self._changes, self.complete = list(moves.small_changes()), False
+        self.listed = self._rules(self._changes)
 
     def objections(self, prices: Sequence[Exact]) -> list[Rule]:
         """Rules against sales that would earn her more at these prices, in ticks, if there are any."""
@@ -53,7 +70,17 @@ class Sales:
             {places[package]: int(values[copies]) for copies, package in packages.items() if values[copies]}
             for values in Solver(program, self._control).some_above(Fraction(profit, self._scale))
         )
-        return self._rules(map(self._moves.change_to, sales))
+        return self.against(sales)
+
+    def against(self, sales: Iterable[Placed]) -> list[Rule]:
+        """A rule against each of these other sales that she could make."""
+        changes = {self._moves.change_to(sale): sale for sale in sales}
+        self._rivals.update(changes)
+        return self._rules(changes)
+
+    def rivals(self, rules: Collection[Change]) -> list[Placed]:
+        """The sales that the rules with these terms were made `against`."""
+        return [sale for change, sale in self._rivals.items() if change in rules]
 
     def _rules(self, changes: Iterable[Change]) -> list[Rule]:
         costed = ((change, self._moves.extra_cost(change)) for change in changes if change)
@@ -77,26 +104,35 @@ class _Moves:
         market: Market,
         seller: Seller,
         offered: PackageIndex,
-        sale: Mapping[int, int],
+        sale: Placed,
         scale: int,
         control: Control,
     ) -> None:
-        self._sale, self._scale, self._control = sale, scale, control
+        self._sale, self._control = sale, control
         self._packages, self._within = offered.packages, offered.holding(Bundle())
-        self._costs = [curve.cost for curve in seller.curves]
+        costs = [curve.cost for curve in seller.curves]
+        self._costly = [any(cost.amounts) for cost in costs]
         self._caps = [curve.limit for curve in seller.curves]
         self._draws = [list(seller.draws(package).items()) for package in offered.packages]
+        self.shape = sale, self._caps, self._draws
+        """All that decides which changes there are."""
         self._used = [0] * len(self._caps)
         for place, copies in sale.items():
             for curve, count in self._draws[place]:
                 self._used[curve] += copies * count
-        self._extras: dict[tuple[int, int], int] = {}
+        self._total = cache(lambda curve, steps: ticks(costs[curve].total(steps), scale))
         # Each package's goods as the digits of one number, in a base at which no sum of two carries.
         base = 2 * max(market.supply.values(), default=0) + 1
         self._codes = {
             place: sum(units * base ** market.order[good] for good, units in offered.packages[place].items())
             for place in self._within
         }
+
+    def cost_alone(self, place: int) -> int:
+        return sum(self._total(curve, count) for curve, count in self._draws[place] if self._costly[curve])
+
+    def can_sell_alone(self, place: int) -> bool:
+        return place in self._codes and all(count <= self._caps[curve] for curve, count in self._draws[place])
 
     def extra_cost(self, change: Change) -> int | None:
         """In ticks; None if the seller cannot make the changed sale."""
@@ -105,21 +141,15 @@ class _Moves:
             for curve, count in self._draws[place]:
                 shifts[curve] = shifts.get(curve, 0) + copies * count
         total = 0
-        for key in shifts.items():
-            curve, shift = key
-            if self._used[curve] + shift > self._caps[curve]:
+        for curve, shift in shifts.items():
+            used = self._used[curve]
+            if used + shift > self._caps[curve]:
                 return None
-            if key not in self._extras:
-                cost, used = self._costs[curve], self._used[curve]
-                self._extras[key] = (
-                    ticks(cost.total(used + shift) - cost.total(used), self._scale)
-                    if any(cost.amounts)
-                    else 0
-                )
-            total += self._extras[key]
+            if shift and self._costly[curve]:
+                total += self._total(curve, used + shift) - self._total(curve, used)
         return total
 
-    def change_to(self, other: Mapping[int, int]) -> Change:
+    def change_to(self, other: Placed) -> Change:
         places = sorted({*other, *self._sale})
         return tuple((at, copies) for at in places if (copies := other.get(at, 0) - self._sale.get(at, 0)))
 
@@ -160,11 +190,12 @@ class _Moves:
         for old in dropped:
             self._control.check()
             goods = sum(self._codes[place] for place in old)
-            for code, place in by_code.items():
-                if code == goods:
+            parts = by_code.keys() & [goods, *(goods - code for code in by_code)]
+            for place in sorted(map(by_code.__getitem__, parts)):
+                if not (rest := goods - self._codes[place]):
                     yield _change(old, (place,))
-                elif by_code.get(goods - code, -1) >= place:
-                    yield _change(old, (place, by_code[goods - code]))
+                elif by_code[rest] >= place:
+                    yield _change(old, (place, by_code[rest]))
 
     def _replacing(self, sold: int) -> Iterator[int]:
         """The other packages for which there is room once a copy of this one is withdrawn."""

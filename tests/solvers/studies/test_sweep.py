@@ -10,8 +10,10 @@ from solvers.errors import InputError
 from solvers.market import Market
 from solvers.market.edits import rename_good
 from solvers.market.languages import Units
+from solvers.market.languages.chance import Dice
 from solvers.studies import sweep as sweep_module
 from solvers.studies.contender import Contender
+from solvers.studies.generators import Recipe
 from solvers.studies.numbers import number_at, numbers, owners, parse_path, spell_path, with_number
 from solvers.studies.ranges import Span, spaced, usual_span
 from solvers.studies.sweep import Sweep, points
@@ -112,6 +114,34 @@ def test_a_seller_who_inflates_her_value_is_judged_by_her_profit():
     one = replace(one, bidders=(replace(one.bidders[0], seller=True), one.bidders[1]))
     _, found = swept(one, "bidders.P1", [200, 300], "walrasian", shading=True)
     assert [point.readings[0].gain for point in found] == [2, 4, 2]
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("goods.A.cost", range(0, 24, 2)),
+        ("bidders.Bidder 1", range(40, 200, 20)),
+        ("goods.B.supply", range(4)),
+    ],
+)
+@pytest.mark.parametrize("prices", ["lowest", "highest"])
+def test_a_point_learns_from_its_neighbours_and_still_equals_a_single_solve(name, values, prices):
+    statuses = set()
+    for seed in (4, 7):
+        one = Recipe("packages", bidders=6, bids=3, goods=4, supply=2, top=30).draw(Dice(seed))
+        sweep, found = swept(one, name, values, f"package-equilibrium:prices={prices}")
+        backwards = [sweep.point(index, Control()) for index in reversed(range(len(values)))]
+        assert backwards[::-1] == found
+        for point in found:
+            (reading,) = point.readings
+            alone = solvers.solve(sweep.market_at(point.value), "package-equilibrium", prices=prices)
+            assert (reading.status, reading.prices, reading.faulty) == (alone.status, alone.prices, False)
+            if alone.status == "solved":
+                assert reading.payments == tuple(award.payment for award in alone.bidders)
+            else:
+                assert reading.note == alone.verdict
+            statuses.add(reading.status)
+    assert statuses == {"solved", "no-equilibrium"}
 
 
 def test_the_cores_give_the_same_points(monkeypatch):
