@@ -7,7 +7,6 @@ from fractions import Fraction
 from itertools import groupby
 
 from solvers.market import Market
-from solvers.market.anonymity import by_number
 from solvers.market.notation import heading, labelled
 from solvers.mechanisms.wording import counted
 from solvers.outcome import Cell, Table
@@ -81,10 +80,7 @@ def _told(changes: Sequence[Difference], market: Market) -> Iterator[tuple[str, 
             (f"{part} " if part in units else f"{part}: ") * bool(subject) + amount(change.after, part) + old
         )
 
-    for subject, group in groupby(
-        by_number(changes, market) if notation.anonymous else changes,
-        lambda one: one.what.rpartition(": ")[0] or one.what,
-    ):
+    for subject, group in groupby(changes, lambda one: one.what.rpartition(": ")[0] or one.what):
         own = list(group)
         if (own[1:] or own[0].what == subject) and all(one.after is None for one in own):
             yield subject, "Removed"

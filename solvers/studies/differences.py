@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple, TypeVar
 
 from solvers.market import Bidder, Market
+from solvers.market.anonymity import by_alias
 from solvers.market.languages import Dots
 from solvers.market.notation import heading
 from solvers.mechanisms.wording import listed
@@ -32,7 +33,7 @@ BIDS_CHANGED = Difference("bids", "as made", "changed")
 def input_changes(before: Market, after: Market) -> Iterator[Difference]:
     yield from _differing(*(supply_side.facts(one, before.words) for one in (before, after)))
     old, new = ({bidder.name: index for index, bidder in enumerate(one.bidders)} for one in (before, after))
-    for name, here, there in _paired(old, new):
+    for name, here, there in by_alias(_paired(old, new), lambda entry: entry[0]):
         one = None if here is None else before.bidders[here]
         other = None if there is None else after.bidders[there]
         if _role(one) != _role(other):

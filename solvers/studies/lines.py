@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from solvers.market import Bundle, Market
+from solvers.market.anonymity import by_alias
 from solvers.market.notation import heading
 from solvers.outcome import Cell, Outcome
 from solvers.studies.contender import Failure
@@ -151,7 +152,7 @@ def _statistics(terms: Market, outcome: Outcome) -> _Found:
 def _awards(terms: Market, outcome: Outcome, won: set[tuple[str, str]]) -> _Found:
     units, by_good = terms.units, len(terms.goods) <= MOST_GOODS
     per, money = divisor(terms, "revenue"), "bidders" * has_payments(terms)
-    for award in outcome.bidders:
+    for award in by_alias(outcome.bidders, lambda award: award.name):
         name = award.name
         yield Line("bidders" * (not by_good), f"wins[{name}]", f"{name} wins"), winnings(terms, award)
         what = heading(f"{name} {'keeps' if award.seller else 'wins'} in all", units.quantity)
