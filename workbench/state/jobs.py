@@ -8,15 +8,17 @@ from functools import cache, partial
 from typing import Any, TypeVar
 
 import shiboken6
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from solvers.control import Control, Stopped
+from solvers.control import Control, Listener, Stopped
 from solvers.errors import InputError
 
 Item = TypeVar("Item")
 Refused = Callable[[InputError], object]
 
 _PROGRESS_SECONDS = 0.05
+_BEAT_SECONDS = 0.008
+_MOST_WAIT_SECONDS = 0.15
 _at_work: dict[threading.Thread, Control] = {}
 
 
@@ -28,12 +30,45 @@ class _Courier(QObject):
     def __init__(self) -> None:
         super().__init__()
         self.call.connect(self._make, Qt.ConnectionType.QueuedConnection)
+        self.last_beat = 0.0
+        """When the GUI thread was last free. It is kept up only while there are workers."""
+        self._heart = QTimer(self, interval=round(1000 * _BEAT_SECONDS))
+        self._heart.timeout.connect(self._beat)
+
+    def start_beating(self) -> None:
+        if not self._heart.isActive():
+            self.last_beat = time.monotonic()
+            self._heart.start()
+
+    def _beat(self) -> None:
+        self.last_beat = time.monotonic()
+        if not _at_work:
+            self._heart.stop()
 
     def _make(self, call: Callable[[], object]) -> None:
         call()
 
 
 _courier = cache(_Courier)
+
+
+class _GivingWay(Control):
+    """Holds its worker back, whenever that asks whether to go on, while the GUI thread is late.
+
+    Painting one table takes Python's lock a thousand times, and would wait for a busy worker each time.
+    The wait is limited, since the GUI thread may itself be waiting for the worker.
+    """
+
+    def __init__(self, courier: _Courier, listener: Listener) -> None:
+        super().__init__(listener=listener)
+        self._courier = courier
+
+    @property
+    def cancelled(self) -> bool:
+        while 2 * _BEAT_SECONDS < time.monotonic() - self._courier.last_beat < _MOST_WAIT_SECONDS:
+            if self._cancelled.wait(_BEAT_SECONDS / 2):
+                break
+        return self._cancelled.is_set()
 
 
 @dataclass
@@ -141,7 +176,8 @@ class JobRunner(QObject):
             finally:
                 del _at_work[threading.current_thread()]
 
-        job.control = Control(listener=report)
+        courier.start_beating()
+        job.control = _GivingWay(courier, report)
         thread = threading.Thread(target=run, name="job", daemon=True)
         _at_work[thread] = job.control
         thread.start()

@@ -19,6 +19,23 @@ def test_work_runs_on_another_thread_and_answers_on_this_one(bench):
     assert heard[0] != heard[1] == threading.get_ident()
 
 
+def test_a_worker_waits_for_a_busy_window_but_not_for_ever(bench, monkeypatch):
+    def work(control):
+        begun.wait(120)
+        control.check()
+        passed.set()
+
+    monkeypatch.setattr("workbench.state.jobs._MOST_WAIT_SECONDS", 120)
+    begun, passed = threading.Event(), threading.Event()
+    JobRunner(bench).start(work, print)
+    passed.wait(0.03)
+    begun.set()
+    assert not passed.wait(0.03)
+
+    monkeypatch.undo()
+    assert passed.wait(120)
+
+
 def test_a_replaced_job_is_never_heard_from(bench):
     runner, gate, heard = JobRunner(bench), threading.Event(), []
     runner.start(held(gate, "old"), heard.append)
