@@ -81,6 +81,6 @@ def window(show):
 
     def forget_unsaved_work(made):
         cancel_jobs(made)
-        made.bench.document.mark_saved(made.bench.market, None)
+        made.bench.document.mark_saved(made.bench.document.project, None)
 
     return show(MainWindow(), 1280, 720, before_close_func=forget_unsaved_work)

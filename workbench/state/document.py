@@ -1,5 +1,6 @@
 """The open market and its undo history."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,8 @@ class Document(QObject):
     opened = Signal()
     """The market is an unrelated one. Sent just before `changed`, so that views can forget their settings."""
     saved = Signal()
+    settings_changed = Signal()
+    """The `project` may be another one, though the market is not."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -24,6 +27,8 @@ class Document(QObject):
         self.path: Path | None = None
         self.fingerprint: str | None = None
         """Of the file at `path`, when it was last read or written here."""
+        self.with_settings: Callable[[Market], Market] = lambda market: market
+        """Adds the settings that the user has changed in the tabs. They are saved, but are no undo steps."""
         self._stored: Market | None = self.market
 
     @property
@@ -31,9 +36,15 @@ class Document(QObject):
         return self.market.title or (self.path.name if self.path else "Untitled market")
 
     @property
+    def project(self) -> Market:
+        """What a save writes."""
+        return self.with_settings(self.market)
+
+    @property
     def modified(self) -> bool:
         """Whether closing would lose work. Trying another mechanism is not work."""
-        return self._stored is None or _work(self.market) != _work(self._stored)
+        project, stored = self.project, self._stored
+        return project is not stored and (stored is None or _work(project) != _work(stored))
 
     def edit(self, name: str, market: Market, gesture: object = None) -> None:
         """Make the market current as one undo step, named as in "Undo <name>".
@@ -57,8 +68,8 @@ class Document(QObject):
         self.opened.emit()
         self.changed.emit()
 
-    def mark_saved(self, market: Market, path: Path, fingerprint: str | None = None) -> None:
-        self.path, self.fingerprint, self._stored = path, fingerprint, market
+    def mark_saved(self, project: Market, path: Path, fingerprint: str | None = None) -> None:
+        self.path, self.fingerprint, self._stored = path, fingerprint, project
         self.saved.emit()
 
     def _show(self, market: Market) -> None:

@@ -102,8 +102,9 @@ class Autosave(QObject):
         """Counts writes and deletions, so that a slow write cannot undo a later one of either."""
         self._disk = threading.Lock()
         document.changed.connect(self._schedule)
+        document.settings_changed.connect(self._schedule)
         document.saved.connect(self._update)
-        document.opened.connect(self._update)
+        document.opened.connect(self.discard)
 
     def adopt(self, draft: Draft) -> None:
         """Go on with the draft that the open market was recovered from, so that it is never without one."""
@@ -114,7 +115,7 @@ class Autosave(QObject):
         if self._document.modified:
             self._turn += 1
             with contextlib.suppress(InputError):
-                self._write(self._turn, self._document.market, self._origin())
+                self._write(self._turn, self._document.project, self._origin())
 
     def discard(self) -> None:
         self._timer.stop()
@@ -140,7 +141,7 @@ class Autosave(QObject):
             self._timer.start()
         elif self._document.modified:
             self._turn += 1
-            turn, market, origin = self._turn, self._document.market, self._origin()
+            turn, market, origin = self._turn, self._document.project, self._origin()
             self._runner.start(lambda _: self._write(turn, market, origin), self._pace, self.failed.emit)
         else:
             self.discard()

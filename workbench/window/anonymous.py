@@ -47,7 +47,7 @@ class AnonymousSwitch(QObject):
         copy = anonymous(replace(market, title=home.bench.document.name, workspace=workspace), bids=bids)
         *views, view = copy.workspace.views
         window.bench.document.open(replace(copy, workspace=replace(copy.workspace, views=tuple(views))))
-        window.desk.tabs.bring_up(view.tab).return_to(view)
+        window.desk.tabs.open_on(view)
         self._home = home
         self.command.setChecked(True)
         window.bench.document.opened.connect(self._go_home)

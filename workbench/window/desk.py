@@ -48,8 +48,7 @@ class Desk(QSplitter):
         fitting = (
             view for view in market.workspace.views if viewed(market, view).workspace == market.workspace
         )
-        view = next(fitting, SavedView(tab=self.tabs.first))
-        self.tabs.bring_up(view.tab).return_to(view)
+        self.tabs.open_on(next(fitting, SavedView(tab=self.tabs.first)))
         if market.goods:
             self.tabs.view.setFocus()
         else:

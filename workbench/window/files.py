@@ -138,7 +138,7 @@ class Files(QObject):
 
         def done(found: tuple[Loaded, str | None] | None) -> None:
             finish_typing(self._window)
-            worked_on = self._document.market is not agreed or self.saving.runner.busy
+            worked_on = self._document.project != agreed or self.saving.runner.busy
             if worked_on and not self._may_drop_market():
                 return
             if found:
@@ -147,7 +147,7 @@ class Files(QObject):
                 self.import_needed.emit(path)
 
         if self.may_close():
-            agreed = self._document.market
+            agreed = self._document.project
             self.runner.start(read, done, partial(tell, self._window, "The file could not be opened."))
 
     def _show_file(self, path: Path, loaded: Loaded, digest: str | None) -> None:

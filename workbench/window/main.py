@@ -68,8 +68,8 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
 
         bench.document.opened.connect(self._market_opened)
-        bench.document.changed.connect(self._retitle)
-        bench.document.saved.connect(self._retitle)
+        for signal in (bench.document.changed, bench.document.settings_changed, bench.document.saved):
+            signal.connect(self._retitle)
         bench.import_requested.connect(lambda: self.importing.menu_actions()[0].trigger())
         self.gallery.left.connect(self._turn_page)
         self.files.import_needed.connect(lambda path: self.importing.import_file(path, opening=True))

@@ -12,7 +12,6 @@ from solvers.control import Control
 from solvers.errors import InputError
 from solvers.files.atomic import write_atomically
 from solvers.files.project import project_bytes
-from workbench.reports.sections import with_studies
 from workbench.state.bench import Bench
 from workbench.state.jobs import JobRunner
 from workbench.widgets.dialogs import CANCEL, ask, ask_save_path
@@ -64,9 +63,7 @@ class Saving(QObject):
         if self.runner.busy:
             self._next = partial(self._write, path, overwrite=overwrite)
             return
-        market, known = self._document.market, self._document.fingerprint
-        # Not an edit, which would end the chance to redo. The tabs still hold these at the next save.
-        project = with_studies(market, self._bench.tab_states())
+        project, known = self._document.project, self._document.fingerprint
         self._next, self._saved = None, False
 
         def write(control: Control) -> str | None:
@@ -83,7 +80,7 @@ class Saving(QObject):
                 self._ask_to_overwrite(path)
                 return
             self._saved = True
-            self._document.mark_saved(market, path, written)
+            self._document.mark_saved(project, path, written)
             recent.remember(path)
             self._bench.notified.emit(f"Saved {path.name}")
             if self._next:

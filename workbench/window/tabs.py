@@ -2,11 +2,13 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QMenu, QTabWidget
 
+from solvers.market import Market
+from solvers.market.workspace import SavedView
 from solvers.mechanisms.registry import mechanisms
-from workbench.reports.sections import study
+from workbench.reports.sections import study, with_studies
 from workbench.state.bench import Bench
 from workbench.state.sales import SALES
 from workbench.views.base import View
@@ -16,6 +18,8 @@ from workbench.widgets.layouts import boxed, column, tab_after
 from workbench.widgets.text import tip
 
 _NAMES = tuple(TABS)
+_LOOK_MS = 500
+"""How often the views are asked for their settings, since they do not say when those change."""
 
 
 class Tabs(QTabWidget):
@@ -26,6 +30,13 @@ class Tabs(QTabWidget):
         self._bench = bench
         self._views: dict[str, View] = {}
         bench.tab_states = lambda: {name: view.state() for name, view in self._views.items()}
+        bench.document.with_settings = self._with_settings
+        self._untouched: dict[str, object] = {}
+        """Each view's `_settings` before the user had a hand in them."""
+        self._seen: object = None
+        looking = QTimer(self, interval=_LOOK_MS)
+        looking.timeout.connect(self._look_at_settings)
+        looking.start()
         self.setAccessibleName("Views")
         self.tabBar().setAccessibleName("Views")
         self.setElideMode(Qt.TextElideMode.ElideNone)
@@ -64,6 +75,7 @@ class Tabs(QTabWidget):
                 view.restore(settings)
             view.show()
             tab_after(self.tabBar(), view)
+            self._untouched[self.name] = self._settings(self.name)
         return self._views[self.name]
 
     def bring_up(self, name: str) -> View:
@@ -73,16 +85,37 @@ class Tabs(QTabWidget):
             self.setCurrentIndex(_NAMES.index(name))
         return self.view
 
+    def open_on(self, saved: SavedView) -> None:
+        """Show a project's first view, whose settings are no change of the user's."""
+        self.bring_up(saved.tab).return_to(saved)
+        self._untouched[self.name] = self._settings(self.name)
+
     def follow_kind(self) -> None:
         """Leave a view that the market, as an import has made it, does not call for."""
         if self.name not in self._usual():
             self.bring_up(self.first)
 
     def drop_views(self) -> None:
+        self._untouched.clear()
         while self._views:
             _, view = self._views.popitem()
             view.hide()
             view.deleteLater()
+
+    def _settings(self, name: str) -> object:
+        """Those that the market keeps for the tab, and those that it shows."""
+        return study(self._bench.market, name), self._views[name].state()
+
+    def _with_settings(self, market: Market) -> Market:
+        changed = [name for name, settings in self._untouched.items() if self._settings(name) != settings]
+        return (
+            with_studies(market, {name: self._views[name].state() for name in changed}) if changed else market
+        )
+
+    def _look_at_settings(self) -> None:
+        before, self._seen = self._seen, {name: self._views[name].state() for name in self._untouched}
+        if self._seen != before:
+            self._bench.document.settings_changed.emit()
 
     def _turned(self) -> None:
         self.bring_up(self.name)

@@ -8,9 +8,11 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
 import solvers
-from tests.workbench.user import click, named, press, set_cost, settle, wait_until, words
+from tests.workbench.user import click, named, press, set_cost, settle, type_text, wait_until, words
+from workbench.reports.sections import study, with_sections
 from workbench.window.faults import report_faults
 from workbench.window.main import MainWindow
+from workbench.window.saving import fingerprint
 
 EDIT_FOR_EVER = """
 import sys
@@ -42,7 +44,7 @@ def drafts():
 @pytest.fixture
 def another_window(show):
     def forget_unsaved_work(made):
-        made.bench.document.mark_saved(made.bench.market, None)
+        made.bench.document.mark_saved(made.bench.document.project, None)
 
     return lambda: show(MainWindow(), 1280, 720, before_close_func=forget_unsaved_work)
 
@@ -78,6 +80,29 @@ def test_work_is_recovered_after_the_application_is_killed_in_mid_edit(project, 
     press("Ctrl+S")
     assert solvers.load(project) == window.bench.market
     assert not drafts()
+
+
+def test_a_change_to_a_study_in_the_report_is_unsaved_work(window, project, answers):
+    document = window.bench.document
+    document.open(
+        with_sections(solvers.load(project), ["compare", "sweep", "simulation"]),
+        project,
+        fingerprint(project),
+    )
+    for tab in ("compare", "simulate", "sweep"):
+        view = window.desk.tabs.bring_up(tab)
+        settle(window.bench, view)
+    assert not document.modified
+
+    named(view, "To").setFocus()
+    type_text("3")
+    press("Return")
+    wait_until(lambda: window.isWindowModified() and drafts())
+    assert study(solvers.load(drafts()[0]), "sweep")["to"] == "3"
+
+    answers.append("Save")
+    assert window.close() and "Save the changes" in answers.seen[0]
+    assert study(solvers.load(project), "sweep")["to"] == "3"
 
 
 def test_the_untitled_markets_of_two_windows_are_both_recovered(another_window, answers):

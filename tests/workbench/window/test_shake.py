@@ -29,7 +29,6 @@ from tests.workbench.user import (
 )
 from workbench.editors.fields import TextField
 from workbench.examples import example
-from workbench.reports.sections import with_studies
 from workbench.state.jobs import wind_down
 from workbench.state.sales import new_market
 from workbench.views.catalogue import TABS
@@ -285,9 +284,9 @@ class Shaker:
         # Equal scenarios may hold their changes differently, as the base has been edited since or not.
         saved, shown = (
             scenarios.in_every_scenario(one, lambda market: market)
-            for one in (solvers.load(self.path), self.bench.market)
+            for one in (solvers.load(self.path), self.bench.document.project)
         )
-        assert saved == with_studies(shown, self.bench.tab_states())
+        assert saved == shown
 
     def wait_for_the_result(self):
         # Some mechanisms take long on some markets, and a user would stop them too.

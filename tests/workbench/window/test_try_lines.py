@@ -162,7 +162,7 @@ NAME = r"(?<=[^.] )[A-Z][\w-]*"
 def test_every_try_line_can_be_followed_and_says_what_is_on_the_screen(window):
     unseen = {}
     for example, tile in zip(examples(), window.gallery.tiles, strict=True):
-        window.bench.document.mark_saved(window.bench.market, None)
+        window.bench.document.mark_saved(window.bench.document.project, None)
         tile.click()
         settle(window.bench, window.files)
         reader, line = Reader(window), example.suggestion
