@@ -39,6 +39,13 @@ def winnings(market: Market, award: Award) -> str:
     return ("keeps " if award.seller else "") + (", ".join(parts) or "nothing")
 
 
+def _amounts(market: Market, award: Award) -> str:
+    """ "A: £1,500m · B: £20m", where so much of each good is no bundle."""
+    won, show = award.goods, market.notation.show_quantity
+    amounts = (f"{good}: {show(won[good])}" for good in sorted(won, key=market.order.__getitem__))
+    return ("keeps " if award.seller else "") + (" · ".join(amounts) or "nothing")
+
+
 class _Column(NamedTuple):
     title: str
     tip: str
@@ -62,16 +69,15 @@ def allocation_table(
     """One row a bidder, in the market's order, and then the `total` if that is asked for.
 
     At `detail` 0 it has only what each wins, at 1 its payment too, at 1.5 also the bid and the true gain
-    where bidders have strategies, and at 2 everything. With no room for any goods, quantities that bids were
-    allotted are added up. With `by_good`, up to `most_goods` have a column each even where there are few of
-    them or the packages matter, and those are then named too.
+    where bidders have strategies, and at 2 everything. With `most_goods` 0, the quantities that bids were
+    allotted are listed good by good. With `by_good`, up to `most_goods` have a column each even where there
+    are few of them or the packages matter, and those are then named too.
     """
     awards, ledger = outcome.bidders, published(market, outcome)
     packed = any(len(award.bundles) > 1 for award in awards)
     several = any(good.supply > 2 * market.lot for good in market.goods)
     apart = len(market.goods) <= most_goods and (by_good or (several and not packed))
-    summed = not most_goods and ledger_of(outcome)
-    names = [f"{one.name} (keeps)" if (apart or summed) and one.seller else one.name for one in awards]
+    names = [f"{one.name} (keeps)" if apart and one.seller else one.name for one in awards]
     columns = [_Column(titled(market.words.bidder), "Click a row to see its bids", names, adds=False)]
     if ledger:
         columns.append(
@@ -85,11 +91,9 @@ def allocation_table(
         )
     if apart:
         columns += _goods(market, awards)
-    if summed:
-        title, amounts = heading("In all", market.notation.quantity), [one.goods.size for one in awards]
-        columns.append(_Column(title, f"What it gets of every {market.words.good} together", amounts))
-    elif packed or not apart:
-        wins = [winnings(market, award) for award in awards]
+    if packed or not apart:
+        spelled = _amounts if not most_goods and ledger_of(outcome) else winnings
+        wins = [spelled(market, award) for award in awards]
         columns.append(_Column("Wins", "The goods, packages or lots that it gets", wins, adds=False))
     if ledger:
         columns += _shares(market, outcome, ledger)

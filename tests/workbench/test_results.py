@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QUrl
+import pytest
+from PySide6.QtCore import Qt, QUrl
 from PySide6.QtWidgets import QApplication
 
 import solvers
@@ -96,39 +97,74 @@ def test_where_no_prices_exist_one_click_gives_payments(bench, show):
         assert (bench.outcome.mechanism, bench.outcome.status) == (name, "solved")
 
 
-def test_a_narrow_pane_keeps_the_payments_and_says_their_unit_beneath(bench, show):
-    pane = show(ResultsPane(bench))
-    pane.setFixedSize(300, 600)
+@pytest.fixture
+def narrow(bench, show):
+    table = AllocationTable(bench)
+
+    def narrow(market, width=318):
+        show(table, width, 400)
+        open_solved(bench, market)
+        QApplication.processEvents()
+        assert not table.sheet.grid.horizontalScrollBar().maximum()
+        return table.sheet
+
+    return narrow
+
+
+def titles(sheet):
+    """As they are painted."""
+    columns = (at for at in range(len(sheet.model.heads)) if not sheet.grid.isColumnHidden(at))
+    return [sheet.model.headerData(at, Qt.Orientation.Horizontal) for at in columns]
+
+
+def test_a_narrow_table_keeps_the_payments_and_sets_their_unit_beneath_the_title(narrow):
     units = solvers.Notation("%", "£m", "£m in interest a year", per=100)
-    open_solved(bench, replace(bill(), sale="tender", units=units))
-    QApplication.processEvents()
+    sheet = narrow(replace(bill(), sale="tender", units=units), 290)
 
-    assert list(rows(pane.allocation.sheet)[1]) == ["B", "350", "14.0700"]
-    assert "Figures under “Allotted” are in £m." in words(pane)
-    assert "Figures under “Is paid” are in £m in interest a year." in words(pane)
+    assert rows(sheet)[1] == ["B", "350", "14.0700"]
+    assert titles(sheet) == ["Bidder", "Allotted\n(£m)", "Is paid\n(£m in interest a year)"]
 
 
-def test_payments_outrank_a_column_for_each_good(bench, show):
-    pane = show(ResultsPane(bench))
-    pane.setFixedSize(340, 600)
-    bands = ("Band one", "Band two", "Band three")
-    bids = {"Ash": solvers.Packages({bands[0]: 760_920_644})}
-    open_solved(bench, solvers.Market(dict.fromkeys(bands, 4), bids))
-    QApplication.processEvents()
+def test_long_winnings_go_beneath_the_name_and_break_between_goods(narrow):
+    sites = "North Harbour Terminal", "Eastfield Logistics Park", "Southgate Rail Yard"
+    bids = {"Aldermoor Infrastructure Partners": solvers.Packages({" + ".join(sites): 12_500_000.25})}
+    market = solvers.Market(dict.fromkeys(sites, 1), bids, workspace=Workspace(mechanism="pay-as-bid"))
+    sheet = narrow(market)
 
-    assert "Pays" in pane.allocation._table.columns
+    assert titles(sheet) == ["Bidder", "Pays"] and rows(sheet)[0][2] == "12,500,000.25"
+    lines = sheet.model.index(0, 1).data().split("\n")
+    assert lines[1:] and all(site in "\n".join(lines) for site in sites)
 
 
-def test_a_tender_of_several_goods_keeps_its_payments_in_a_narrow_pane(bench, show):
+def test_a_winner_of_many_goods_does_not_fill_the_table(narrow):
+    goods = [f"Site {at}" for at in range(60)]
+    bids = {"Ash": solvers.Packages({" + ".join(goods): 9})}
+    sheet = narrow(solvers.Market(dict.fromkeys(goods, 1), bids, workspace=Workspace(mechanism="pay-as-bid")))
+
+    assert sheet.grid.rowHeight(0) < 8 * sheet.fontMetrics().height()
+    assert rows(sheet)[0][1].endswith("Site 59")
+
+
+def test_amounts_too_wide_for_a_column_each_are_listed_by_good(narrow):
+    bids = solvers.Dots([({good: 5}, 1_234_567_890) for good in "ABCD"])
+    sheet = narrow(solvers.Market(dict.fromkeys("ABCD", 10**9), {"Ash": bids}))
+
+    assert rows(sheet) == [["Ash", " · ".join(f"{good}: 1,000,000,000" for good in "ABCD"), "20,000,000,000"]]
+
+
+def test_a_tender_of_several_goods_keeps_a_column_for_each_and_its_payments(bench, narrow):
     goods = [solvers.Good(f"Level {letter}", 1000) for letter in "ABC"]
     bids = solvers.Dots([({good.name: 5}, 2000) for good in goods])
     bidders = [solvers.Bidder("Beechwood Building Society", bids)]
-    table = show(AllocationTable(bench, brief=True), 310, 400)
-    open_solved(bench, solvers.Market(goods, bidders, sale="tender"))
-    assert rows(table.sheet)[0][-1] == "15,000"
+    sheet = narrow(solvers.Market(goods, bidders, sale="tender"), 290)
+
+    assert titles(sheet) == ["Level A", "Level B", "Level C", "Pays"]
+    assert rows(sheet) == [["Beechwood Building Society", "1,000", "1,000", "1,000", "15,000"]]
+    click_cell(sheet, 0, 2)
+    assert bench.selection.picked.bidder == 0
 
 
-def test_the_seller_is_marked_where_the_goods_are_added_up():
+def test_the_seller_is_marked_where_the_goods_are_listed():
     bidders = [
         solvers.Bidder("Ash", solvers.Dots([({"A": 9}, 1)])),
         solvers.Bidder("Bank", solvers.Dots([({"B": 5}, 1)]), seller=True),
@@ -136,4 +172,4 @@ def test_the_seller_is_marked_where_the_goods_are_added_up():
     market = solvers.Market({"A": 1, "B": 1}, bidders)
     table = allocation_table(market, solvers.solve(market, "product-mix"), detail=0, most_goods=0)
 
-    assert table.rows == (("Ash", 1), ("Bank (keeps)", 1))
+    assert table.rows == (("Ash", "A: 1"), ("Bank", "keeps B: 1"))

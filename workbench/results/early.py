@@ -2,25 +2,24 @@
 
 from PySide6.QtWidgets import QWidget
 
-from solvers import summary
 from solvers.mechanisms.registry import find
+from workbench.results.allocation import AllocationSheet
 from workbench.state.solving import Result
-from workbench.widgets.layouts import column
-from workbench.widgets.sheet import TableSheet
-from workbench.widgets.text import Label
-from workbench.widgets.theme import colours
+from workbench.widgets.layouts import column, row
+from workbench.widgets.notice import Notice
+from workbench.widgets.text import Label, OneLine
 
 
 class EarlyAllocation(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.method, self.verdict = Label(role="muted"), Label(wrap=True, size=1.08)
-        self.sheet = TableSheet("Allocation so far", wrap=True)
-        self.setLayout(column(self.method, self.verdict, (self.sheet, 1), spacing=8))
+        self.method, self.notice = OneLine("muted"), Notice(narrow=True)
+        self.sheet = AllocationSheet("Allocation so far", brief=True)
+        title = row((self.method, 1), Label("Still solving", "warning"))
+        self.setLayout(column(title, self.notice, (self.sheet, 1), spacing=8))
 
     def show_result(self, result: Result) -> None:
         market, outcome = result.market, result.outcome
-        self.method.setText(find(outcome.mechanism).title)
-        self.verdict.setText(outcome.verdict)
-        table = summary.allocation_table(market, outcome, detail=0, most_goods=1)
-        self.sheet.show_table(table, market, colours().nth, table.tips)
+        self.method.say(find(outcome.mechanism).title)
+        self.notice.say(f"Not the whole result, and not yet checked. {outcome.verdict}", "warning")
+        self.sheet.show_outcome(market, outcome)

@@ -40,7 +40,7 @@ class Headline(QWidget):
         totals = summary.totals(market, outcome)
         self._figures.show_totals(totals)
         others = [one for one in totals[len(self.totals) :] if not one.minor]
-        self.others.setText("\xa0· ".join(_unbroken(f"{one.title} {one.text}") for one in others))
+        self.others.setText("\N{EM SPACE} ".join(_unbroken(f"{one.title} {one.text}") for one in others))
         self.others.setToolTip(tip("\n".join(f"{one.title}: {one.meaning}" for one in others)))
         self.others.setVisible(bool(others))
         prices = summary.price_phrases(market, outcome) if len(outcome.prices) <= _MOST_PRICES else []

@@ -1,17 +1,12 @@
 """The result in full: who wins what, the prices and the checks."""
 
-from dataclasses import replace
-from itertools import product
-
-from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from solvers import summary
 from solvers.market import Market
 from solvers.mechanisms.ledger import ledger_of
-from solvers.mechanisms.wording import listed
-from solvers.outcome import Check, Outcome, Table
-from solvers.summary.statistics import has_payments
+from solvers.outcome import Check, Outcome
+from workbench.results.allocation import AllocationSheet
 from workbench.state.bench import Bench
 from workbench.state.solving import Result
 from workbench.widgets.empty import OrEmpty
@@ -22,8 +17,6 @@ from workbench.widgets.sheet import TableSheet
 from workbench.widgets.text import Label, button, tip
 from workbench.widgets.theme import colours
 
-_MOST_FITTED = 2000
-"""With more bidders, no other columns are tried."""
 _MOST_TURNED = 3
 """With more goods, the statistics keep a row for each even in a narrow pane."""
 
@@ -55,67 +48,18 @@ class ResultPage(Pane):
 
 
 class AllocationTable(ResultPage):
-    """It shows only the columns that fit whole."""
-
     def __init__(self, bench: Bench, *, brief: bool = False, wide: bool = False) -> None:
         """`brief` leaves out the bidders' values and gains."""
         super().__init__(bench)
-        goods = [*[summary.MOST_GOODS * 3] * wide, summary.MOST_GOODS, 0]
-        details = (2,) if wide else (1, 0) if brief else (2, 1.5, 1, 0)
-        self._forms = [
-            (most, detail, terse)
-            for most, detail in product(goods, details)
-            for terse in ((False, True) if 0 < detail < 2 else (False,))
-        ]
-        self._table: Table | None = None
-        self.sheet = TableSheet("Allocation", wrap=True)
-        self.sheet.grid.most_lines = 3
+        self.sheet = AllocationSheet("Allocation", brief=brief, wide=wide)
         self.sheet.rows_picked.connect(self._pick)
-        self._note = Label("", "muted", wrap=True)
-        self.setLayout(column((self.sheet, 1), self._note))
+        self.setLayout(column(self.sheet))
 
     def title(self, market: Market, outcome: Outcome) -> str:
         return "Allotment" if summary.published(market, outcome) else "Allocation"
 
     def show_outcome(self, market: Market, outcome: Outcome) -> None:
-        self._table = None
-        self._fit(market, outcome)
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        if self._drawn and event.size().width() != event.oldSize().width():
-            self._fit(self._drawn[0].market, self._drawn[0].outcome)
-
-    def _fit(self, market: Market, outcome: Outcome) -> None:
-        """Payments outrank a column for each good, which comes first in a tender that has none."""
-        by_good_first = summary.published(market, outcome) and not has_payments(market)
-        for most, detail, terse in sorted(self._forms, key=lambda form: not (form[1] or by_good_first)):
-            table = summary.allocation_table(market, outcome, most_goods=most, detail=detail)
-            table = _units_beneath(table, market) if terse else table
-            if len(table.rows) > _MOST_FITTED or self._need(table, market) <= self.width():
-                break
-        if table != self._table:
-            self._table = table
-            self.sheet.show_table(table, market, colours().nth, table.tips)
-            self._note.setText(table.note)
-            self._note.setVisible(bool(table.note))
-            self.show_selection(outcome)
-
-    def _need(self, table: Table, market: Market) -> int:
-        """The width at which no number is cut, and a name takes two lines at most."""
-        metrics, grid = self.sheet.fontMetrics(), self.sheet.grid
-        scrolls = (len(table.rows) + 1) * grid.verticalHeader().defaultSectionSize() > self.height() * 0.6
-        need = 26 + scrolls * grid.verticalScrollBar().sizeHint().width()
-        for at, (title, number) in enumerate(zip(table.columns, summary.number_columns(table), strict=True)):
-            cells = [row[at] for row in table.rows]
-            places = summary.column_places(cells)
-            longest = max((summary.show_cell(cell, market, places) for cell in cells), key=len, default="")
-            width, words = metrics.horizontalAdvance(longest), longest.split(" ")
-            if not number:
-                halves = ((" ".join(words[:cut]), " ".join(words[cut:])) for cut in range(len(words[:20])))
-                width = min(max(map(metrics.horizontalAdvance, pair)) for pair in halves)
-                width = min(width, (6 if at else 12) * metrics.height())
-            need += 12 + max(width, metrics.horizontalAdvance(title))
-        return need
+        self.sheet.show_outcome(market, outcome, steady=self.bench.dragger is not None)
 
     def show_selection(self, outcome: Outcome) -> None:
         bidder = self.bench.selection.picked.bidder
@@ -125,20 +69,6 @@ class AllocationTable(ResultPage):
     def _pick(self, rows: tuple[int, ...]) -> None:
         if len(rows) == 1 and self.bench.outcome:
             self.bench.selection.pick(bidder=rows[0])
-
-
-def _units_beneath(table: Table, market: Market) -> Table:
-    """With narrower headings, whose units have gone to the note."""
-    titles, notes = list(table.columns), [table.note]
-    for unit in filter(None, (market.notation.quantity, market.notation.money)):
-        moved = []
-        for at, title in enumerate(titles):
-            if (bare := title.removesuffix(f" ({unit})")) != title:
-                titles[at] = bare
-                moved.append(f"“{bare}”")
-        if moved:
-            notes.append(f"Figures under {listed(moved, len(moved))} are in {unit}.")
-    return replace(table, columns=tuple(titles), note=" ".join(notes).strip())
 
 
 class Prices(ResultPage):

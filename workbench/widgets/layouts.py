@@ -25,10 +25,9 @@ def boxed(layout: QLayout) -> QWidget:
 
 def tab_after(before: QWidget, added: QWidget) -> None:
     """Make Tab lead from a control into a widget that was added later, and so would come last of all."""
-    stops, widget = [], before.nextInFocusChain()
+    stops, widget, own = [], before.nextInFocusChain(), set(added.findChildren(QWidget)) | {added}
     while widget and widget is not before:
-        takes_focus = widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy()
-        if takes_focus and added.isAncestorOf(widget):
+        if widget in own and widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy():
             stops.append(widget)
         widget = widget.nextInFocusChain()
     for first, second in itertools.pairwise([before, *stops]):

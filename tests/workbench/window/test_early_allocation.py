@@ -13,6 +13,8 @@ def test_the_allocation_comes_first_and_goes_with_its_market(opened, monkeypatch
         bench.solving.choose("vcg")
         wait_until(pane.early.isVisible)
         assert "The payments are still being found" in words(pane) and not bench.outcome
+        assert "Still solving" in words(pane) and "not yet checked" in words(pane)
+        assert not pane.headline.isVisible()
         assert pane.early.sheet.grid.model().columnCount() == 2
 
         set_cost(bench, 100)

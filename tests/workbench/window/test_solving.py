@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from solvers.mechanisms.registry import mechanisms
 from solvers.outcome import Check, Table
-from tests import markets
 from tests.markets import case
 from tests.workbench.user import (
     choose,
@@ -202,15 +201,6 @@ def test_a_failed_check_is_shown_as_failed(opened, promised, alarm):
 
     assert "Failed: Nobody envies another\nNorth would swap." in words(opened.desk.results)
     assert ("do not rely on this result" in words(opened.desk.results)) == alarm
-
-
-def test_a_winner_of_many_goods_does_not_fill_the_allocation_table(window):
-    goods = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
-    open_solved(window.bench, markets.market(goods * 2, markets.packages({goods * 2: 9})))
-    sheet = window.desk.results.allocation.sheet
-
-    assert sheet.grid.rowHeight(0) < 4 * sheet.fontMetrics().height()
-    assert rows(sheet)[0][1].endswith("2 Z")
 
 
 def test_picking_a_row_picks_the_bidder_everywhere(opened):

@@ -136,7 +136,7 @@ class Artist:
         """It may be wider than its card, as far as the next tag allows."""
         colours, dots = self._colours, card.owners[:5]
         beside = (other for other in others if abs(other.top() - box.top()) < ROW_HEIGHT)
-        room = min([200, *(abs(other.center().x() - box.center().x()) - 2 for other in beside)])
+        room = min([260, *(abs(other.center().x() - box.center().x()) - 2 for other in beside)])
         lead = 7 * len(dots) + 6
         tag = QRectF(0, 0, min(room, lead + text_width(card.tag) + 8), ROW_HEIGHT + 2)
         tag.moveCenter(QPointF(box.center().x(), box.top() - 4))

@@ -6,17 +6,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from solvers.market import Bundle, Market
-from solvers.market.bundle import spell_bundle
-from solvers.market.edits import letters
+from solvers.market import Market
 from solvers.market.graph_layout import Layout, Size, overlaps
 from solvers.market.model import Position
 from solvers.market.problem import Path
 from workbench.editors.canvas.drawing import CardRow
 from workbench.editors.canvas.painting import ROW_HEIGHT, text_width
+from workbench.editors.graph.names import NAMINGS
 
 LEGIBLE = 0.84
 """The least zoom at which the type is still read with ease."""
+_NEARLY = 0.93
+"""Where nothing is legible, fuller words are worth this much of the best zoom."""
 _PADDING, _GAP, _WIDEST_GAP = 10, (5, 24), (24, 56)
 _NARROWEST, _ROOMY, _WIDEST = 44, 108, 200
 _MOST_TRIED = 64
@@ -55,7 +56,10 @@ def fit(
         return zoom(one) >= LEGIBLE
 
     fits, again = itertools.tee(_fits(market, layout, texts, room[0]))
-    chosen = next(filter(suits, fits), None) or max(again, key=zoom)
+    if not (chosen := next(filter(suits, fits), None)):
+        zooms = [(one, zoom(one)) for one in again]
+        best = max(scale for _, scale in zooms)
+        chosen = next(one for one, scale in zooms if scale >= _NEARLY * best)
     # What room is left over goes between the boxes, where the links run.
     extent, scale = layout.extent(chosen.cells(), chosen.longest), min(1.1, zoom(chosen))
     counts = layout.extent(dict.fromkeys(texts, (1, 1)), chosen.longest)
@@ -67,11 +71,11 @@ def fit(
 
 
 def _fits(market: Market, layout: Layout, texts: Mapping[Path, Text], width: float) -> Iterator[Fit]:
-    """The fullest first. The sale is given up first, then one row to a level, and whole names last."""
+    """The fullest first. The sale is given up first, then one row to a level, and then the goods' names."""
     widest, few = max(map(len, layout.levels), default=1), len(texts) <= _MOST_TRIED
     lengths = dict.fromkeys(math.ceil(widest / rows) for rows in range(1, 9))
-    for short in (False, True) if few else (True,):
-        names = _names(market, layout, short)
+    for naming in NAMINGS if few else NAMINGS[-1:]:
+        names = naming(market, layout)
         for longest in lengths if few else [math.ceil(1.6 * math.sqrt(len(texts)))]:
             for with_sale in (True, False) if few else (False,):
                 rows, sizes = dict[Path, tuple[CardRow, ...]](), dict[Path, Size]()
@@ -90,27 +94,6 @@ def _fits(market: Market, layout: Layout, texts: Mapping[Path, Text], width: flo
 
 def _width(boxes: Mapping[Path, Sequence[CardRow]]) -> float:
     return _PADDING + max(text_width(row.text, row.bold) for rows in boxes.values() for row in rows)
-
-
-def _names(market: Market, layout: Layout, short: bool) -> dict[Path, tuple[str, ...]]:
-    """Each name in the pieces between which a line may break. A good's box is the key to its letter."""
-    initials = [name[:1].upper() for name in market.names]
-    distinct = len(set(initials)) == len(initials) and all(map(str.isalpha, initials))
-    codes = dict(zip(market.names, initials if distinct else letters(), strict=False))
-    names = {}
-    for place, bundle in layout.bundles.items():
-        goods = sorted(bundle, key=lambda good: market.order.get(good, len(market.order)))
-        if place[0] == "goods":
-            name = market.names[int(place[1])]
-            key = [f"{codes[name]}:"] if short and codes[name] != name and market.packaging else []
-            names[place] = (*key, *name.split())
-        elif short:
-            terms = (f"{bundle[good] if bundle[good] != 1 else ''}{codes.get(good, good)}" for good in goods)
-            names[place] = ("+".join(terms),)
-        else:
-            spelled = (spell_bundle(Bundle({good: bundle[good]}), market.order) for good in goods)
-            names[place] = tuple(f"+ {term}" if at else term for at, term in enumerate(spelled))
-    return names
 
 
 @lru_cache(maxsize=4096)

@@ -1,8 +1,16 @@
-"""The editor of one cell."""
+"""Editing one cell, and painting the cells of a row that has two tiers."""
 
-from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QRect, Qt
+from PySide6.QtGui import QKeyEvent, QPainter, QPalette
+from PySide6.QtWidgets import (
+    QComboBox,
+    QLineEdit,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
 
 from workbench.widgets.sheet.model import Index, SheetModel
 
@@ -76,3 +84,39 @@ class CellDelegate(QStyledItemDelegate):
         editor = self.sender()
         self.commitData.emit(editor)
         self.closeEditor.emit(editor, QStyledItemDelegate.EndEditHint.NoHint)
+
+
+class SpanningDelegate(QStyledItemDelegate):
+    """Paints one column's cell across its whole row: above the others if it is the first, or else beneath."""
+
+    def __init__(self, view: QTableView) -> None:
+        super().__init__(view)
+        self._view = view
+        self.column: int | None = None
+        self.heights: dict[int, int] = {}
+        """Of that cell, by row."""
+        self.usual = 0
+        """Its height in the rows that were not measured."""
+
+    @property
+    def indent(self) -> int:
+        """What stands beneath a name begins where the name does, after its dot."""
+        return 22 if self.column else 0
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        view, cell = self._view, option.rect.adjusted(0, 4, 0, -4)
+        height = self.heights.get(index.row(), self.usual)
+        top = cell.bottom() + 1 - height if self.column else cell.top()
+        across = QRect(self.indent, top, view.viewport().width() - self.indent, height)
+        rest = cell.adjusted(0, 0, 0, -height) if self.column else cell.adjusted(0, height, 0, 0)
+        view.style().drawPrimitive(QStyle.PrimitiveElement.PE_PanelItemViewItem, option, painter, view)
+        painter.save()
+        painter.setClipRect(option.rect, Qt.ClipOperation.IntersectClip)
+        for box, column in ((rest, index.column()), (across, self.column or 0)):
+            part = QStyleOptionViewItem(option)
+            part.rect = box
+            part.state &= ~(QStyle.StateFlag.State_Selected | QStyle.StateFlag.State_HasFocus)
+            if box is across and self.column:
+                part.palette.setColor(QPalette.ColorRole.Text, option.palette.placeholderText().color())
+            super().paint(painter, part, index.sibling(index.row(), column))
+        painter.restore()

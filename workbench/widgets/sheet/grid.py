@@ -1,17 +1,17 @@
-"""The cells of a sheet: their sizes, and moving among them by keyboard."""
+"""The cells of a sheet: fitting them to its room, and moving among them by keyboard."""
 
-from itertools import accumulate
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
 
 from PySide6.QtCore import QEvent, QRect, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QLineEdit, QTableView, QWidget
 
-from workbench.widgets.sheet.delegate import ENTER, CellDelegate
+from workbench.widgets.sheet.delegate import ENTER, CellDelegate, SpanningDelegate
 from workbench.widgets.sheet.model import Index, SheetModel
+from workbench.widgets.sheet.sizes import Need, broken, dot_width, fitted_title, needs, share
 
 _Hint = QAbstractItemDelegate.EndEditHint
-_SAMPLE = 40
-"""Columns are as wide as this many rows need."""
 _MOST_WRAPPED = 300
 _MARGINS, _LEADING = 7, 9
 """The pixels that a cell needs beside its text, and above and below it."""
@@ -31,7 +31,8 @@ class Grid(QTableView):
         """The row and column at which the user began to type across a row with Tab."""
         self.most_lines: int | None = None
         """Wrapped text is cut short after so many lines. Its tooltip has all of it."""
-        self._delegate = CellDelegate(model, self)
+        self._needs: list[Need] = []
+        self._delegate, self._tiers = CellDelegate(model, self), SpanningDelegate(self)
         self.setModel(model)
         self.setItemDelegate(self._delegate)
         trigger = QTableView.EditTrigger
@@ -45,29 +46,43 @@ class Grid(QTableView):
             # To embolden a title, Qt asks whether each cell under it is selected: seconds, on a long table.
             header.setHighlightSections(False)
             header.setMinimumSectionSize(12)
-        self.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
         self.horizontalHeader().sectionResized.connect(self._column_resized)
         model.modelReset.connect(self._forget_widths)
-        model.reloaded.connect(self.fit)
-        self.fit()
+        model.reloaded.connect(self.measure)
+        self.measure()
 
     @property
     def editable(self) -> bool:
         return any(head.editable for head in self._model.heads)
+
+    def span(self, column: int | None) -> None:
+        """From the next reload, give this column a line of its own in each row. Only for reading."""
+        if column != self._tiers.column:
+            self._tiers.column, self._by_hand = column, False
+            rows, cells = QTableView.SelectionBehavior.SelectRows, QTableView.SelectionBehavior.SelectItems
+            self.setItemDelegate(self._delegate if column is None else self._tiers)
+            self.setSelectionBehavior(cells if column is None else rows)
+
+    def measure(self) -> None:
+        """Fit the columns to cells, titles or a font that have changed."""
+        self._needs = needs(self._model, self.fontMetrics(), wrap=self._wrap, spanning=self._tiers.column)
+        self.fit()
 
     def fit(self) -> None:
         """Give each column the room that it needs, and share out what is left."""
         if self._fitting:
             return
         self._fitting = True
+        model, metrics, spanning = self._model, self.fontMetrics(), self._tiers.column
         self.setShowGrid(self.editable)
         self.setAlternatingRowColors(not self.editable)
         self.setTabKeyNavigation(self.editable)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + _LEADING)
+        self._tiers.usual, self._tiers.heights = metrics.height() * (spanning is not None), {}
+        self.verticalHeader().setDefaultSectionSize(metrics.height() + self._tiers.usual + _LEADING)
         if not self._by_hand:
-            for column, width in enumerate(self._widths()):
-                self.setColumnWidth(column, width)
-        if self._wrap and self._model.size <= _MOST_WRAPPED:
+            self._set_widths()
+        model.broken = {}
+        if self._wrap and model.size <= _MOST_WRAPPED:
             for row, height in enumerate(self._heights()):
                 self.setRowHeight(row, height)
         if self._most_rows:
@@ -82,59 +97,57 @@ class Grid(QTableView):
 
     def _heights(self) -> list[int]:
         """Qt's own measure asks the model dozens of questions a row, which is too slow for a long table."""
-        model, metrics = self._model, self.fontMetrics()
-        heights, wrapping = [metrics.height()] * model.rowCount(), Qt.TextFlag.TextWordWrap.value
+        model, spanning = self._model, self._tiers.column
+        heights = [self.fontMetrics().height()] * model.rowCount()
         for column, head in enumerate(model.heads):
-            box = QRect(0, 0, self.columnWidth(column) - _MARGINS - self._dot_width(column), 0)
-            for row in () if head.number else range(model.size):
-                text = model.indent(column) + model.text(row, column)
-                if metrics.horizontalAdvance(text) > box.width() or "\n" in text:
-                    heights[row] = max(heights[row], metrics.boundingRect(box, wrapping, text).height())
-        if self.most_lines:
-            heights = [min(height, self.most_lines * metrics.height()) for height in heights]
-        return [height + _LEADING for height in heights]
+            if column == spanning:
+                width = self.viewport().width() - self._tiers.indent
+                self._tiers.heights = dict(enumerate(self._text_heights(column, width)))
+            elif not head.number:
+                heights[: model.size] = map(
+                    max, heights, self._text_heights(column, self.columnWidth(column))
+                )
+        return [height + self._tiers.heights.get(row, 0) + _LEADING for row, height in enumerate(heights)]
 
-    def _dot_width(self, column: int) -> int:
-        model = self._model
-        return 22 if not column and model.size and model.colour(model.source_row(0)) else 0
-
-    def _widths(self) -> list[int]:
+    def _text_heights(self, column: int, width: int) -> Iterator[int]:
         model, metrics = self._model, self.fontMetrics()
-        rows = range(0, model.size, 1 + model.size // max(4, min(_SAMPLE, 400 // (len(model.heads) or 1))))
-        needs, floors = [], []
-        for column, head in enumerate(model.heads):
-            texts = [model.indent(column) + model.text(row, column) for row in rows]
-            title = metrics.horizontalAdvance(model.headerData(column, Qt.Orientation.Horizontal)) + 12
-            dot = self._dot_width(column)
-            cells = max(map(metrics.horizontalAdvance, texts), default=0) + 12 + dot
-            needs.append(max(title, cells, 3 * metrics.height() if head.editable else 0))
-            # A number is never cut short. Text may be, or wraps.
-            least = max(title, dot + self._least_width(texts, naming=not column))
-            if head.number:
-                # Numbers are typed under the names of goods, which may be long.
-                least = max(cells, 4 * metrics.height()) if head.editable else needs[-1]
-            floors.append(min(needs[-1], least))
-        room = self.viewport().width()
-        if sum(floors) > room and not self._wrap:
-            # It scrolls whatever is done, so only a very long text is worth cutting.
-            longest = _LONGEST * metrics.height()
-            floors = [max(floor, min(need, longest)) for need, floor in zip(needs, floors, strict=True)]
-        elastic = [not head.number for head in model.heads]
-        widths = _share(needs, floors, elastic, room)
+        box = QRect(0, 0, width - _MARGINS - dot_width(model, column), 0)
+        for row in range(model.size):
+            text, height = model.indent(column) + model.text(row, column), metrics.height()
+            if metrics.horizontalAdvance(text) > box.width() or "\n" in text:
+                lines = model.broken[column, text] = broken(text, metrics, box.width())
+                height = metrics.boundingRect(box, Qt.TextFlag.TextWordWrap.value, lines).height()
+            yield min(height, self.most_lines * metrics.height()) if self.most_lines else height
+
+    def _set_widths(self) -> None:
+        model, metrics, spanning = self._model, self.fontMetrics(), self._tiers.column
+        titles = {}
+        for column, width in enumerate(self._widths(self._needs)):
+            self.setColumnHidden(column, column == spanning)
+            if column != spanning:
+                self.setColumnWidth(column, width)
+                titles[column] = fitted_title(model, metrics, column, width)
+        if titles != model.titles:
+            model.titles = titles
+            model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, max(0, len(model.heads) - 1))
+            self.scheduleDelayedItemsLayout()
+
+    def _widths(self, wanted: list[Need]) -> list[int]:
+        """At the first degree of crowding that makes the columns fit."""
+        if not wanted or len(wanted) != len(self._model.heads):  # Qt may resize in the midst of a reload.
+            return []
+        room, elastic = self.viewport().width(), [not head.number for head in self._model.heads]
+        for roomy, tight in pairwise(zip(*wanted, strict=True)):
+            if sum(tight) <= room:
+                return share(roomy, tight, elastic, room)
+        # It scrolls whatever is done, so only a very long text is worth cutting.
+        longest = 0 if self._wrap else _LONGEST * self.fontMetrics().height()
+        widths = [max(need.least, min(need.folded, longest)) for need in wanted]
         whole = sum(edge <= room for edge in accumulate(widths))
-        if whole < len(widths) and not elastic[whole]:
+        if not elastic[whole]:
             # Part of a number reads as another number, so the columns before it reach to the edge.
-            widths[:whole] = _share(widths[:whole], widths[:whole], elastic[:whole], room)
+            widths[:whole] = share(widths[:whole], widths[:whole], elastic[:whole], room)
         return widths
-
-    def _least_width(self, texts: list[str], *, naming: bool) -> int:
-        """A bundle wraps between its goods, and the names of a result's rows must tell them apart."""
-        metrics = self.fontMetrics()
-        if not self._wrap:
-            return (7 if naming and not self.editable else 4) * metrics.height()
-        terms = (f"{term} +" for text in texts if " + " in text for term in text.split(" + ")[:3])
-        widest = max(map(metrics.horizontalAdvance, terms), default=0) + 12
-        return max(4 * metrics.height(), min(widest, 6 * metrics.height()))
 
     def _column_resized(self) -> None:
         self._by_hand = self._by_hand or (not self._fitting and self.horizontalHeader().underMouse())
@@ -153,7 +166,7 @@ class Grid(QTableView):
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.FontChange and "_delegate" in vars(self):
-            self.fit()
+            self.measure()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         entering = event.key() in ENTER
@@ -209,17 +222,3 @@ class Grid(QTableView):
                 break
         if hint == _Hint.EditNextItem and self.currentIndex().row() == row:
             self._run = row, column
-
-
-def _share(needs: list[int], floors: list[int], elastic: list[bool], room: int) -> list[int]:
-    spare = room - sum(needs)
-    if spare >= 0:
-        weights = [3 if stretches else 1 for stretches in elastic]
-    else:
-        weights = [need - floor for need, floor in zip(needs, floors, strict=True)]
-        spare = max(spare, -sum(weights))
-    total = sum(weights) or 1
-    widths = [need + spare * weight // total for need, weight in zip(needs, weights, strict=True)]
-    if widths:
-        widths[-1] += max(0, room - sum(widths))
-    return widths

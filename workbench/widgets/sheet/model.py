@@ -28,6 +28,8 @@ Changes = Mapping[tuple[int, int], str]
 
 TICKED = "yes"
 
+_SAMPLE = 40
+"""Columns are as wide as this many rows need."""
 _NUMBER = re.compile(r"\d[\d,.]*")
 _ROOT = QModelIndex()
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -63,6 +65,10 @@ class SheetModel(QAbstractTableModel):
         """The number of rows as of the last reload, without the blank one."""
         self.sorted_by: tuple[int, bool] | None = None
         """The column, and whether descending."""
+        self.titles: dict[int, str] = {}
+        """As the grid has fitted them to its columns."""
+        self.broken: dict[tuple[int, str], str] = {}
+        """Where the grid has broken the lines of a cell, by its column and text."""
         self._blank = 0
         self._order: list[int] | None = None
         self._writing = self.reloading = False
@@ -111,6 +117,8 @@ class SheetModel(QAbstractTableModel):
         heads, size, blank = tuple(self.columns()), self.count(), int(self.new_row is not None)
         before, after = self.rowCount(), size + blank
         self.reloading = True
+        if heads != self.heads:
+            self.titles = {}
         if len(heads) != len(self.heads):
             self.beginResetModel()
             self.heads, self.size, self._blank = heads, size, blank
@@ -156,6 +164,16 @@ class SheetModel(QAbstractTableModel):
     def text(self, shown: int, column: int) -> str:
         value = self.value(shown, column)
         return show_money(value) if isinstance(value, int | Fraction) else str(value or "")
+
+    def sample(self, column: int) -> list[str]:
+        """The texts by which the column is measured."""
+        step = 1 + self.size // max(4, min(_SAMPLE, 400 // len(self.heads)))
+        return [self.text(shown, column) for shown in range(0, self.size, step)]
+
+    def title(self, column: int) -> str:
+        """As shown, with the arrow of sorting."""
+        arrow = self.sorted_by and self.sorted_by[0] == column and "▴▾"[self.sorted_by[1]]
+        return self.indent(column) + self.heads[column].title + f"\N{NO-BREAK SPACE}{arrow}" * bool(arrow)
 
     def indent(self, column: int) -> str:
         """Without this gap, a price of 2 beside the bundle "A + B" would read as "2 A + B"."""
@@ -227,10 +245,11 @@ class SheetModel(QAbstractTableModel):
             if role == _DISPLAY:
                 return str(self.source_row(section) + 1) if section < self.size else "+"
             return _RIGHT if role == _ALIGNMENT else None
-        head = self.heads[section] if section < len(self.heads) else Column("")
+        if section >= len(self.heads):
+            return None
+        head = self.heads[section]
         if role == _DISPLAY:
-            arrow = self.sorted_by and self.sorted_by[0] == section and " ▴▾"[1 + self.sorted_by[1]]
-            return self.indent(section) + (f"{head.title} {arrow}" if arrow else head.title)
+            return self.titles.get(section) or self.title(section)
         if role == _TOOLTIP:
             return tip(head.tip or head.title)
         return (_RIGHT if head.number else _LEFT) if role == _ALIGNMENT else None
@@ -252,7 +271,8 @@ class SheetModel(QAbstractTableModel):
         if role == _CHECK:
             return None
         if role == _DISPLAY:
-            return self.indent(column) + self.text(shown, column)
+            text = self.indent(column) + self.text(shown, column)
+            return self.broken.get((column, text), text)
         if role == _EDIT:
             value = self.value(shown, column)
             return format_money(value) if isinstance(value, int | Fraction) else value

@@ -121,7 +121,7 @@ class Sheet(QWidget):
         rows, now = self.selected_rows(), self.model.sorted_by
         order = Qt.SortOrder.DescendingOrder if now == (column, False) else Qt.SortOrder.AscendingOrder
         self.model.sort(-1 if now == (column, True) else column, order)
-        self.grid.fit()
+        self.grid.measure()
         self.select_rows(rows)
         self.grid.scrollToTop()
 
