@@ -74,7 +74,7 @@ class BidderList(KeyedModel):
         return ("bidders", row) if key in ("language", "bids") else ("bidders", row, key)
 
     def colour(self, row: int) -> str:
-        return colours().nth(row)
+        return colours().among(self.bench.market.bidders).nth(row)
 
     def hint(self, row: int, column: int) -> str:
         bidder = self.bench.market.bidders[row]

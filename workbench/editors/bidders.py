@@ -182,7 +182,7 @@ class BiddersPage(Pane):
             tab_after(self.strategy.share, self._forms[language])
         self._stack.setCurrentWidget(self._forms[language])
         self._detail.show_content()
-        self._dot.setPixmap(swatch(colours().nth(index)).pixmap(16))
+        self._dot.setPixmap(swatch(colours().among(self.bench.market.bidders).nth(index)).pixmap(16))
         self.heading.setText(self.fontMetrics().elidedText(bidder.name, Qt.TextElideMode.ElideRight, 220))
         self.role.setVisible(bidder.seller)
         self.strategy.setVisible(

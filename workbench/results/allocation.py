@@ -71,7 +71,7 @@ class AllocationSheet(TableSheet):
         if fresh or layout != before:
             table, selected = tables(*layout[:2]), self.selected_rows()
             self.grid.span(_spanning(table) if layout.tiered else None)
-            self.show_table(table, market, colours().nth, table.tips)
+            self.show_table(table, market, colours().among(market.bidders).nth, table.tips)
             self.select_rows(selected)
             self._note.setText(table.note)
             self._note.setVisible(bool(table.note))

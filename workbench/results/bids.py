@@ -47,7 +47,7 @@ class _BidModel(SheetModel):
         return int(self.ledger.taken.bids.owners[row])
 
     def colour(self, row: int) -> str | None:
-        return colours().nth(self.owner(row))
+        return colours().among(self._market.bidders).nth(self.owner(row))
 
 
 class BidsTable(ResultPage):

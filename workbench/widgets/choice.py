@@ -5,6 +5,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QSizePolicy
 
+from solvers.market.anonymity import by_alias
+
 
 class Choice(QComboBox):
     """Titles with a value each. `chosen` hears the user only, and long titles do not widen the window."""
@@ -25,7 +27,7 @@ class Choice(QComboBox):
 
     def offer(self, entries: Iterable[tuple[Any, str]], value: object) -> None:
         """Show these (value, title) pairs, on the given value or else on the first."""
-        if (entries := list(entries)) != self._entries:
+        if (entries := by_alias(entries, lambda entry: entry[1])) != self._entries:
             self._entries = entries
             self.clear()
             self.addItems([title for _, title in entries])

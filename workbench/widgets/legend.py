@@ -6,6 +6,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPainter, QPen
 
+from solvers.market.anonymity import by_alias
 from workbench.widgets.theme import Colours
 
 _MIDDLE_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -33,7 +34,7 @@ class Legend:
     def __init__(
         self, keys: Iterable[Key], font: QFont, width: float, heading: str = "", most_rows: int = 4
     ) -> None:
-        self.keys, self._font, self._heading = list(keys), font, heading
+        self.keys, self._font, self._heading = by_alias(keys, lambda key: key.title), font, heading
         self._metrics = QFontMetricsF(font)
         self._line = line = self._metrics.height()
         self._row = 1.15 * line

@@ -1,6 +1,7 @@
 """Colours and the style sheet, light and dark."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from string import Template
 
@@ -8,6 +9,9 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
+from solvers.market import Bidder
+from solvers.market.anonymity import Alias
+from solvers.outcome import Award
 from workbench.resources import resource
 
 
@@ -35,6 +39,15 @@ class Colours:
     def nth(self, index: int) -> str:
         """The colour of the bidder at this index in the market."""
         return self.series[index % len(self.series)]
+
+    def among(self, bidders: Sequence[Bidder | Award]) -> "Colours":
+        """For drawing these bidders. Anonymous ones are coloured by their numbers, which hide their order."""
+        if not (bidders and isinstance(bidders[0].name, Alias)):
+            return self
+        places = (
+            one.name.number - 1 if isinstance(one.name, Alias) else at for at, one in enumerate(bidders)
+        )
+        return replace(self, series=(*map(self.nth, places), *self.series[len(bidders) :]))
 
     def ink(self, index: int) -> str:
         """The colour of a plot's nth line, where lines are not bidders and must not be taken for them."""

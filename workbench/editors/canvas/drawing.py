@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainterPath, QPainterPathStroker
 
+from solvers.market import Bidder
 from solvers.market.model import Position
 from solvers.market.problem import Path
 
@@ -71,6 +72,8 @@ class Drawing:
     cards: Mapping[Key, CanvasCard] = field(default_factory=dict)
     lines: Mapping[Key, CanvasLink] = field(default_factory=dict)
     directed: bool = True
+    bidders: tuple[Bidder, ...] = ()
+    """Whom the cards' `owners` count."""
 
     @cached_property
     def boxes(self) -> dict[Key, QRectF]:

@@ -25,7 +25,8 @@ class Artist:
     """Paints in the drawing's own units, with a painter that is already scaled by `zoom`."""
 
     def __init__(self, painter: QPainter, drawing: Drawing, colours: Colours, zoom: float) -> None:
-        self._painter, self._drawing, self._colours, self._zoom = painter, drawing, colours, zoom
+        self._painter, self._drawing, self._zoom = painter, drawing, zoom
+        self._colours = colours.among(drawing.bidders)
         self._fonts = {bold: figure_font(_TYPE, bold=bold) for bold in (False, True)}
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 

@@ -95,7 +95,7 @@ class UnitsForm(BidderForm[Units]):
             else:
                 self._steps = [Step(len(list(run)), value) for value, run in itertools.groupby(marginals)]
         won = outcome.bidders[self.index].goods.size if outcome else 0
-        self.chart.show_steps(self._steps, colours().nth(self.index), won)
+        self.chart.show_steps(self._steps, colours().among(self.bench.market.bidders).nth(self.index), won)
         rising = "" if self.bids.diminishing else " Where they rise, units are complements."
         self.meaning.setText(f"What each further unit of any good adds.{rising}")
 

@@ -76,7 +76,7 @@ def draw_graph(
             movable=vertex is not None,
             joins=isinstance(vertex, Node),
         )
-    return Drawing(cards=cards, lines=_lines(graph, outside, problem_at))
+    return Drawing(cards=cards, lines=_lines(graph, outside, problem_at), bidders=graph.market.bidders)
 
 
 def _lines(

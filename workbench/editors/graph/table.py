@@ -105,7 +105,8 @@ class PackagesModel(SheetModel):
 
     def colour(self, row: int) -> str | None:
         buyers = list(self._sales.buyers.get(self.rows[row][1], ()))
-        return colours().nth(buyers[0]) if len(buyers) == 1 else colours().muted if buyers else colours().line
+        palette = colours().among(self._graph.market.bidders)
+        return palette.nth(buyers[0]) if len(buyers) == 1 else palette.muted if buyers else palette.line
 
     def faint(self, row: int, column: int) -> bool:
         return not self.rows[row][0]

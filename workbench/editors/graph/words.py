@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from solvers.market import Bundle, Cost, Good, Market, Node
+from solvers.market.anonymity import by_alias
 from solvers.market.graph import CostGraph, Escape
 from solvers.mechanisms.wording import listed
 from solvers.money import show_money
@@ -60,7 +61,7 @@ class SaleWords:
         self._alone, self._within, self._kept = Counter[Bundle](), Counter[Bundle](), Counter[Bundle]()
         self.in_drawn = set[Bundle]()
         """The goods that are sold within a package of the graph."""
-        for index, award in enumerate(self._awards):
+        for index, award in by_alias(enumerate(self._awards), lambda entry: entry[1].name):
             for bundle in award.bundles:
                 if award.seller:
                     self._kept.update({Bundle.of(good): units for good, units in bundle.items()})

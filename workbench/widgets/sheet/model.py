@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from solvers.errors import InputError
 from solvers.market import Bundle, Problem
+from solvers.market.anonymity import Alias, by_alias
 from solvers.market.bundle import spell_bundle
 from solvers.market.notation import Notation, labelled
 from solvers.market.problem import Path
@@ -123,6 +124,7 @@ class SheetModel(QAbstractTableModel):
             self.beginResetModel()
             self.heads, self.size, self._blank = heads, size, blank
             self._order = self.sorted_by = None
+            self._reorder()
             self.endResetModel()
         else:
             if after > before:
@@ -298,6 +300,8 @@ class SheetModel(QAbstractTableModel):
             self.sorted_by = None
         elif self.sorted_by:
             self._order = self.ranked(self.sorted_by[0])[:: -1 if self.sorted_by[1] else 1]
+        elif self.size and isinstance(self.cell(0, 0), Alias):
+            self._order = by_alias(range(self.size), lambda row: self.cell(row, 0))
         elif self._order is not None and len(self._order) != self.size:
             self._order = None
 
