@@ -8,20 +8,9 @@ from solvers.files.names import folded, matching
 from solvers.market.workspace import Remembered
 
 KEYS = (
-    *(
-        "amounts",
-        "auction",
-        "bidders",
-        "bound",
-        "case",
-        "counts",
-        "decimal",
-        "encoding",
-        "extra-goods",
-        "language",
-        "layout",
-    ),
-    *("lots", "nothing", "percent", "sections", "sells", "sheet", "terms", "totals", "wins", "zeros"),
+    *("amounts", "auction", "bidders", "bound", "case", "counts", "decimal", "encoding", "extra-goods"),
+    *("language", "layout", "lots", "nothing", "percent", "sections", "sells", "sheet", "terms", "totals"),
+    *("wins", "zeros"),
 )
 COLUMN = "column:"
 """Followed by a column's heading, or by "#" and its number, the key that gives the column its role."""
@@ -98,10 +87,11 @@ class Doubts:
                 self.answers[key] = answer
                 self.recalled.add(key)
 
-    def state(self, key: str, answer: str) -> None:
-        """The file's own answer, which counts for less than the user's and for more than a recalled one."""
-        if key not in self.answers or key in self.recalled:
-            self.answers[key] = answer
+    def state(self, answers: Mapping[str, str]) -> None:
+        """A file's own answers, which count for less than the user's and for more than recalled ones."""
+        for key, answer in answers.items():
+            if key not in self.answers or key in self.recalled:
+                self.answers[key] = answer
 
     def habit(self, key: str) -> str | None:
         """The latest answer for any table, for a question that comes before the headings are known."""

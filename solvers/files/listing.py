@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby, islice
 
-from solvers.files.tables.terms import SETTINGS
-from solvers.market import Cost, Market, Notation, Strategy
-from solvers.market.keyed import stored_keys
+from solvers.files.tables.terms import SALE_ROWS
+from solvers.market import Cost, Market, Strategy
+from solvers.market.keyed import stated_keys, stored_keys
 from solvers.market.languages import Valuation
-from solvers.market.rules import SINCERE
 from solvers.money import Quantity, format_money
 from solvers.outcome import Cell, Table
 
@@ -60,19 +59,12 @@ def rule_tables(market: Market, *, zeros: bool = False) -> list[Table]:
     ]
     parts = stored_keys(Strategy)
     bidders = [
-        (
-            one.name,
-            one.eligibility,
-            *(_stated(one.strategy, SINCERE, key) for key in parts),
-        )
+        (one.name, one.eligibility, *map(_stated(one.strategy).get, parts))
         for one in market.bidders
         if one.eligibility is not None or not one.strategy.sincere
     ]
-    settings = {key: _stated(market, Market(), key) for key in ("sale", "wins", "lot", "capacity")}
-    settings |= {
-        key: _stated(market.units, Notation(), key) for key in SETTINGS if hasattr(market.units, key)
-    }
-    settings["zeros"] = "bid" if zeros else None
+    settings = _stated(market) | _stated(market.units) | ({"zeros": "bid"} if zeros else {})
+    sale = [(title, settings[key]) for key, title in SALE_ROWS.items() if key in settings]
     tables = (
         _table("Groups", ("Group", "Goods", "Quantity", "Cost", "Reserve"), groups, 4),
         _table("Caps", ("Cap", *goods, "Limit", "Share", "Applies to", "Held"), caps),
@@ -80,15 +72,14 @@ def rule_tables(market: Market, *, zeros: bool = False) -> list[Table]:
         _table(
             "Sale",
             ("Rule", "Setting"),
-            [(SETTINGS[key], cell) for key, cell in settings.items() if cell is not None],
+            sale,
         ),
     )
     return [table for table in tables if table.rows]
 
 
-def _stated(record: object, usual: object, key: str) -> Cell:
-    cell: Cell = getattr(record, key)
-    return None if cell == getattr(usual, key) else cell
+def _stated(record: object) -> dict[str, Cell]:
+    return {key: getattr(record, key) for key in stated_keys(record)}
 
 
 def _names(names: Sequence[str]) -> str:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from solvers.control import Control
 from solvers.encoding.limits import MAX_FILE_BYTES, within
 from solvers.errors import InputError, located
+from solvers.files.agreement import on_terms
 from solvers.files.doubts import COLUMN, Doubts, Unclear
 from solvers.files.merge import cautions, replaced
 from solvers.files.read import read_content, read_terms_content
@@ -123,9 +124,7 @@ def open_market(
     if kept := exceptions(base, market):
         told.append(f"{bids}: {kept}")
     if design.workspace.base:
-        market, doubts = switch_scenario(market, open_scenario(design)), Doubts(assume)
-        for terms in given:
-            market = terms.applied(market, doubts)
+        market = on_terms(switch_scenario(market, open_scenario(design)), given, Doubts(assume))
     return Loaded(market, "table", tuple(told), reading.description)
 
 

@@ -1,4 +1,7 @@
-"""Bringing an imported market into the open one."""
+"""Bringing an imported market into the open one, which was the `context` of its reading.
+
+So its goods and settings are the open market's already, wherever its file does not give them anew.
+"""
 
 import re
 from collections.abc import Iterator
@@ -7,11 +10,14 @@ from typing import Any
 
 from solvers.errors import InputError
 from solvers.files.tables.units import same_unit
-from solvers.files.terms import by_name, with_fine_lot
-from solvers.market import Bidder, Market, Notation
+from solvers.files.terms import with_fine_lot
+from solvers.market import Bidder, Cap, Group, Market, Notation
+from solvers.market.changes import BLANKS, SETTINGS, by_name
 from solvers.market.edits import absentees, numbered, rename_bidders
+from solvers.market.keyed import stated_keys
 from solvers.market.languages import Dots, Packages
 from solvers.market.workspace import Remembered
+from solvers.mechanisms.wording import listed
 
 _MOST_LAYOUTS = 20
 _DATES = re.compile(r"\d+(?:st|nd|rd|th)?|\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*")
@@ -30,47 +36,60 @@ def renamings(market: Market, imported: Market) -> dict[str, str]:
 
 
 def cautions(market: Market, imported: Market) -> Iterator[str]:
-    """Where the two disagree on what their numbers mean."""
+    """Where the two disagree on what their numbers mean, or a new good escapes a rule on all the old ones."""
     if market.goods and market.wins != imported.wins:
         yield f"in the market the {market.wins} bids win, and in the file the {imported.wins}"
     for kind, name in (("price", "prices"), ("quantity", "quantities")):
         own, new = getattr(market.units, kind), getattr(imported.units, kind)
         if market.goods and not same_unit(own, new):
             yield f"the market's {name} are in {own} and the file's in {new}; no number is converted"
+    if news := [name for name in imported.names if name not in market.order]:
+        counted: dict[Group | Cap, set[str]] = {group: set(group.goods) for group in market.groups}
+        counted |= {cap: set(cap.weights) for cap in market.caps}
+        renewed = {rule.name for rule in imported.groups} | {rule.name for rule in imported.caps}
+        for rule, goods in counted.items():
+            if goods == set(market.names) and rule.name not in renewed:
+                title = f"{type(rule).__name__.lower()} {rule.name}".strip()
+                yield f"the market's {title} counts all its goods, but will not count {listed(news)}"
 
 
 def added(market: Market, imported: Market) -> Market:
-    """With the imported bidders, goods, graph nodes and rules too. A good in both is as imported."""
+    """With the imported bidders, goods, graph nodes and rules too. Whatever both have is as imported."""
     turned = market.wins != imported.wins
     if turned and not all(bidder.seller for bidder in market.bidders):
         raise InputError(
             f"bids of which the {imported.wins} win cannot join those of which the {market.wins} do"
         )
-    news = {good.name: good for good in imported.goods}
-    goods = [
-        replace(new, position=good.position, extra=good.extra) if (new := news.pop(good.name, None)) else good
-        for good in market.goods
-    ]
-    names, nodes = renamings(market, imported), {node.bundle for node in market.packaging}
+    names = renamings(market, imported)
     imported = rename_bidders(imported, [names.get(one.name, one.name) for one in imported.bidders])
+    parts: dict[str, Any] = {key: getattr(imported, key) for key in SETTINGS}
+    parts |= {part: _joined(market, imported, part) for part in BLANKS}
+    parts["sale"] = (turned and imported.sale) or market.sale or imported.sale
+    parts["units"] = imported.units if turned else _filled(market.units, imported.units)
     layouts: dict[str, Remembered] = {}
     for layout in imported.workspace.layouts + market.workspace.layouts:
         layouts.setdefault(layout.kind or layout.name, layout)
-    merged = replace(
-        market,
-        goods=(*goods, *news.values()),
-        bidders=market.bidders + imported.bidders,
-        packaging=market.packaging + tuple(node for node in imported.packaging if node.bundle not in nodes),
-        capacity=imported.capacity if market.capacity is None else market.capacity,
-        groups=by_name(market.groups, imported.groups),
-        caps=by_name(market.caps, imported.caps),
-        wins=imported.wins,
-        sale=(turned and imported.sale) or market.sale or imported.sale,
-        units=imported.units if turned else _filled(market.units, imported.units),
-        lot=imported.lot if market.lot == 1 else market.lot,
-        workspace=replace(market.workspace, layouts=tuple(layouts.values())[:_MOST_LAYOUTS]),
-    )
-    return with_fine_lot(merged)
+    workspace = replace(market.workspace, layouts=tuple(layouts.values())[:_MOST_LAYOUTS])
+    return with_fine_lot(replace(market, **parts, workspace=workspace))
+
+
+def _joined(market: Market, imported: Market, part: str) -> tuple[Any, ...]:
+    """The records of both. An imported one takes its namesake's place, in the list and in the cost graph."""
+    if part == "bidders":
+        return market.bidders + imported.bidders
+    records = _by_identity(market, part)
+    for name, new in _by_identity(imported, part).items():
+        if part == "goods" and (old := records.get(name)):
+            new = replace(new, position=old.position, extra=old.extra)
+        records[name] = new
+    return tuple(records.values())
+
+
+def _by_identity(market: Market, part: str) -> dict[object, Any]:
+    """A package is known by its goods in any order, and a rule with no name only by all that it says."""
+    if part == "packaging":
+        return {node.bundle: node for node in market.packaging}
+    return {name if record.name else record: record for name, record in by_name(market, part).items()}
 
 
 def _filled(own: Notation, new: Notation) -> Notation:
@@ -96,36 +115,26 @@ def replaced(market: Market, imported: Market) -> Market:
     # Last week's date must not stand over this week's bids.
     if empty or _DATES.sub("", market.title.casefold()) == _DATES.sub("", imported.title.casefold()):
         market = replace(market, title=imported.title, notes=market.notes or imported.notes)
-    new_seller, nodes = (
-        any(one.seller for one in imported.bidders),
-        {one.bundle for one in imported.packaging},
-    )
-    design = replace(
-        market,
-        bidders=(),
-        packaging=tuple(node for node in market.packaging if node.bundle not in nodes),
-        capacity=market.capacity if imported.capacity is None else None,
-        lot=market.lot if imported.lot == 1 else 1,
-    )
-    if not new_seller:
-        design = replace(design, bidders=tuple(bidder for bidder in market.bidders if bidder.seller))
-    return added(design, replace(imported, bidders=tuple(_successors(market, imported))))
+    new_seller = any(bidder.seller for bidder in imported.bidders)
+    staying = tuple(bidder for bidder in market.bidders if bidder.seller and not new_seller)
+    successors = tuple(_successors(market, imported))
+    return added(replace(market, bidders=staying), replace(imported, bidders=successors))
 
 
 def _successors(market: Market, imported: Market) -> Iterator[Bidder]:
-    """Each imported bidder, with its namesake's eligibility and strategy, or any strategy that all share.
+    """Each imported buyer, with its namesake's rules but not its seats, or with any strategy that all share.
 
     Then come those that a cap names and that have not bid, so that it still holds when they do.
     """
     buyers = {bidder.name: bidder for bidder in market.bidders if not bidder.seller}
-    strategies = {bidder.strategy for bidder in buyers.values()}
-    shared = strategies.pop() if len(strategies) == 1 < len(buyers) else None
-    for bidder in imported.bidders:
-        old = buyers.get(bidder.name)
-        strategy = old.strategy if old else shared
-        if strategy and bidder.strategy.sincere and not bidder.seller:
-            bidder = replace(bidder, strategy=strategy)
-        yield replace(bidder, eligibility=old.eligibility) if old and bidder.eligibility is None else bidder
-    named = absentees(replace(market, bidders=imported.bidders))
     nothing = Packages() if imported.in_packages else Dots()
+    strategies = {bidder.strategy for bidder in buyers.values()}
+    newcomer = Bidder("", nothing)
+    if len(strategies) == 1 < len(buyers):
+        newcomer = replace(newcomer, strategy=strategies.pop())
+    for bidder in imported.bidders:
+        old = buyers.get(bidder.name, newcomer)
+        kept = {key: getattr(old, key) for key in set(stated_keys(old)) - {"seats", *stated_keys(bidder)}}
+        yield replace(bidder, **kept) if kept and not bidder.seller else bidder
+    named = absentees(replace(market, bidders=imported.bidders))
     yield from (replace(old, valuation=nothing, seats=()) for old in buyers.values() if old.name in named)

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from solvers.control import Control
 from solvers.encoding.bulk import no_collection
 from solvers.encoding.json_text import excerpt, parse_json
 from solvers.encoding.limits import screen
 from solvers.errors import InputError
+from solvers.files.agreement import inheriting, on_terms
 from solvers.files.cats import is_cats, read_cats
 from solvers.files.decoding import decode
 from solvers.files.doubts import Doubts
@@ -16,6 +18,7 @@ from solvers.files.foreign_json import is_product_mix, is_sats, read_product_mix
 from solvers.files.project import read_project
 from solvers.files.recorded import read_recorded
 from solvers.files.tables.market import MarketReading, read_sheets
+from solvers.files.tables.meaning import WINNERS
 from solvers.files.tables.read import terms_tables
 from solvers.files.tables.sheets import text_sheet
 from solvers.files.tables.table import SourceTable
@@ -40,7 +43,7 @@ def read_content(
     scenario: str | None = None,
     show: Callable[[SourceTable], object] = lambda table: None,
 ) -> MarketReading:
-    """`context` is the market that the bids are for, whose goods keep the terms that the file does not give.
+    """`context` is the market that the bids are for, whose terms stay wherever the file gives no others.
 
     The `given` terms hold for the `scenario`. `show` is given each bid table, even one that then fails.
     """
@@ -65,10 +68,14 @@ def read_content(
             for one in market.goods
         )
         market = SaleTerms(supplies).applied(replace(market, goods=tuple(goods)), doubts)
-    for terms in given:
-        market = terms.applied(market, doubts)
-    fitted = given and not any("lot" in terms.sale for terms in given)
-    return MarketReading(with_fine_lot(market) if fitted else market, kind)
+    stated = sum(given, SaleTerms())
+    doubts.state(stated.answers)
+    # Of these formats only a project can say which bids win.
+    if "wins" in stated.answers or (kind != "project" and doubts.answered("wins")):
+        wins: Any = doubts.ask("wins", "the best bid could be the highest or the lowest", WINNERS)
+        market = replace(market, wins=wins)
+    market = on_terms(inheriting(market, context), given, doubts)
+    return MarketReading(with_fine_lot(market) if given and "lot" not in stated.sale else market, kind)
 
 
 def read_terms_content(content: bytes, doubts: Doubts, control: Control) -> SaleTerms:

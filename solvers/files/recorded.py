@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 
 from solvers.encoding.json_text import excerpt
 from solvers.errors import InputError
+from solvers.files.agreement import on_terms
 from solvers.files.doubts import Doubts
 from solvers.files.names import folded, matching
 from solvers.files.tables.market import MarketReading
@@ -18,9 +20,9 @@ from solvers.market import Bidder, Good, Market
 from solvers.market.bundle import parse_bundle
 from solvers.market.languages import Packages
 from solvers.market.rules import Move
-from solvers.mechanisms.registry import find, mechanisms
+from solvers.mechanisms.entry import Mechanism
+from solvers.mechanisms.registry import mechanisms
 from solvers.mechanisms.spectrum.seats import seated, with_mechanism
-from solvers.mechanisms.spectrum.terms import DEFAULT_STEP
 from solvers.mechanisms.wording import counted
 from solvers.money import parse_whole
 
@@ -48,13 +50,7 @@ def read_recorded(
     table = next(filter(None, map(_table, sheets)), None)
     if table is None or not (doubts.answered("auction") or _opens_at_one_price(table)):
         return None
-    formats = {one.name: f"they are the bids of a {one.title}" for one in mechanisms() if one.seated}
-    likely = context.workspace.mechanism if context.workspace.mechanism in formats else None
-    if not likely or doubts.answered("auction"):
-        sealed = any(_SUPPLEMENTARY.fullmatch(folded(cell)) for cell in _cells(table, "round"))
-        choices = formats | {_SEALED: "the rounds are left out"}
-        likely = doubts.ask("auction", "the bids are in rounds", choices, "cca" if sealed else "clock")
-    if likely == _SEALED:
+    if not (auction := _auction(table, context, doubts)):
         return None
     market, moves = context, dict[str, list[Move]]()
     for name, move in _moves(table, context, doubts):
@@ -70,23 +66,35 @@ def read_recorded(
             market = replace(market, bidders=(*market.bidders, Bidder(name, Packages())))
         passed = {*range(1, last + 1), *rounds} - {move.round for move in own}
         every = sorted((*own, *map(Move, passed)), key=lambda move: move.round or last + 1)
-        market = seated(market, likely, [*names, name].index(name), every)
-    for terms in given:
-        market = terms.applied(market, doubts)
-    options = dict(market.workspace.options if market.workspace.mechanism == likely else ())
-    step = None if "step" in options else _step(market, [move for own in moves.values() for move in own])
-    market = with_mechanism(market, likely, options | ({"step": str(step)} if step else {}))
+        market = seated(market, auction.name, [*names, name].index(name), every)
+    market = on_terms(market, given, doubts)
+    options = dict(market.workspace.options if market.workspace.mechanism == auction.name else ())
+    step = None if "step" in options else _step(market, auction, [*chain.from_iterable(moves.values())])
+    market = with_mechanism(market, auction.name, options | ({"step": str(step)} if step else {}))
     unsupplied = tuple(
         good.name for good in market.goods if not good.supply and good.name not in context.order
     )
     extent = f"{counted(len(moves), 'bidder')} in {counted(last, 'round')}"
-    told = f"recorded bids of {extent}, for the {find(likely).title}"
+    told = f"recorded bids of {extent}, for the {auction.title}"
     if step:
         told += f", with the step of {step}% that round 2 shows"
-    return MarketReading(market, "table", unsupplied, told, recorded=likely)
+    return MarketReading(market, "table", unsupplied, told, recorded=auction.name)
 
 
-def _step(market: Market, moves: Sequence[Move]) -> int | None:
+def _auction(table: SourceTable, context: Market, doubts: Doubts) -> Mechanism | None:
+    """The market's own if it has seats, and otherwise asked. None if the bids are to be read as sealed."""
+    auctions = {one.name: one for one in mechanisms() if one.seated}
+    if context.workspace.mechanism in auctions and not doubts.answered("auction"):
+        return auctions[context.workspace.mechanism]
+    likely = list(auctions)
+    if any(_SUPPLEMENTARY.fullmatch(folded(cell)) for cell in _cells(table, "round")):
+        likely = [name for name in auctions if "supplementary" in auctions[name].read_options({})]
+    choices = {name: f"they are the bids of a {one.title}" for name, one in auctions.items()}
+    choices[_SEALED] = "the rounds are left out"
+    return auctions.get(doubts.ask("auction", "the bids are in rounds", choices, next(iter(likely), None)))
+
+
+def _step(market: Market, auction: Mechanism, moves: Sequence[Move]) -> int | None:
     """The whole percentage by which the highest prices of round 2 exceed those of round 1, if all agree.
 
     None if the default step would allow them, since a smaller rise may be a change within the round.
@@ -97,10 +105,11 @@ def _step(market: Market, moves: Sequence[Move]) -> int | None:
         if move.round == 2 and move.price and (opening := first.get(good := move.quantities[0][0])):
             rises[good] = max(rises.get(good, Fraction(0)), 100 * (move.price / opening - 1))
     steps = set(filter(None, rises.values()))
-    if len(steps) != 1 or any(good.step is not None for good in market.goods):
+    usual = auction.read_options({}).get("step")
+    if usual is None or len(steps) != 1 or any(good.step is not None for good in market.goods):
         return None
     (step,) = steps
-    return int(step) if step.denominator == 1 and step > DEFAULT_STEP else None
+    return int(step) if step.denominator == 1 and step > usual else None
 
 
 def _table(sheet: SourceSheet) -> SourceTable | None:
@@ -151,10 +160,7 @@ def _opens_at_one_price(table: SourceTable) -> bool:
 
 def _moves(table: SourceTable, market: Market, doubts: Doubts) -> Iterator[tuple[str, Move]]:
     numbers, price, quantity = Numbers(table, doubts), table.one("value"), table.having("quantity")[0]
-    prices: Sequence[Fraction | None] = [None] * len(table.rows)
-    if price:
-        amounts = zip(price.cells, numbers.amounts(price).fractions(), strict=True)
-        prices = [None if is_blank(cell) else amount for cell, amount in amounts]
+    prices = numbers.stated(price) if price else [None] * len(table.rows)
     bidders, goods = [bidder.name for bidder in market.bidders], list(market.names)
 
     def named(at: int, role: str, known: list[str]) -> str:

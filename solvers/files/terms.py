@@ -1,7 +1,7 @@
 """The terms of a sale that are given apart from its bids, by a table or on the command line."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, TypeVar
@@ -13,6 +13,7 @@ from solvers.files.names import folded, matching
 from solvers.market import Bundle, Cap, Cost, Good, Group, Market
 from solvers.market.bundle import parse_bundle
 from solvers.market.edits import with_supply
+from solvers.market.rule_problems import seller_quantities
 from solvers.money import Quantity, common_scale, decimal_places, parse_money, parse_quantity
 
 Rule = TypeVar("Rule", bound=Group | Cap)
@@ -39,6 +40,10 @@ class SaleTerms:
     units: Stated = field(default_factory=dict)
     flag: str = ""
     """The option that gave them, if no table did."""
+    answers: Mapping[str, str] = field(default_factory=dict, repr=False)
+    """To questions about the bids, such as which of them win."""
+    headings: tuple[str, ...] = field(default=(), repr=False)
+    """Those of their tables, which may name a unit, or say that a reserve is a maximum."""
 
     @property
     def names(self) -> list[str]:
@@ -48,11 +53,13 @@ class SaleTerms:
         """The other's come first where both state a thing."""
         return SaleTerms(
             _overlaid(self.goods, other.goods),
-            by_name(self.groups, other.groups),
-            by_name(self.caps, other.caps),
+            _renewed(self.groups, other.groups),
+            _renewed(self.caps, other.caps),
             _overlaid(self.bidders, other.bidders),
             {**self.sale, **other.sale},
             {**self.units, **other.units},
+            answers={**self.answers, **other.answers},
+            headings=self.headings + other.headings,
         )
 
     def of(self, good: str) -> Stated:
@@ -77,7 +84,7 @@ class SaleTerms:
             else:
                 doubts.warn(f"{excerpt(wanted)} is in the table of bidders, but has no bids")
         caps = tuple(_spelled(cap, names) for cap in caps)
-        groups, caps = by_name(market.groups, groups), by_name(market.caps, caps)
+        groups, caps = _renewed(market.groups, groups), _renewed(market.caps, caps)
         return replace(market, bidders=tuple(bidders), groups=groups, caps=caps)
 
     def rules(self, goods: Sequence[str]) -> tuple[tuple[Group, ...], tuple[Cap, ...]]:
@@ -116,7 +123,7 @@ def without(stated: Stated, key: str) -> Stated:
     return {name: value for name, value in stated.items() if name != key}
 
 
-def by_name(rules: Sequence[Rule], news: Sequence[Rule]) -> tuple[Rule, ...]:
+def _renewed(rules: Sequence[Rule], news: Sequence[Rule]) -> tuple[Rule, ...]:
     """The rules and the new ones, each of which takes the place of any that has its name."""
     left = {rule.name: rule for rule in news}
     kept = [left.pop(rule.name, rule) for rule in rules]
@@ -157,23 +164,16 @@ def cap_on(good: str, most: Stated) -> Cap:
     return Cap(good or "Each bidder", Bundle({good: 1}), **most)
 
 
-def _quantities(market: Market) -> Iterator[Quantity]:
-    curved: tuple[Good | Group, ...] = (*market.goods, *market.groups)
-    for item in curved:
-        yield from (step.units for cost in (item.cost, item.reserve) if cost for step in cost.steps or ())
-    yield from (*market.supplies.values(), market.capacity or 0)
-    for bidder in market.bidders:
-        if bids := bidder.valuation.as_dots(market.supplies):
-            yield Fraction(1, bids.weight_scale)
-
-
 def with_fine_lot(market: Market) -> Market:
     """With a lot as fine as its quantities' decimals. A lot that was chosen, such as 0.5 or 100, stays."""
     if market.lot.numerator != 1 or market.lot.denominator != 10 ** (decimal_places(market.lot) or 0):
         return market
     if market.languages - {"dots"}:
         return market
-    finest = Fraction(1, common_scale([market.lot, *_quantities(market)]))
+    quantities = [market.lot, *(quantity for _, _, quantity in seller_quantities(market))]
+    lists = (bidder.valuation.as_dots(market.supplies) for bidder in market.bidders)
+    quantities += [Fraction(1, bids.weight_scale) for bids in lists if bids]
+    finest = Fraction(1, common_scale(quantities))
     places = decimal_places(finest)
     return replace(market, lot=finest if places is None else Fraction(1, 10**places))
 
@@ -184,7 +184,7 @@ def parse_flags(
     """Each but the lot is "A=2,B=1", or one number for every good. A cap may be a percentage."""
     found = []
     if supply is not None:
-        units = _by_good("--supply", supply, parse_supply)
+        units = _by_good("--supply", supply, _parse_supply)
         found.append(SaleTerms({name: {"supply": units[name]} for name in units}, flag="--supply"))
     if reserve is not None:
         floors = _by_good("--reserve", reserve, parse_money)
@@ -215,7 +215,7 @@ def _by_good(flag: str, text: str, parse: Callable[[str], Any]) -> dict[str, Any
     return found
 
 
-def parse_supply(text: str) -> Quantity:
+def _parse_supply(text: str) -> Quantity:
     if (units := parse_quantity(text)) < 0:
         raise InputError("a supply cannot be negative")
     return units

@@ -23,6 +23,8 @@ BLANKS: Mapping[str, Any] = {
     "bidders": Bidder("", Packages()),
 }
 """The fields of an economy that list records, each with one that says nothing."""
+SETTINGS = tuple(one.name for one in fields(Economy) if one.name not in BLANKS)
+"""Its other fields, which hold for the whole sale."""
 STRATEGY = "strategy"
 """The part that stands for every buyer's strategy, those who come later included."""
 _CURVES = ("cost", "reserve")
@@ -116,7 +118,7 @@ def _edited(record: Any, name: str, own: dict[str, Any]) -> Any:
 
 
 def _settings(base: Market, before: Market, market: Market, earlier: dict[str, Change]) -> Iterator[Change]:
-    for part in (one.name for one in fields(Economy) if one.name not in BLANKS):
+    for part in SETTINGS:
         value = getattr(market, part)
         if value != getattr(base, part) or (part in earlier and value == getattr(before, part)):
             yield Change("set", part, value=value)

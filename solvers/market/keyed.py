@@ -58,6 +58,11 @@ def stored_keys(kind: type) -> tuple[str, ...]:
     return tuple(key.name for key in _keys(kind))
 
 
+def stated_keys(record: object) -> list[str]:
+    """Those of its stored fields that do not have their defaults."""
+    return [key.name for key in _keys(type(record)) if getattr(record, key.name) != key.default]
+
+
 def read_stored(kind: type, record: Field) -> dict[str, Any]:
     """The arguments of the class that the object gives."""
     wanted = (key for key in _keys(kind) if key.default is MISSING or record.get(key.name).data is not None)
@@ -80,7 +85,7 @@ def coerce_stored(record: object) -> None:
 
 def brief_repr(record: Any) -> str:
     """As a dataclass has it, without the stored fields that are left out."""
-    unset = {key.name for key in _keys(type(record)) if getattr(record, key.name) == key.default}
+    unset = set(stored_keys(type(record))).difference(stated_keys(record))
     shown = (one.name for one in fields(record) if one.repr and one.name not in unset)
     return f"{type(record).__name__}({', '.join(f'{name}={getattr(record, name)!r}' for name in shown)})"
 

@@ -39,10 +39,8 @@ def change_title(change: Change, base: Market) -> str:
     nouns = _NOUNS | {"reserve": words.reserve, "supply": words.supply, "bidders": f"{words.bidder}s"}
     shared, values = by_name(base, change.part).get(change.name), dict(change.value)
     # A curve brings the supply and the reserve with it, which need no mention where they are the base's.
-    keys = [key for key, value in values.items() if not shared or value != getattr(shared, key)] or list(
-        values
-    )
-    own = (_bids(values[key]) if key == "valuation" else nouns.get(key, key) for key in keys)
+    keys = [key for key, value in values.items() if not shared or value != getattr(shared, key)]
+    own = (_bids(values[key]) if key == "valuation" else nouns.get(key, key) for key in keys or values)
     absent = "" if shared else " (not in the base now)"
     return f"{name}: {', '.join(own)}{absent}"
 
@@ -66,20 +64,13 @@ def reach(market: Market) -> str:
     count = len(scenarios_of(market))
     if market.workspace.base:
         return "Edits stay in this scenario"
-    return (
-        ""
-        if count == 1
-        else "Edits reach both scenarios"
-        if count == 2
-        else f"Edits reach all {count} scenarios"
-    )
+    return {1: "", 2: "Edits reach both scenarios"}.get(count, f"Edits reach all {count} scenarios")
 
 
 def exceptions(before: Market, after: Market) -> str:
     """Which scenarios keep their own of what has changed in the base. Empty if none does."""
-    if before.workspace.base is after.workspace.base is not None or open_scenario(before) != open_scenario(
-        after
-    ):
+    same_base = before.workspace.base is after.workspace.base is not None
+    if same_base or open_scenario(before) != open_scenario(after):
         return ""
     old, new, sentences = base_of(before), base_of(after), []
     for scenario in scenarios_of(after)[1:]:

@@ -72,21 +72,19 @@ def _unit_problems(market: Market) -> Iterator[Problem]:
         yield Problem(("units", "decimals"), "Units", f"a price has from 0 to {MAX_DIGITS} decimals")
 
 
-def _quantities(market: Market) -> Iterator[tuple[Path, str, Quantity | None]]:
-    """Those of the seller's side."""
-    yield ("capacity",), "Capacity", market.capacity
+def seller_quantities(market: Market) -> Iterator[tuple[Path, str, Quantity]]:
+    """Every quantity on the seller's side, with its path and its place in words."""
+    if market.capacity is not None:
+        yield ("capacity",), "Capacity", market.capacity
     for index, good in enumerate(market.goods):
         yield ("goods", index, "supply"), f"Good {good.name}, supply", good.supply
     for kind, title in (("goods", "Good"), ("groups", "Group"), ("packaging", "Package")):
         for index, item in enumerate(getattr(market, kind)):
+            name = market.spell(item.bundle) if kind == "packaging" else item.name or index + 1
             for key in ("cost", "reserve"):
                 for number, step in enumerate((getattr(item, key, None) or Cost()).steps or ()):
-                    name = market.spell(item.bundle) if kind == "packaging" else item.name or index + 1
-                    yield (
-                        (kind, index, key, number, "units"),
-                        f"{title} {name}, {key} step {number + 1}",
-                        step.units,
-                    )
+                    place = f"{title} {name}, {key} step {number + 1}"
+                    yield (kind, index, key, number, "units"), place, step.units
 
 
 def _lot_problems(market: Market) -> Iterator[Problem]:
@@ -99,8 +97,8 @@ def _lot_problems(market: Market) -> Iterator[Problem]:
             return f"{show_money(quantity)} is not a whole number; for decimal quantities, set a lot"
         return f"{show_money(quantity)} is not a multiple of the lot, {show_money(lot)}"
 
-    for path, place, quantity in _quantities(market):
-        if quantity and quantity % lot:
+    for path, place, quantity in seller_quantities(market):
+        if quantity % lot:
             yield Problem(path, place, off_lot(quantity))
     if lot != 1 and market.packaging:
         yield Problem(("lot",), "Lot", "a market with packaging costs is sold in single units")

@@ -2,7 +2,9 @@
 
 import argparse
 import math
-from collections.abc import Callable, Iterable
+import shlex
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from solvers.control import Control
@@ -11,7 +13,7 @@ from solvers.files.atomic import refuse_overwriting
 from solvers.files.load import open_market
 from solvers.market import Market
 from solvers.market.validation import require_valid
-from solvers.mechanisms.registry import find, mechanisms
+from solvers.mechanisms.registry import find, mechanisms, natural_mechanism
 from solvers.mechanisms.run import run
 from solvers.outcome import Outcome
 from workbench.cli.terminal import progress, warn
@@ -43,7 +45,9 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
 
 def add_mechanism_options(parser: argparse.ArgumentParser) -> None:
     """What `solve_market` needs."""
-    parser.add_argument("-m", "--mechanism", metavar="NAME", help="by default the market's natural one")
+    parser.add_argument(
+        "-m", "--mechanism", metavar="NAME", help="by default the market's natural one, not the one saved"
+    )
     parser.add_argument(
         "-o",
         "--option",
@@ -104,13 +108,20 @@ def read_market(
     return loaded.market
 
 
+def warn_of_idle_options(arguments: argparse.Namespace, *own: str) -> None:
+    """For a command that was given no file. `own` are the options that then mean something else."""
+    for name in ("supply", "supply_file", "reserve", "cap", "lot", "bids", "assume", "scenario"):
+        if getattr(arguments, name) and name not in own:
+            warn(f"--{name.replace('_', '-')} is for reading a FILE, and has no effect without one")
+
+
 def warn_of_problems(path: str, market: Market) -> None:
     """For a command that works on a market that could not be solved."""
     try:
         require_valid(market)
     except InputError as error:
-        for line in str(in_file(path, error)).splitlines():
-            warn(line)
+        for line in str(error).splitlines():
+            warn(f"{path}: {line}")
 
 
 def check_output(arguments: argparse.Namespace, path: str | Path | None) -> None:
@@ -138,19 +149,38 @@ def solve_market(
     name, options = asked(market, arguments, as_saved=as_saved)
     # Loading the mechanisms is not on the clock, and a misspelt name is no fault of the file.
     find(arguments.mechanism or mechanisms()[0].name)
-    try:
-        with progress(arguments.time_limit) as control:
-            outcome = run(market, name, options, control, verify=arguments.verify)
-    except InputError as error:
-        raise in_file(path, error) from None
+    _tell_of_saved_choice(path, market, name, options)
+    with in_file(path), progress(arguments.time_limit) as control:
+        outcome = run(market, name, options, control, verify=arguments.verify)
     for warning in outcome.warnings:
         warn(f"{path}: {warning}")
     return outcome, control
 
 
-def in_file(path: str, error: InputError) -> InputError:
-    """The error, with the file's name before each of its lines."""
-    return InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines()))
+def _tell_of_saved_choice(path: str, market: Market, name: str | None, options: Mapping[str, str]) -> None:
+    """Say so where the window would run another mechanism or other options, and how to ask for those.
+
+    The first release ran the natural mechanism without `-m`, and every option's default without `-o`.
+    """
+    saved, running = market.workspace.mechanism, name or natural_mechanism(market)
+    unused = {key: value for key, value in market.workspace.options if key not in options}
+    flags = [word for key, value in unused.items() for word in ("-o", f"{key}={value}")]
+    if not name and saved not in (None, running):
+        advice = shlex.join(["-m", str(saved), *flags])
+        warn(f"{path}: this runs {running}, but the project is saved with {saved}; for that, add {advice}")
+    elif flags and running == (saved or natural_mechanism(market)):
+        warn(f"{path}: the options saved with the project are not used; for those, add {shlex.join(flags)}")
+
+
+@contextmanager
+def in_file(path: str | None) -> Iterator[None]:
+    """An `InputError` raised inside gets the file's name, if there is a file, before each of its lines."""
+    try:
+        yield
+    except InputError as error:
+        if not path:
+            raise
+        raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
 
 
 def _seconds(text: str) -> float:

@@ -1,14 +1,19 @@
 """The arguments that the commands for experiments share."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
+from solvers.control import Stopped
 from solvers.errors import InputError
 from solvers.studies.contender import TIME_LIMIT, Contender
 from solvers.studies.noise import SHOCKS
 from solvers.studies.workers import read_cores
 from workbench.cli import inputs
+
+Stage = TypeVar("Stage")
 
 
 def add_contenders(parser: argparse.ArgumentParser, default: str) -> None:
@@ -48,6 +53,15 @@ def add_shock(parser: argparse.ArgumentParser, more: str) -> None:
 
 def chosen_contenders(arguments: argparse.Namespace) -> tuple[Contender, ...]:
     return tuple(dict.fromkeys(map(Contender.parse, arguments.mechanism)))
+
+
+def latest(stages: Iterator[Stage]) -> Stage:
+    """The last of a study's results so far, which Ctrl+C keeps."""
+    found = next(stages)
+    with suppress(Stopped):
+        for stage in stages:
+            found = stage
+    return found
 
 
 def check_csv(arguments: argparse.Namespace) -> None:

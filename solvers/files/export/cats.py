@@ -6,19 +6,13 @@ from fractions import Fraction
 
 from solvers.control import Control
 from solvers.errors import InputError
-from solvers.files.export.losses import (
-    Written,
-    comment,
-    left_out,
-    project_features,
-    rewritten,
-    rule_features,
-    seller_features,
-)
+from solvers.files.export.losses import Holds, Written, comment, left_out, rewritten, unheld
 from solvers.market import Market
 from solvers.market.validation import require_valid
 from solvers.mechanisms.wording import counted, listed
 from solvers.money import decimal_places, format_money
+
+_HOLDS: Holds = {"goods": ["supply"], "bidders": []}
 
 
 def write_cats(market: Market, control: Control) -> Written:
@@ -64,14 +58,10 @@ def _features(market: Market) -> Iterator[str]:
         yield f"the supply of {listed(several)}; it has one unit of each good"
     if absent := [good.name for good in market.goods if good.supply < 1]:
         yield f"goods with no supply ({listed(absent)})"
-    if costly := [good.name for good in market.goods if any(good.cost.amounts)]:
-        yield f"the cost of {listed(costly)}"
-    yield from seller_features(market)
-    yield from rule_features(market)
     if split := [bidder.name for bidder in market.bidders if (bidder.valuation.agents or ())[1:]]:
         yield f"the agents of {listed(split)} together; each becomes a bidder of its own"
     yield "the names of goods and bidders, except as comments"
-    yield from project_features(market)
+    yield from unheld(market, _HOLDS)
 
 
 def _decimal(value: Fraction) -> str:

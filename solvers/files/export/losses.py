@@ -1,13 +1,34 @@
 """What a market has that a format lacks, in words."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import fields, replace
 from typing import NamedTuple
 
-from solvers.market import Bidder, Bundle, Market, Notation
+from solvers.market import Bidder, Bundle, Market
+from solvers.market.changes import BLANKS, SETTINGS, by_name
+from solvers.market.keyed import stated_keys
 from solvers.market.offer import MAX_BUNDLES, bundle_count, package_table
 from solvers.mechanisms.wording import listed
-from solvers.money import show_money
+
+Holds = Mapping[str, Collection[str]]
+"""The fields that a format holds: the market's "settings", and those of the records in each of its lists."""
+
+_IDENTITIES = ("name", "bundle", "valuation")
+_PHRASES = {
+    "sale": "the kind of sale",
+    "units": "the units of prices and quantities",
+    "wins": "the rule on which bid wins",
+    "packaging": "the packaging costs and caps ({})",
+    "groups": "the supply curve of the group {}",
+    "caps": "the cap {}",
+    "opening": "the opening price of {}",
+    "step": "the price step of {}",
+    "position": "the place in the cost graph of {}",
+    "seller": "the fact that {} is the seller; its bids become a buyer's",
+    "seats": "the recorded bids of {}",
+    "extra": "the unknown keys of {}",
+}
+"""For the fields whose own names would say too little."""
 
 
 class Written(NamedTuple):
@@ -22,39 +43,20 @@ def left_out(things: list[str], kind: str) -> list[str]:
     return [f"{kind} cannot hold {thing}" for thing in things]
 
 
-def seller_features(market: Market) -> Iterator[str]:
-    """Those of the seller's terms that go beyond what tables of supply and rules hold."""
-    if market.packaging:
-        packages = listed([market.spell(node.bundle) for node in market.packaging])
-        yield f"the packaging costs and caps ({packages})"
-    for bidder in market.bidders:
-        if bidder.seller:
-            yield f"the fact that {bidder.name} is the seller; its bids become a buyer's"
-
-
-def rule_features(market: Market) -> Iterator[str]:
-    """The rules of the sale, for a format that has only goods and bids."""
-    if market.capacity is not None:
-        yield f"the capacity of {show_money(market.capacity)} units"
-    named = {
-        "the reserve of": [good.name for good in market.goods if good.reserve],
-        "the supply curve of the group": [group.name for group in market.groups],
-        "the cap": [cap.name for cap in market.caps],
-        "the strategy of": [one.name for one in market.bidders if not one.strategy.sincere],
-    }
-    yield from (f"{words} {listed(names)}" for words, names in named.items() if names)
-    if market.lot != 1:
-        yield f"the lot of {show_money(market.lot)}"
-    if any(good.points != 1 or good.opening is not None or good.step for good in market.goods):
-        yield "the goods' points, opening prices and steps"
-    if any(bidder.eligibility is not None for bidder in market.bidders):
-        yield "the bidders' eligibility"
-    if market.sale or market.units != Notation():
-        yield "the kind of sale and its units"
-
-
-def project_features(market: Market) -> Iterator[str]:
-    """What the project keeps besides its economics."""
+def unheld(market: Market, holds: Holds) -> Iterator[str]:
+    """Whatever the project states beyond these fields. A format thus owns up to a rule that came after it."""
+    for key in stated_keys(market):
+        if key in SETTINGS and key not in holds.get("settings", ()):
+            yield _PHRASES.get(key, f"the {key}")
+    for part, blank in BLANKS.items():
+        records = {name or "with no name": record for name, record in by_name(market, part).items()}
+        if part not in holds:
+            yield from _phrase(part, list(records))
+            continue
+        for key in (one.name for one in fields(blank)):
+            if key not in (*_IDENTITIES, *holds[part]):
+                usual = getattr(blank, key)
+                yield from _phrase(key, [name for name, one in records.items() if getattr(one, key) != usual])
     workspace = market.workspace
     present = {
         "title": market.title,
@@ -63,12 +65,14 @@ def project_features(market: Market) -> Iterator[str]:
         "other scenarios": workspace.scenarios[1:],
         "saved views": workspace.views,
         "saved studies": workspace.studies,
-        "recorded bids": any(bidder.seats for bidder in market.bidders),
-        "layout of the cost graph": any(good.position for good in market.goods),
-        "unknown keys": market.extra or any(part.extra for part in (*market.goods, *market.bidders)),
+        "unknown keys": market.extra,
     }
     if things := [thing for thing, found in present.items() if found]:
         yield f"the project's {listed(things, 10)}"
+
+
+def _phrase(key: str, names: list[str]) -> list[str]:
+    return [_PHRASES.get(key, f"the {key} of {{}}").format(listed(names))] if names else []
 
 
 def rewritten(market: Market, fits: Callable[[Bidder], bool], kind: str) -> tuple[Market, list[str]]:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from solvers.control import Control
 from solvers.errors import InputError
-from solvers.files.export.losses import Written, comment, left_out, project_features
+from solvers.files.export.losses import Holds, Written, comment, left_out, unheld
 from solvers.market import Bidder, Market
 from solvers.market.offer import MAX_BUNDLES, bundle_count, package_table
 from solvers.market.plain import plain
@@ -17,6 +17,15 @@ from solvers.money import common_scale, decimal_places, format_money
 from solvers.optimise.program import Program
 
 _TERMS_PER_LINE = 6
+_HOLDS: Holds = {
+    "settings": ["capacity", "wins", "lot"],
+    "goods": ["supply", "cost", "reserve", "points"],
+    "packaging": ["cost", "links"],
+    "groups": ["goods", "cost", "reserve"],
+    "caps": ["weights", "limit", "share", "bidders", "held"],
+    "bidders": ["seller", "strategy", "eligibility"],
+}
+"""What `plain` and the welfare program put into its rows."""
 
 
 @dataclass(frozen=True)
@@ -127,7 +136,7 @@ def _model(market: Market, control: Control, kind: str) -> _Model:
         names += [f"s{number + 1}" for number in range(steps)]
         comments.append("s*: the units sold at one step of a cost")
     losses = ["a market, only its welfare problem: the file has no prices, and cannot be opened here again"]
-    losses += project_features(stated)
+    losses += unheld(stated, _HOLDS)
     tick = Fraction(stated.lot, program.scale)
     if decimal_places(tick) is None:
         losses.append(f"fractions, so the objective is {tick.denominator:,} times the welfare")

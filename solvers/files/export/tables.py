@@ -5,17 +5,25 @@ from dataclasses import replace
 from solvers.control import Control
 from solvers.errors import InputError
 from solvers.files.doubts import Doubts, cause_of
-from solvers.files.export.losses import Written, left_out, project_features, rewritten, seller_features
+from solvers.files.export.losses import Holds, Written, left_out, rewritten, unheld
 from solvers.files.export.workbook import Book
 from solvers.files.listing import bid_tables, rule_tables, supply_table
 from solvers.files.read import read_content
 from solvers.files.table_text import delimited, spreadsheet_bytes
 from solvers.files.tables.read import EXPORTED_SHEETS
 from solvers.market import Good, Market
+from solvers.market.edits import absentees, without_names
 from solvers.mechanisms.wording import listed
 from solvers.outcome import Table
 
 _KIND = "a bid table"
+_HOLDS: Holds = {
+    "settings": ["capacity", "sale", "units", "wins", "lot"],
+    "goods": ["supply", "cost", "reserve", "points", "opening", "step"],
+    "groups": ["goods", "cost", "reserve"],
+    "caps": ["weights", "limit", "share", "bidders", "held"],
+    "bidders": ["strategy", "eligibility"],
+}
 
 
 def write_text_tables(delimiter: str, market: Market, control: Control) -> Written:
@@ -37,7 +45,7 @@ def write_workbook(market: Market, control: Control) -> Written:
 
 def _tables(market: Market) -> tuple[Market, list[Table], list[str]]:
     """The market as far as tables hold it, those tables, and what they lack."""
-    features = [*seller_features(market), *project_features(market)]
+    features = list(unheld(market, _HOLDS))
     market, losses = rewritten(market, lambda bidder: bidder.valuation.language in EXPORTED_SHEETS, _KIND)
     if idle := [bidder.name for bidder in market.bidders if not bidder.valuation.count]:
         features.append(f"bidders with no bids ({listed(idle)})")
@@ -51,6 +59,7 @@ def _tables(market: Market) -> tuple[Market, list[Table], list[str]]:
             "the order of bidders of several kinds, which can break ties; each kind has its own table"
         )
     market = replace(market, bidders=tuple(grouped))
+    market = without_names(market, absentees(market))
     tables = bid_tables(market)
     zeros = any(_needs_zeros(table, market) for table in tables if table.title == EXPORTED_SHEETS["dots"])
     rules = rule_tables(market, zeros=zeros)

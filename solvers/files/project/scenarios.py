@@ -7,7 +7,7 @@ from typing import Any, get_args
 from solvers.files.project import economy
 from solvers.market import Bidder, Market, Strategy
 from solvers.market.amendments import Amendment, Splice
-from solvers.market.changes import BLANKS, STRATEGY, Change, Verb, by_name
+from solvers.market.changes import BLANKS, SETTINGS, STRATEGY, Change, Verb, by_name
 from solvers.market.fields import Field, written
 from solvers.market.keyed import stored_data
 from solvers.market.scenarios import assembled, base_of, from_markets, open_scenario, shelved
@@ -77,7 +77,7 @@ def _read_change(change: Field, base: Market) -> Change:
 
 def _change(verb: Verb, change: Field, base: Market) -> Change:
     if verb == "set":
-        part = change[verb].choice([*(key for key in economy.KEYS if key not in BLANKS), "bidders", STRATEGY])
+        part = change[verb].choice([*SETTINGS, "bidders", STRATEGY])
         if part == STRATEGY:
             return Change(verb, part, value=Strategy.read(change["to"]))
         keys = {"goods": [], "bidders": [], part: change["to"].data}

@@ -20,7 +20,7 @@ from solvers.files.tables.bundles import read_bundles
 from solvers.files.tables.cells import stored
 from solvers.files.tables.layouts import references, take_noncompetitive
 from solvers.files.tables.numbers import Numbers, is_blank
-from solvers.files.tables.rows import owners
+from solvers.files.tables.rows import owners, rows_by_name
 from solvers.files.tables.table import SourceColumn, SourceTable, tidy
 from solvers.files.tables.terms import curve
 from solvers.files.terms import SaleTerms
@@ -61,9 +61,7 @@ class BidReader:
         else:
             doubts.warn(f"{table.place()} has no column headed Bidder, so each row is a bidder of its own")
             names = [f"Bidder {index + 1}" for index in range(len(table.rows))]
-        self._rows: dict[str, list[int]] = {}
-        for index, name in enumerate(names):
-            self._rows.setdefault(name, []).append(index)
+        self._rows = rows_by_name(names)
 
     def read(self, language: str) -> tuple[tuple[Bidder, ...], list[str]]:
         """The bidders, and the goods that they name."""
@@ -82,9 +80,7 @@ class BidReader:
     def supply_curves(self, goods: Sequence[str]) -> SaleTerms:
         """The rows as the steps of the seller's costs, best first. `goods` are those of the bids."""
         table, quantity, named = self._table, self._table.having("quantity")[0], self._table.one("bundle")
-        units = self.numbers.quantities(quantity, required=True)
-        if min(units) < 0:
-            raise table.error(units.index(min(units)), quantity, "a supply cannot be negative")
+        units = self.numbers.supplies(quantity, required=True)
         costs = self.numbers.amounts(table.having("value")[0], required=True).fractions()
         names = self._named_goods(named) if named else [goods[0]] * len(units)
         steps: dict[str, tuple[list[Quantity], list[Fraction]]] = {}
@@ -143,9 +139,8 @@ class BidReader:
             cause = "a negative quantity cancels other bids; to sell, add a column of Buy and Sell"
             self._doubts.warn(cause, table.place(int(weights.argmin()), quantity))
         if quantity and len(goods) == 1:
-            weights = self._own_amounts(
-                quantity, weights, -ticks[:, 0] if self._lowest else ticks[:, 0], unpriced
-            )
+            merits = -ticks[:, 0] if self._lowest else ticks[:, 0]
+            weights = self._own_amounts(quantity, weights, merits, unpriced)
         order = [index for rows in self._rows.values() for index in rows]
         ticks, weights, zeros = whole_array(ticks[order]), whole_array(weights[order]), zeros[order]
         notes = {"references": references(table, self._doubts), "noncompetitive": wanted}
@@ -169,10 +164,7 @@ class BidReader:
         )
         ticks = np.stack(arrays, axis=1)
         zeros = ticks == 0
-        full, choices = (
-            zeros.sum(),
-            {"blank": "each 0 is read as no bid on its good", "bid": "each is a bid of 0"},
-        )
+        blank_or_zero = zeros.sum()
         for at, column in enumerate(columns):
             cells, count = stored(column.cells), zeros[:, at].sum()
             if count and cells.count("") == count:
@@ -181,11 +173,12 @@ class BidReader:
                 rows = np.flatnonzero(zeros[:, at]).tolist()
                 blank = Memo(is_blank)
                 zeros[rows, at] = [not blank[column.cells[row]] for row in rows]
-        unclear = columns[1:] and zeros.sum() == full
+        unclear = columns[1:] and zeros.sum() == blank_or_zero
         told = self._doubts.answered("zeros") and "zeros" not in self._doubts.recalled
         if zeros.any() and not unpriced and (unclear or told):
             row, at = np.argwhere(zeros)[0]
             doubt, place = "no price is left empty, and some are 0", table.place(row, columns[at])
+            choices = {"blank": "each 0 is read as no bid on its good", "bid": "each is a bid of 0"}
             zeros &= self._doubts.ask("zeros", doubt, choices, "blank", place) == "bid"
         return _Prices(goods, ticks, scale, zeros)
 
@@ -198,9 +191,8 @@ class BidReader:
             return weights
         steps = weights.copy()
         for rows in self._rows.values():
-            for better, row in itertools.pairwise(
-                sorted(set(rows) - unpriced, key=lambda row: (-merits[row], row))
-            ):
+            best_first = sorted(set(rows) - unpriced, key=lambda row: (-merits[row], row))
+            for better, row in itertools.pairwise(best_first):
                 steps[row] -= weights[better]
         if not headed and (steps.min() < 0 or np.count_nonzero(steps) == len(self._rows)):
             return weights
@@ -233,10 +225,8 @@ class BidReader:
         within(len(goods) * len(names), MAX_CELLS, "prices, one for each bid and good,")
         prices, scale = self.numbers.amounts(self._table.having("value")[0], required=True)
         ticks = np.zeros((len(names), len(goods)), dtype=prices.dtype)
-        zeros, cells = (
-            np.zeros(ticks.shape, dtype=bool),
-            (np.arange(len(names)), [goods[name] for name in names]),
-        )
+        zeros = np.zeros(ticks.shape, dtype=bool)
+        cells = np.arange(len(names)), [goods[name] for name in names]
         ticks[cells], zeros[cells] = prices, prices == 0
         return _Prices(list(goods), ticks, scale, zeros)
 

@@ -22,6 +22,8 @@ ROLES = {
     "ignore": "Left out",
 }
 """Each role of a column in a bid table, and its name for users."""
+BID_NUMBERS = ("quantity", "value", "marginal", "good", "bids", "rung")
+"""The roles of the columns that hold the bids' own numbers."""
 
 _WORDS = {
     "bidder": "bidder, bidder name, buyer, buyer name, name, participant, bank, counterparty, company, firm, "
@@ -90,6 +92,9 @@ _TERM_WORDS = {
     "sale": {"name": "rule, parameter", "setting": "value, setting"},
 }
 """The tables of a sale's terms, by what a row is about. A row's name is in the column of the role "name"."""
+_TERM_TEXTS = {"name", "goods", "bidders", "held", "setting"}
+NUMBER_ROLES = {*BID_NUMBERS, *(role for words in _TERM_WORDS.values() for role in words)} - _TERM_TEXTS
+"""Of the columns that hold numbers, in any table."""
 
 
 def _by_word(words: dict[str, str]) -> dict[str, str]:
@@ -195,11 +200,9 @@ def is_rate(heading: str) -> bool:
 def bound_of(heading: str) -> str:
     """Which bids win under a reserve of this heading: "lowest" under a maximum. Empty if either may."""
     word = plain(heading).partition(" ")[0]
-    return (
-        "lowest"
-        if word in ("maximum", "max", "ceiling")
-        else "highest" * (word in ("minimum", "min", "floor"))
-    )
+    if word in ("maximum", "max", "ceiling"):
+        return "lowest"
+    return "highest" if word in ("minimum", "min", "floor") else ""
 
 
 def lowest_wins(heading: str) -> bool:

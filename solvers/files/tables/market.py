@@ -7,17 +7,16 @@ from dataclasses import dataclass, replace
 
 from solvers.control import Control
 from solvers.encoding.json_text import excerpt
-from solvers.files.agreement import agreed
+from solvers.files.agreement import agreed, inheriting, suited
 from solvers.files.doubts import Doubts, Unclear
 from solvers.files.names import matching
-from solvers.files.tables import headings
-from solvers.files.tables.read import Findings, Tables, find_tables, read_bids
+from solvers.files.tables.read import Findings, find_tables, read_bids
 from solvers.files.tables.sheets import SourceSheet
 from solvers.files.tables.table import SourceTable
 from solvers.files.tables.terms import read_terms
-from solvers.files.tables.units import offer_in, require_one_unit
-from solvers.files.terms import EVERY, SaleTerms, with_fine_lot, without
-from solvers.market import Bidder, Cost, Good, Market
+from solvers.files.tables.units import offer_in, stated_unit
+from solvers.files.terms import EVERY, SaleTerms, with_fine_lot
+from solvers.market import Bidder, Good, Market
 from solvers.market.bundle import ANY_GOOD
 from solvers.market.workspace import Remembered
 from solvers.mechanisms.wording import listed
@@ -57,21 +56,22 @@ def read_sheets(
     show: Callable[[SourceTable], object],
 ) -> MarketReading:
     tables = find_tables(sheets, doubts)
-    own = read_terms(tables.terms, tables.unit("quantity"), doubts)
+    every_heading = [cell for block in tables.bids + tables.terms for cell in block.headings]
+    own = read_terms(tables.terms, stated_unit(every_heading, "quantity"), doubts)
     if own.has_supply and any(one.has_supply and not one.flag for one in given):
         doubts.warn("its own table of supply is left out, since a file of supply is given")
         own = replace(own, goods={})
+    doubts.state(sum(given, own).answers)
     named = [
         matching(name, context.names) or name
         for name in sum((one for one in given if one.flag != "--reserve"), own).names
     ]
     found = read_bids(tables, list(dict.fromkeys([*named, *context.names])), context, doubts, control, show)
-    require_one_unit([found.market.units.price, tables.unit("reserve")], "prices")
     if "units" in found.market.languages:
         found = replace(
             found, goods=tuple(dict.fromkeys([*found.goods, *(named or context.names)])) or (ANY_GOOD,)
         )
-    own = _with_offers(_within_bounds(own, tables, found, doubts), given, found, doubts)
+    own = _with_offers(own, given, found, doubts)
     # Terms that are as in the last file are no news, and leave alone whatever has been designed since.
     unchanged = Remembered(
         hashlib.sha256(repr(own).encode()).hexdigest()[:16], (("terms", "ignore"),), "terms"
@@ -90,16 +90,15 @@ def _assembled(
     """The market, and its goods that still need a supply. `layers` are the file's terms, then those given."""
     default, olds = int(found.market.languages == {"packages"}), {good.name: good for good in context.goods}
     goods = (olds.get(name) or Good(name, default) for name in dict.fromkeys([*found.goods, *olds]))
-    market = replace(found.market, goods=tuple(goods), lot=context.lot)
+    market = inheriting(replace(found.market, goods=tuple(goods)), context)
     if idle := [name for name in olds if name not in (*found.goods, *named)]:
         doubts.warn(f"the file does not name {listed(idle)}, which the market keeps")
-    own, *given = (_suited(terms, market) for terms in layers)
+    own, *given = (suited(terms, market, doubts) for terms in layers)
     # With every good accounted for, a further name is a good that nobody wants and no typing error.
     whole = all(matching(name, named) for name in found.goods)
     for terms in (agreed(own, market, context, doubts), *given):
-        market = (replace(terms, flag="") if whole and terms.flag == "--supply" else terms).applied(
-            market, doubts
-        )
+        adding = whole and terms.flag == "--supply"
+        market = (replace(terms, flag="") if adding else terms).applied(market, doubts)
     if whole:
         # The order of the goods breaks ties, and should not hang on that of the columns.
         order = {matching(name, market.names): index for index, name in enumerate(named)}
@@ -130,35 +129,6 @@ def _with_offers(own: SaleTerms, given: Sequence[SaleTerms], found: Findings, do
         )
         return own + SaleTerms({EVERY: {"supply": offer[1]}})
     return own
-
-
-def _within_bounds(own: SaleTerms, tables: Tables, found: Findings, doubts: Doubts) -> SaleTerms:
-    """A maximum is no reserve where the highest bids win, nor a minimum where the lowest do."""
-    wins = found.market.wins
-    for block in tables.terms:
-        rows = block.sheet.rows[block.header : block.end if block.terms == "sale" else block.header + 1]
-        for cell in (cell for row in rows for cell in row if headings.term_role(cell) == "reserve"):
-            if headings.bound_of(cell) not in ("", wins):
-                choices = {"ignore": "the file's reserves are left out", "read": "it is read as the reserve"}
-                if (
-                    doubts.ask("bound", f"the {wins} bids win, but there is a {excerpt(cell)}", choices)
-                    == "ignore"
-                ):
-                    goods = {name: without(stated, "reserve") for name, stated in own.goods.items()}
-                    return replace(own, goods=goods)
-    return own
-
-
-def _suited(terms: SaleTerms, market: Market) -> SaleTerms:
-    """A table's one amount on offer is for all goods together. If the lowest win, a cost is a ceiling."""
-    if market.goods[1:] and not terms.flag and "supply" in terms.of(EVERY):
-        terms = SaleTerms(sale={"capacity": terms.of(EVERY)["supply"]}) + terms
-    ceilings = {
-        name: {"reserve": stated["cost"], **without(stated, "cost")}
-        for name, stated in terms.goods.items()
-        if market.lowest_wins and any(stated.get("cost", Cost()).amounts)
-    }
-    return replace(terms, goods={**terms.goods, **ceilings})
 
 
 def _warn_of_short_supply(bidders: Sequence[Bidder], defaulted: set[str], doubts: Doubts) -> None:

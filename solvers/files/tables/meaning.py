@@ -12,6 +12,11 @@ from solvers.files.tables.table import SourceColumn, SourceTable
 from solvers.market import Market
 from solvers.mechanisms.wording import listed
 
+WINNERS = {
+    "highest": "the highest bids win, as when the bidders buy or borrow",
+    "lowest": "the lowest bids win, as with yields or suppliers' prices",
+}
+"""The answers to the question "wins"."""
 _EACH_OR_ALL = "it could be for one unit or for all"
 _KINDS = {
     "dots": "product-mix bids, priced by the unit",
@@ -62,11 +67,7 @@ def lowest_wins(
     if likely != context.wins and (context.bidders or language == "units"):
         likely = None
     place = table.place(None, column) if column else ""
-    choices = {
-        "highest": "the highest bids win, as when the bidders buy or borrow",
-        "lowest": "the lowest bids win, as with yields or suppliers' prices",
-    }
-    return doubts.ask("wins", doubt, choices, likely, place) == "lowest"
+    return doubts.ask("wins", doubt, WINNERS, likely, place) == "lowest"
 
 
 def choose_language(table: SourceTable, known: Sequence[str], doubts: Doubts) -> str:
@@ -116,10 +117,8 @@ def _as_units(table: SourceTable, doubts: Doubts) -> str:
         if not (value := table.one("value")):
             raise Unclear(f"{table.place()} numbers the units but has no column of marginal values")
         value.role = "marginal"
-    if len(table.having("marginal")) == 1 and headings.plain(table.having("marginal")[0].heading) in (
-        "marginals",
-        "marginal values",
-    ):
+    words = [headings.plain(column.heading) for column in table.having("marginal")]
+    if words in (["marginals"], ["marginal values"]):
         # One heading over the values that follow it in the row.
         for column in table.having("good"):
             column.role = "good" if column.heading else "marginal"

@@ -10,6 +10,7 @@ from solvers.encoding.json_text import excerpt
 from solvers.errors import InputError
 from solvers.files.doubts import Doubts, Unclear
 from solvers.files.tables.cells import stored_ticks
+from solvers.files.tables.headings import NUMBER_ROLES
 from solvers.files.tables.sheets import UNCALCULATED
 from solvers.files.tables.table import SourceColumn, SourceTable, tidy
 from solvers.money import Quantity, as_quantity, format_money, parse_money
@@ -36,22 +37,6 @@ _THREE_PLACES = {mark: re.compile(rf"[{mark}]\d{{3}}(?!\d)") for mark in ".,"}
 _DAY_AND_MONTH = re.compile(r"0\d/\d+|\d+/0\d")
 _TICKS = {"x": "1", "✓": "1", "✔": "1", "y": "1", "yes": "1", "true": "1", "n": "0", "no": "0", "false": "0"}
 _MARKS = {"point": ".", "comma": ","}
-_NUMBER_ROLES = (
-    *("quantity", "value", "good", "marginal", "bids", "rung", "eligibility"),
-    *(
-        "cost",
-        "reserve",
-        "points",
-        "opening",
-        "step",
-        "limit",
-        "share",
-        "factor",
-        "deduction",
-        "budget",
-        "least",
-    ),
-)
 _SAMPLE = 200
 
 
@@ -122,6 +107,17 @@ class Numbers:
         self, column: SourceColumn, *, required: bool = False, ticks: bool = False
     ) -> list[Quantity]:
         return list(map(as_quantity, self.amounts(column, required=required, ticks=ticks).fractions()))
+
+    def stated(self, column: SourceColumn) -> list[Fraction | None]:
+        """The amounts, with None for an empty cell."""
+        pairs = zip(column.cells, self.amounts(column).fractions(), strict=True)
+        return [None if is_blank(cell) else amount for cell, amount in pairs]
+
+    def supplies(self, column: SourceColumn, *, required: bool) -> list[Quantity]:
+        units = self.quantities(column, required=required)
+        if min(units, default=0) < 0:
+            raise self._table.error(units.index(min(units)), column, "a supply cannot be negative")
+        return units
 
     def wholes(self, column: SourceColumn, *, required: bool = False, ticks: bool = False) -> list[int]:
         array, scale = self.amounts(column, required=required, ticks=ticks)
@@ -207,7 +203,7 @@ class Numbers:
 
     def _cells(self, *marks: str) -> Iterator[tuple[int, SourceColumn, str]]:
         for column in self._table.columns:
-            if column.role in _NUMBER_ROLES:
+            if column.role in NUMBER_ROLES:
                 for index, cell in enumerate(column.cells):
                     if any(mark in cell for mark in marks):
                         yield index, column, cell
@@ -257,7 +253,7 @@ class Numbers:
 
     @cached_property
     def _marks_used(self) -> set[str]:
-        texts = ["".join(column.cells) for column in self._table.columns if column.role in _NUMBER_ROLES]
+        texts = ["".join(column.cells) for column in self._table.columns if column.role in NUMBER_ROLES]
         return {mark for mark in ".," if any(mark in text for text in texts)}
 
     @cached_property

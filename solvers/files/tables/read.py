@@ -43,14 +43,6 @@ class Tables:
     bids: list[Block]
     terms: list[Block]
 
-    def unit(self, *roles: str) -> str:
-        """The one unit of money that the headings of these roles state, if any do."""
-        cells = (cell for block in self.bids + self.terms for cell in block.headings)
-        stated = (cell for cell in cells if headings.currency_of(cell) and headings.term_role(cell) in roles)
-        return require_one_unit(
-            map(headings.unit_of, stated), "quantities" if "quantity" in roles else "prices"
-        )
-
 
 @dataclass(frozen=True)
 class Findings:
@@ -71,6 +63,8 @@ class Findings:
                 "the highest bids win in one table, and the lowest in another", advice="; give --assume wins="
             )
         require_one_unit((one.market.units.price for one in (self, other)), "prices")
+        if twice := self.offered.goods.keys() & other.offered.goods.keys():
+            raise InputError(f"two tables have rows that sell {min(twice)}; put those rows in one table")
         return Findings(
             replace(self.market, bidders=self.market.bidders + other.market.bidders),
             tuple(dict.fromkeys(self.goods + other.goods)),
@@ -97,23 +91,7 @@ def find_tables(sheets: Sequence[SourceSheet], doubts: Doubts) -> Tables:
         raise InputError(NOT_A_MARKET)
     for block in bids:
         doubts.recall(block.layout)
-    names = list(dict.fromkeys(block.sheet.name for block in bids))
-    if len(names) > 1 and set(names) - set(EXPORTED_SHEETS.values()):
-        choices = {name: f"sheet {name} is read" for name in names} | {"all": "all of them are read"}
-        sure = {
-            block.sheet.name
-            for block in bids
-            if not block.sheet.hidden and headings.header_score(block.sheet.rows[block.header])[0] > 1
-        }
-        chosen = doubts.ask(
-            "sheet", "several sheets may hold bids", choices, sure.pop() if len(sure) == 1 else None
-        )
-        bids = [block for block in bids if block.sheet.name == chosen] or bids
-    elif doubts.answers.get("sheet", "all").casefold() not in (names[0].casefold(), "all"):
-        choices = {name: f"sheet {name} is read" for name in names if name} | {"all": "all are read"}
-        if "sheet" not in doubts.recalled:
-            chosen = doubts.ask("sheet", "the sheet of bids", choices)
-            bids = [block for block in bids if block.sheet.name == chosen]
+    bids = _of_chosen_sheet(bids, doubts)
     for sheet in sheets:
         if all(block.sheet is not sheet for block in found + bids) and any(map(any, sheet.rows)):
             doubts.warn(f"sheet {sheet.name} has no headings of bids or supply, and is left out")
@@ -122,6 +100,24 @@ def find_tables(sheets: Sequence[SourceSheet], doubts: Doubts) -> Tables:
     # Of each kind, the tables beside the bids come first, and those of hidden sheets last.
     nearest = {one.terms: near for near in (terms, shown, own) for one in near}
     return Tables(bids, [one for one in terms if any(one is near for near in nearest[one.terms])])
+
+
+def _of_chosen_sheet(bids: list[Block], doubts: Doubts) -> list[Block]:
+    """The sheets of an export belong together, and other sheets may be other sales."""
+    names = list(dict.fromkeys(block.sheet.name for block in bids))
+    several = len(names) > 1 and set(names) - set(EXPORTED_SHEETS.values())
+    told = "sheet" in doubts.answers.keys() - doubts.recalled
+    if not (several or told):
+        return bids
+    sure = {
+        block.sheet.name
+        for block in bids
+        if not block.sheet.hidden and headings.header_score(block.sheet.rows[block.header])[0] > 1
+    }
+    choices = {name: f"sheet {name} is read" for name in names if name} | {"all": "all of them are read"}
+    likely = sure.pop() if len(sure) == 1 else None
+    chosen = doubts.ask("sheet", "several sheets may hold bids", choices, likely)
+    return [block for block in bids if block.sheet.name == chosen] or bids
 
 
 def read_bids(
@@ -136,9 +132,7 @@ def read_bids(
     found: Findings | None = None
     for block in tables.bids:
         control.report("Reading bids")
-        if all(
-            one.sheet is not block.sheet or one.header >= block.header for one in tables.bids + tables.terms
-        ):
+        if block.header == min(one.header for one in tables.bids + tables.terms if one.sheet is block.sheet):
             warn_of_rows_above(block, doubts)
         table = read_block(block, doubts)
         show(table)
@@ -158,11 +152,8 @@ def _read_table(
     table: SourceTable, block: Block, known: Sequence[str], context: Market, doubts: Doubts, control: Control
 ) -> Findings:
     if is_transposed(block.sheet):
-        raise table.error(
-            None,
-            None,
-            "the headings run down the first column; transpose the table, so that each bid is a row",
-        )
+        cause = "the headings run down the first column; transpose the table, so that each bid is a row"
+        raise table.error(None, None, cause)
     roles = Roles(table, known, doubts)
     words = [column.heading for column in table.columns]
     if not (headings.header_score(words)[0] or any(map(headings.loose_role, words)) or doubts.used):

@@ -10,6 +10,7 @@ from solvers.errors import InputError
 from solvers.files.doubts import Doubts, Unclear
 from solvers.files.names import folded
 from solvers.files.tables.cells import restocked, stored
+from solvers.files.tables.headings import BID_NUMBERS
 from solvers.files.tables.numbers import Numbers, is_blank, is_number
 from solvers.files.tables.table import SourceColumn, SourceTable, tidy
 
@@ -170,11 +171,7 @@ def _running_sums(
     """For each column that a marked row fills, at each: the sum of the unmarked rows above, and its own."""
     found = []
     notation = Numbers(table, Doubts(doubts.answers))
-    for column in [
-        one
-        for role in ("quantity", "value", "marginal", "good", "bids", "rung")
-        for one in table.having(role)
-    ]:
+    for column in (one for role in BID_NUMBERS for one in table.having(role)):
         if not any(column.cells[index] for index in marked):
             continue
         cells = list(stored(column.cells))
@@ -222,6 +219,14 @@ def owners(table: SourceTable, key: SourceColumn, kind: str, doubts: Doubts) -> 
         for index in range(empty, len(names)):
             names[index] = names[index] or names[index - 1]
     return names
+
+
+def rows_by_name(names: Iterable[str]) -> dict[str, list[int]]:
+    """The indices of each name's rows."""
+    rows: dict[str, list[int]] = {}
+    for index, name in enumerate(names):
+        rows.setdefault(name, []).append(index)
+    return rows
 
 
 def warn_of_lookalikes(names: Iterable[str], kind: str, doubts: Doubts) -> None:

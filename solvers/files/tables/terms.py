@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,7 +13,7 @@ from solvers.errors import InputError, located
 from solvers.files.doubts import Doubts
 from solvers.files.tables import headings
 from solvers.files.tables.numbers import Numbers, is_blank
-from solvers.files.tables.rows import clean, owners
+from solvers.files.tables.rows import clean, owners, rows_by_name
 from solvers.files.tables.table import Block, SourceColumn, SourceTable, looks_numeric, read_block, tidy
 from solvers.files.tables.units import scaled_amount
 from solvers.files.terms import EVERY, SaleTerms, Stated, cap_on
@@ -21,7 +22,7 @@ from solvers.market.keyed import stored_keys
 from solvers.market.notation import SALES
 from solvers.money import ZERO, Quantity, as_quantity, parse_quantity
 
-SETTINGS = {
+SALE_ROWS = {
     "sale": "Kind of sale",
     "wins": "Wins",
     "zeros": "Zeros",
@@ -35,7 +36,7 @@ SETTINGS = {
 }
 """The rows of a table of the whole sale's rules, by the field or answer that each gives."""
 
-_SETTINGS = {title.casefold(): key for key, title in SETTINGS.items()} | {"lot size": "lot"}
+_ROW_KEYS = {title.casefold(): key for key, title in SALE_ROWS.items()} | {"lot size": "lot"}
 _NOUNS = {"goods": "good", "groups": "group", "caps": "cap", "bidders": "bidder", "sale": "rule"}
 _HOLDING = re.compile(r"(.+?)\s*[:=]\s*([^:=]+)")
 
@@ -62,26 +63,22 @@ def curve(units: Sequence[Quantity], amounts: Sequence[Fraction]) -> Cost:
 
 class _TermReader:
     def __init__(self, block: Block, unit: str, doubts: Doubts) -> None:
-        self.table, self._kind, self._unit, self._doubts = (
-            read_block(block, doubts),
-            block.terms,
-            unit,
-            doubts,
-        )
+        self.table = read_block(block, doubts)
+        self._kind, self._unit, self._doubts = block.terms, unit, doubts
         self._assign_roles(block.header >= 0)
         key, noun = self.table.having("name")[0], _NOUNS[self._kind]
         if self._kind != "sale":
             clean(self.table, key, noun, doubts, totals=self._kind == "goods")
         self._numbers = Numbers(self.table, doubts)
-        self._rows: dict[str, list[int]] = {}
-        for row, name in enumerate(
-            key.cells if self._kind == "sale" else owners(self.table, key, noun, doubts)
-        ):
-            self._rows.setdefault(name, []).append(row)
+        names = key.cells if self._kind == "sale" else owners(self.table, key, noun, doubts)
+        self._rows = rows_by_name(names)
+        # In a table of the whole sale, each row's name is the heading of its one number.
+        self._headings = tuple(names) if self._kind == "sale" else block.headings
 
     def read(self) -> SaleTerms:
         readers = (self._goods, self._groups, self._caps, self._bidders, self._sale)
-        return dict(zip(_NOUNS, readers, strict=True))[self._kind]()
+        terms = dict(zip(_NOUNS, readers, strict=True))[self._kind]()
+        return replace(terms, headings=self._headings)
 
     def _assign_roles(self, headed: bool) -> None:
         table = self.table
@@ -109,9 +106,7 @@ class _TermReader:
         """None for an empty cell, or where there is no such column."""
         if not (column := self.table.one(role)):
             return [None] * len(self.table.rows)
-        amounts = self._numbers.amounts(column)
-        pairs = zip(column.cells, amounts.fractions(), strict=True)
-        return [None if is_blank(cell) else amount for cell, amount in pairs]
+        return self._numbers.stated(column)
 
     def _texts(self, role: str) -> list[str]:
         column = self.table.one(role)
@@ -129,9 +124,7 @@ class _TermReader:
     def _curves(self, required: bool) -> dict[str, dict[str, Any]]:
         """Each name's supply, cost and reserve, from a row for each step."""
         table, quantity = self.table, self.table.one("quantity")
-        units = self._numbers.quantities(quantity, required=required) if quantity else []
-        if units and min(units) < 0:
-            raise table.error(units.index(min(units)), quantity, "a supply cannot be negative")
+        units = self._numbers.supplies(quantity, required=required) if quantity else []
         prices = {role: self._amounts(role) for role in ("cost", "reserve") if table.one(role)}
         found: dict[str, dict[str, Any]] = {name: {} for name in self._rows}
         for name, rows in self._rows.items():
@@ -179,9 +172,8 @@ class _TermReader:
     def _groups(self) -> SaleTerms:
         goods, groups = self._each(goods=self._texts("goods")), []
         for name, stated in self._curves(False).items():
-            if (limit := stated.pop("supply", None)) is not None and not any(
-                one.steps for one in stated.values()
-            ):
+            limit = stated.pop("supply", None)
+            if limit is not None and not any(cost.steps for cost in stated.values()):
                 role = "reserve" if "reserve" in stated else "cost"
                 stated[role] = Cost(steps=(Step(limit, stated.get(role, Cost()).flat),))
             groups.append(Group(name, (goods[name].get("goods", EVERY),), **stated))
@@ -232,10 +224,9 @@ class _TermReader:
         def quantity() -> Quantity:
             return scaled_amount(text, self._unit) or number()
 
-        match _SETTINGS.get(headings.plain(name)), headings.term_role(name):
+        match _ROW_KEYS.get(headings.plain(name)), headings.term_role(name):
             case ("wins" | "zeros") as key, _:
-                self._doubts.state(key, text)
-                return SaleTerms()
+                return SaleTerms(answers={key: text})
             case "sale", _ if text.casefold() in SALES:
                 return SaleTerms(sale={"sale": text})
             case ("lot" | "capacity") as key, _:

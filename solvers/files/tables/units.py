@@ -49,6 +49,12 @@ def require_one_unit(units: Iterable[str], what: str) -> str:
     return stated[0] if stated else ""
 
 
+def stated_unit(cells: Iterable[str], role: str) -> str:
+    """The one unit of money that the headings of this role in a table of supply state, if any do."""
+    stated = (cell for cell in cells if headings.currency_of(cell) and headings.term_role(cell) == role)
+    return require_one_unit(map(headings.unit_of, stated), "quantities" if role == "quantity" else "prices")
+
+
 def scaled_amount(text: str, unit: str) -> Quantity | None:
     """ "£2bn" is 2,000 in "£m", and so is a bare "2,000". None where the two may be in other units."""
     if not (amount := _AMOUNT.fullmatch(text)):

@@ -272,7 +272,9 @@ def test_a_report_names_its_scenario_and_points_to_the_saved_mechanism(qapp, tmp
     assert "Scenario: Stress · " in text
     assert "Stress: Lenders withdraw." in text
     assert "solve FILE --scenario Stress -m walrasian" in text
-    assert "this reports walrasian; for the one saved with it, add -m vcg" in capsys.readouterr().err
+    assert (
+        "runs walrasian, but the project is saved with vcg; for that, add -m vcg" in capsys.readouterr().err
+    )
 
 
 def test_a_kind_of_sale_is_reported_under_its_saved_mechanism(qapp, tmp_path, capsys):
@@ -282,7 +284,7 @@ def test_a_kind_of_sale_is_reported_under_its_saved_mechanism(qapp, tmp_path, ca
     assert main(["report", str(tmp_path / "in.json"), "--out", str(tmp_path / "out.html")]) == 0
 
     assert "solve FILE -m vcg" in " ".join(Page(tmp_path / "out.html").texts)
-    assert "saved with it" not in capsys.readouterr().err
+    assert "saved with" not in capsys.readouterr().err
 
 
 def test_a_title_from_a_file_name_that_is_no_unicode_is_written(qapp, tmp_path):

@@ -1,10 +1,9 @@
 """run every mechanism that applies, side by side; or compare scenarios"""
 
 import argparse
-from contextlib import suppress
 from dataclasses import replace
 
-from solvers.control import Control, Stopped
+from solvers.control import Control
 from solvers.errors import InputError
 from solvers.files.result_json import json_line
 from solvers.files.table_text import save_csv
@@ -46,12 +45,10 @@ def run(arguments: argparse.Namespace) -> int:
     chosen = studies.chosen_contenders(arguments)
     studies.check_csv(arguments)
     market = inputs.read_market(arguments.file, arguments)
-    try:
+    with inputs.in_file(arguments.file):
         if arguments.scenarios is not None:
             return _compare_scenarios(market, chosen, arguments)
         comparison = _comparison(market, chosen, arguments)
-    except InputError as error:
-        raise inputs.in_file(arguments.file, error) from None
     for warning in comparison.warnings:
         warn(f"{arguments.file}: {warning}")
     refused = comparison.refusals if chosen or not comparison.entries else ()
@@ -69,16 +66,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _comparison(market: Market, chosen: tuple[Contender, ...], arguments: argparse.Namespace) -> Comparison:
-    """Ctrl+C keeps the rows that are in."""
     with progress() as control:
-        stages = compare(
-            market, lineup(chosen, arguments.variants), control, arguments.time_limit, arguments.verify
-        )
-        comparison = next(stages)
-        with suppress(Stopped):
-            for stage in stages:
-                comparison = stage
-    return comparison
+        contenders = lineup(chosen, arguments.variants)
+        return studies.latest(compare(market, contenders, control, arguments.time_limit, arguments.verify))
 
 
 def _status(entry: Entry) -> int:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from solvers.diagnosis import SECONDS, Diagnosis, PropertyFinding, diagnose
-from solvers.errors import InputError
 from solvers.files.result_json import json_line
 from solvers.outcome import Table
 from workbench.cli import inputs
@@ -19,18 +18,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_time_limit(
         parser, f"seconds for each part, after which it is not checked (default {SECONDS:g})"
     )
+    parser.set_defaults(time_limit=SECONDS)
     inputs.add_file_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     market = inputs.read_market(arguments.file, arguments)
-    try:
-        with progress() as control:
-            found = diagnose(
-                market, control, SECONDS if arguments.time_limit is None else arguments.time_limit
-            )
-    except InputError as error:
-        raise inputs.in_file(arguments.file, error) from None
+    with inputs.in_file(arguments.file), progress() as control:
+        found = diagnose(market, control, arguments.time_limit)
     if arguments.json:
         print(json_line(_data(found)))
     else:

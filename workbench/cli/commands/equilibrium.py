@@ -2,10 +2,7 @@
 
 import argparse
 import shlex
-from contextlib import suppress
 
-from solvers.control import Stopped
-from solvers.errors import InputError
 from solvers.files.result_json import json_line
 from solvers.studies.equilibrium.search import FAMILIES, Equilibria, equilibria, plan_search
 from solvers.studies.equilibrium.summary import (
@@ -45,16 +42,11 @@ def run(arguments: argparse.Namespace) -> int:
     settings = {name: getattr(arguments, name) for name in ("shock", "by", "draws", "seed")}
     settings["mechanisms"] = shlex.join(map(str, studies.chosen_contenders(arguments)))
     market = inputs.read_market(arguments.file, arguments)
-    try:
+    with inputs.in_file(arguments.file):
         search = plan_search(market, settings, arguments.time_limit)
-    except InputError as error:
-        raise inputs.in_file(arguments.file, error) from None
     with progress() as control:
         stages = equilibria(search, control, cores=arguments.cores, scheduler=arguments.scheduler)
-        found = next(stages)
-        with suppress(Stopped):
-            for stage in stages:
-                found = stage
+        found = studies.latest(stages)
     statuses = [_STATUSES.get(entry.status, DONE) for entry in found.entries]
     for entry, status in zip(found.entries, statuses, strict=True):
         if status in (BAD_INPUT, FAULT):

@@ -23,6 +23,8 @@ def run(arguments: argparse.Namespace) -> int:
     market = inputs.read_market(arguments.file, arguments) if arguments.file else None
     if market:
         inputs.warn_of_problems(arguments.file, market)
+    else:
+        inputs.warn_of_idle_options(arguments)
     if arguments.json:
         natural = {"natural": natural_mechanism(market)} if market else {}
         print(json_line({"mechanisms": [_data(mechanism, market) for mechanism in mechanisms()], **natural}))

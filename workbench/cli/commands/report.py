@@ -72,8 +72,6 @@ def run(arguments: argparse.Namespace) -> int:
     as_saved = bool(market.sale or pack != Pack() or flags)
     name, options = inputs.asked(market, arguments, as_saved=as_saved)
     outcome, _ = inputs.solve_market(hide(arguments.file), shown, arguments, as_saved=as_saved)
-    if not name and (saved := market.workspace.mechanism) not in (None, outcome.mechanism):
-        warn(f"{arguments.file}: this reports {outcome.mechanism}; for the one saved with it, add -m {saved}")
     _start_qt()
     from workbench.reports.write import write_notices, write_report
 

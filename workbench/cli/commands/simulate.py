@@ -88,18 +88,16 @@ def run(arguments: argparse.Namespace) -> int:
         advice = "; add --resume to go on" * bool(arguments.csv)
         warn(f"stopped after {results.count:,} of {simulation.runs:,} markets{advice}")
         return STOPPED
-    statuses = [DONE]
+    status = DONE
     if finding:
         shown = finding.marks(results)[0]
         if shown.any():
-            statuses = [_keep(simulation, int(shown.argmax()), finding, arguments)]
+            status = _keep(simulation, int(shown.argmax()), finding, arguments)
         else:
             warn(f"no market shows that {finding.title(results.market)}, so nothing was saved")
     if any(results.where(one, "fault", "error").any() for one in simulation.contenders):
         return FAULT
-    return (
-        STOPPED if any(results.where(one, "stopped").any() for one in simulation.contenders) else statuses[0]
-    )
+    return STOPPED if any(results.where(one, "stopped").any() for one in simulation.contenders) else status
 
 
 def _simulation(arguments: argparse.Namespace) -> Simulation:
@@ -108,14 +106,15 @@ def _simulation(arguments: argparse.Namespace) -> Simulation:
         for flag in (*FLAGS.values(), "random", "noise", "shock", "runs", "seed")
     }
     asked["mechanisms"] = shlex.join(map(str, studies.chosen_contenders(arguments))) or None
+    market = None
     if arguments.file:
         asked |= dict.fromkeys(_SHARED)
-    market = inputs.read_market(arguments.file, arguments) if arguments.file else None
+        market = inputs.read_market(arguments.file, arguments)
+    else:
+        inputs.warn_of_idle_options(arguments, *_SHARED)
     simulation = plan_simulation(asked, market, arguments.csv, arguments.resume, arguments.time_limit, "--")
-    try:
+    with inputs.in_file(arguments.file):
         simulation.require_sense()
-    except InputError as error:
-        raise inputs.in_file(arguments.file, error) if arguments.file else error from None
     return simulation
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from solvers.control import Stopped
@@ -61,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
         _list_numbers(market, arguments.json)
         return DONE
     found: list[Point] = []
-    try:
+    with inputs.in_file(arguments.file):
         span = {name: getattr(arguments, name) for name in ("start", "stop", "step")}
         sweep = plan_sweep(
             market,
@@ -78,8 +79,6 @@ def run(arguments: argparse.Namespace) -> int:
                 for data in _data(sweep, point) if arguments.json else ():
                     print(json_line(data), flush=True)
         require_result(sweep, found)
-    except InputError as error:
-        raise inputs.in_file(arguments.file, error) from None
     if not arguments.json:
         _print_sweep(sweep, found)
     if arguments.csv:
@@ -102,7 +101,7 @@ def _list_numbers(market: Market, as_json: bool) -> None:
         for row in rows:
             print(json_line(dict(zip(("number", "title", "value"), row, strict=True))))
         return
-    shown = tuple(row for _, row in zip(range(_MOST_LISTED), rows, strict=False))
+    shown = tuple(islice(rows, _MOST_LISTED))
     note = f"Only the first {_MOST_LISTED} are shown; --json lists all." if next(rows, None) else ""
     print_table(Table("Numbers that can be swept", ("NUMBER", "Meaning", "Now"), shown, note))
 
