@@ -5,7 +5,7 @@ So its goods and settings are the open market's already, wherever its file does 
 
 import re
 from collections.abc import Iterator
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 from solvers.errors import InputError
@@ -96,11 +96,10 @@ def _filled(own: Notation, new: Notation) -> Notation:
     """The market's own units, where it has them and the file has no others."""
     if not (same_unit(own.price, new.price) and same_unit(own.quantity, new.quantity)):
         return new
-    gaps: dict[str, Any] = {
-        part.name: getattr(new, part.name) for part in fields(own) if getattr(own, part.name) == part.default
-    }
-    gaps["per"] = own.per if own.money else new.per
-    return replace(own, **gaps)
+    gaps = set(stated_keys(new)).difference(stated_keys(own))
+    if own.money:
+        gaps.discard("per")  # The market's totals are in its own unit as they are.
+    return replace(own, **{key: getattr(new, key) for key in gaps})
 
 
 def replaced(market: Market, imported: Market) -> Market:

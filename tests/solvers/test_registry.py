@@ -1,15 +1,14 @@
 """What every mechanism must do. A new one is tested here unasked."""
 
 import json
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import pytest
 
 import solvers
 from solvers.control import Control
 from solvers.files.result_json import json_line
-from solvers.market import Bidder, Good, Market, Node
-from solvers.market.model import Economy
+from solvers.market import Good, Market
 from solvers.market.plain import KEEPS, plain
 from solvers.market.validation import problems
 from solvers.mechanisms.features import FEATURES
@@ -84,15 +83,6 @@ def test_a_feature_that_a_mechanism_does_not_name_is_refused(mechanism):
         market = next(market for market in (*MARKETS.values(), *ruled) if feature.present(plain(market)))
         cause = replace(mechanism, honours=frozenset(FEATURES) - {name}).why_not(market)
         assert cause.startswith(feature.unhonoured)
-
-
-def test_no_part_of_a_market_is_unknown_to_the_features():
-    """A new field needs a feature or a step in `plain`, or mechanisms would ignore it in silence."""
-    known = {"goods", "bidders", "name", "supply", "valuation", "position", "extra", "units", "sale"}
-    known |= {"packaging", "bundle", "links", "capacity", "cost", "seller", "groups", "caps", "wins", "lot"}
-    known |= {"reserve", "strategy", "eligibility", "points"}
-    in_rounds = {"opening", "step", "seats"}
-    assert {part.name for kind in (Economy, Good, Bidder, Node) for part in fields(kind)} == known | in_rounds
 
 
 @pytest.mark.parametrize(

@@ -248,7 +248,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str] | None:
     None unless a heading of the upper line, not its first, spans several of the lower.
     """
     pairs = list(itertools.zip_longest(upper, lower, fillvalue=""))
-    overs = itertools.accumulate((top for top, _ in pairs), lambda over, top: top or over)
+    overs: Iterator[str] = itertools.accumulate((top for top, _ in pairs), lambda over, top: top or over)
     under = {at for at, (top, low) in enumerate(pairs) if low and not top and any(upper[1:at])}
     if not under:
         return None

@@ -11,6 +11,7 @@ from solvers.control import Control
 from solvers.files.export import export
 from solvers.files.merge import added, replaced
 from solvers.files.preview import preview
+from solvers.files.project import project_text
 from solvers.market.edits import with_supply
 from solvers.market.validation import require_valid
 from tests.solvers.files.samples import DESK, bids, dots, lines, xlsx
@@ -257,6 +258,80 @@ def test_the_rules_may_be_flags_or_a_table_of_the_sale(opened, tmp_path):
         Fraction("0.35"),
     )
     assert "row 2: 'Date' as '3 May' is no rule" in loaded.warnings[0]
+
+
+YIELDS = "Bank,Nominal (£m),Rate / Ash,10,4 / Birch,10,3"
+
+
+def test_a_file_of_supply_may_say_which_bids_win(opened):
+    rules = lines("Rule,Setting / Wins,lowest / Amount on offer,10 / Maximum rate,5")
+    outcome = solvers.solve(opened(lines(YIELDS), supply_file=rules).market)
+    assert [award.goods.size for award in outcome.bidders] == [0, 10]
+    offers = "goods 1\nbids 2\n0 4 0 #\n1 3 0 #\n"
+    assert opened(offers, supply_file=lines("Rule,Setting / Wins,lowest")).market.lowest_wins
+    assert opened(offers, assume={"wins": "lowest"}).market.lowest_wins
+
+
+@pytest.mark.parametrize(
+    ("rules", "message"),
+    [
+        ("Good,Supply (£bn) / Bill,2", "the quantities are in £bn and £m"),
+        ("Rule,Setting / Amount on offer (£bn),2", "the quantities are in £bn and £m"),
+        ("Good,Supply,Maximum rate / Bill,10,5", "the highest bids win, but there is a 'Maximum rate'"),
+    ],
+)
+def test_a_file_of_supply_must_agree_with_the_bids(refusal, rules, message):
+    assert message in refusal(lines(YIELDS), supply_file=lines(rules))
+
+
+def test_a_file_of_supply_means_for_a_project_what_it_means_for_a_table(opened):
+    project = project_text(Market({"A": 5, "B": 5}, wins="lowest"))
+    rules = lines("Good,Supply,Cost / A,7,9 /  / Rule,Setting / Amount on offer,8")
+    market = opened(project, supply_file=rules).market
+    assert (market.goods, market.capacity) == ((Good("A", 7, reserve=9), Good("B", 8)), 8)
+
+
+def test_a_setting_that_the_user_takes_from_a_file_is_taken(tmp_path):
+    design = Market({"A": 50, "B": 50}, capacity=60, lot=10)
+    week = f"{BIDS} /  / Rule,Setting / Lot,1 / Capacity,40"
+    for merge in (added, replaced):
+        taken = merge(design, seen(week, design, terms="read").reading.project)
+        kept = merge(design, seen(week, design, terms="ignore").reading.project)
+        assert [(one.lot, one.capacity) for one in (taken, kept)] == [(1, 40), (10, 60)]
+    solvers.save(design, tmp_path / "design.json")
+    (tmp_path / "bids.csv").write_text(lines(BIDS))
+    assert solvers.load(tmp_path / "design.json", bids=tmp_path / "bids.csv", lot=1).lot == 1
+
+
+def test_a_designed_strategy_is_not_overwritten_unasked():
+    design = Market({"A": 5, "B": 5}, [Bidder("Ash", Dots(), strategy=Strategy(0.9))])
+    shown = seen(f"{BIDS} /  / Bidder,Factor / ash,0.5", design)
+    assert shown.reading is None and "the strategy of ash" in shown.questions[0].doubt
+
+
+def test_rules_with_no_name_all_survive_an_import():
+    own, *others = (Cap("", {"A": 1}, limit) for limit in (3, 2, 1))
+    imported = Market({"A": 5}, caps=[*others, own])
+    assert added(Market({"A": 5}, caps=[own]), imported).caps[:3] == (own, *others)
+
+
+def test_a_new_good_that_escapes_a_cap_on_all_the_old_ones_is_pointed_out():
+    design = Market({"A": 50}, caps=[Cap("Each bidder", {"A": 1}, share=0.35)])
+    assert "cap Each bidder counts all its goods, but will not count B" in "".join(seen(BIDS, design).remarks)
+
+
+def test_two_tables_cannot_both_give_the_rows_that_sell(refusal):
+    table = [["Bidder", "Side", "Quantity", "Price"], ["Ash", "Buy", 5, 9], ["Mill", "Sell", 5, 2]]
+    assert "two tables have rows that sell" in refusal(
+        xlsx({"1": table, "2": table}), assume={"sheet": "all"}
+    )
+
+
+def test_a_table_leaves_out_of_its_caps_a_bidder_that_it_cannot_hold(tmp_path):
+    bidders = {"Ash": dots("A", (1, 1)), "Elm": Dots()}
+    market = Market({"A": 5}, bidders, caps=[Cap("Out", {"A": 1}, 0, bidders=["Elm"])])
+    (loss,) = export(market, tmp_path / "out", "csv", Control())
+    assert "no bids (Elm)" in loss and not require_valid(solvers.load(tmp_path / "out"))
 
 
 def test_the_command_line_runs_new_bids_against_a_project(design, tmp_path):

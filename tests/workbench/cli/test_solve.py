@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 import solvers
+from solvers.market.workspace import Workspace
 from solvers.mechanisms.run import run
 from solvers.outcome import Check
 from tests.markets import CASES, case
@@ -26,6 +27,29 @@ def test_solve_prints_the_verdict_and_readable_tables(capsys):
     assert lines[1][:3] == ["The", "market", "clears."]
     assert ["North", "B", "5", "5", "0"] in lines
     assert ["A", "+", "B", "9", "1"] in lines
+
+
+@pytest.mark.parametrize(
+    ("saved", "words", "advice"),
+    [
+        ("vcg", [], "this runs package-equilibrium, but the project is saved with vcg; for that, add -m vcg"),
+        ("vcg", ["-m", "core"], None),
+        ("package-equilibrium", [], "for those, add -o prices=highest"),
+        ("package-equilibrium", ["-o", "prices=lowest"], None),
+    ],
+)
+def test_solve_says_how_to_run_what_the_project_is_saved_with(capsys, tmp_path, saved, words, advice):
+    workspace = Workspace(saved, () if saved == "vcg" else (("prices", "highest"),))
+    solvers.save(replace(case("packaging-costs"), workspace=workspace), path := tmp_path / "in.json")
+
+    err = printed(capsys, "solve", str(path), *words).err
+
+    assert err.endswith(f"{advice}\n") if advice else not err
+
+
+def test_a_rule_for_a_file_is_not_taken_in_silence_without_one(capsys):
+    err = printed(capsys, "simulate", "--random", "dots", "-n", "1", "--cores", "1", "--cap", "1").err
+    assert "--cap is for reading a FILE" in err
 
 
 def test_json_gives_one_object_a_file_in_order(capsys):
