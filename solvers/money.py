@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -108,6 +108,21 @@ def in_proportion(*amounts: Fraction | int) -> tuple[int, ...]:
     """The amounts times their `common_scale`."""
     scale = common_scale(amounts)
     return tuple(amount.numerator * (scale // amount.denominator) for amount in amounts)
+
+
+def exact_sum(amounts: Iterable[Fraction | int]) -> Fraction:
+    """Like `sum`, and several times quicker on many fractions."""
+    listed = list(amounts)
+    return Fraction(sum(in_proportion(*listed)), common_scale(listed))
+
+
+def places_among(amounts: Sequence[Fraction]) -> list[int]:
+    """Each one's place among the distinct amounts, from 0 for the least. They must fit a float."""
+    ratios = [amount.as_integer_ratio() for amount in amounts]
+    distinct = dict(zip(ratios, amounts, strict=True))
+    order = sorted(distinct, key=lambda ratio: (ratio[0] / ratio[1], distinct[ratio]))
+    places = {ratio: place for place, ratio in enumerate(order)}
+    return [places[ratio] for ratio in ratios]
 
 
 def common_step(amounts: Iterable[Fraction | int]) -> Fraction:

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 from solvers.errors import InputError
 from solvers.market.bundle import Bundle, spell_bundle
 from solvers.market.notebook import html_table
-from solvers.money import ZERO, show_money
+from solvers.money import ZERO, exact_sum, show_money
 
 Status = Literal["solved", "no-equilibrium", "stopped"]
 Cell = str | int | Fraction | Bundle | None
@@ -47,7 +47,7 @@ class Award:
 
     @property
     def goods(self) -> Bundle:
-        return Bundle.total(self.bundles)
+        return self.bundles[0] if len(self.bundles) == 1 else Bundle.total(self.bundles)
 
     @property
     def surplus(self) -> Fraction:
@@ -170,12 +170,12 @@ class Outcome:
 
     @property
     def welfare(self) -> Fraction:
-        values = sum((award.value for award in self.bidders), ZERO)
+        values = exact_sum(award.value for award in self.bidders)
         return values - self.cost if self.ceilings is None else self.ceilings - values
 
     @property
     def revenue(self) -> Fraction:
-        return sum((award.payment for award in self.bidders), ZERO)
+        return exact_sum(award.payment for award in self.bidders)
 
     @property
     def profit(self) -> Fraction:

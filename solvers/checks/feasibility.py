@@ -8,7 +8,7 @@ from solvers.control import Control
 from solvers.market import Bidder, Bundle, Market
 from solvers.market.graph import CostGraph
 from solvers.market.seller import Seller
-from solvers.money import show_money
+from solvers.money import as_quantity, show_money
 from solvers.outcome import Award, Check, sale_of
 
 FEASIBLE_CLAIM = "The seller can deliver this allocation, and its values and cost add up"
@@ -63,9 +63,17 @@ def cap_fault(market: Market, bidder: Bidder, goods: Bundle) -> str | None:
     return None
 
 
-def caps_fault(market: Market, awards: Sequence[Award]) -> str | None:
-    held = zip(market.bidders, awards, strict=True) if market.caps else ()
-    return next(filter(None, (cap_fault(market, bidder, award.goods) for bidder, award in held)), None)
+def caps_fault(market: Market, won: Sequence[Bundle]) -> str | None:
+    """The first `cap_fault` of the bidders, who win these goods. It is quick on thousands of them."""
+    for cap in market.caps:
+        most, weights = as_quantity(cap.most(market.supplies)), dict(cap.weights)
+        for bidder, goods in zip(market.bidders, won, strict=True):
+            count = sum(
+                [weights.get(good, 0) * units for good, units in goods.items()], cap.held[bidder.name]
+            )
+            if count > most and (fault := cap_fault(market, bidder, goods)):
+                return fault
+    return None
 
 
 class Delivery:
@@ -82,7 +90,7 @@ class Delivery:
         return sum((award.value for award in awards if award.value), -self.cost(awards))
 
     def fault(self, awards: Sequence[Award]) -> str | None:
-        return self.sale_fault(awards) or caps_fault(self._market, awards)
+        return self.sale_fault(awards) or caps_fault(self._market, [award.goods for award in awards])
 
     def sale_fault(self, awards: Sequence[Award]) -> str | None:
         """Any but a bidder's passing its caps."""

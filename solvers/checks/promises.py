@@ -17,6 +17,7 @@ from solvers.checks.item_prices import item_equilibrium
 from solvers.checks.optimum import Basis, Optimum, Unsound, best_welfare
 from solvers.checks.package_prices import package_equilibrium
 from solvers.control import Control, Stopped
+from solvers.market.seller import Seller
 from solvers.money import ZERO, show_money
 from solvers.outcome import Check
 
@@ -58,7 +59,7 @@ def deliverable(case: Case) -> Iterator[Check]:
         fault = f"The sale costs the seller {show_money(true)}, not {show_money(cost)}."
     yield verdict(FEASIBLE_CLAIM, fault)
     if case.market.caps:
-        yield verdict(CAPS_CLAIM, caps_fault(case.market, case.awards))
+        yield verdict(CAPS_CLAIM, caps_fault(case.market, [award.goods for award in case.awards]))
 
 
 def efficient(case: Case) -> Iterator[Check]:
@@ -197,7 +198,7 @@ def _price_proof(case: Case) -> conditions.PriceProof:
 
 def _judged(case: Case, claim: str, miss: Fraction, fault: str, basis: Basis) -> Check:
     """A coarse increment may misplace every unit by a step, on the buyer's side and on the seller's."""
-    allowed = 2 * case.outcome.slack * case.market.room
+    allowed = 2 * case.outcome.slack * Seller(case.market).room
     if miss > allowed:
         return verdict(claim, fault)
     within = f" It holds to within {show_money(miss)}, as the increment allows." if miss > 0 else ""

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.checks.feasibility import cap_fault, verdict
+from solvers.checks.feasibility import caps_fault, verdict
 from solvers.market import Bidder, Bundle, Market
 from solvers.market.languages import Dots, Valuation
 from solvers.money import ZERO, common_scale, show_money
@@ -46,6 +46,11 @@ class _Statement:
                 yield f"It was solved for other bids than {bidder.name}'s."
             if found.bundles or shown.bundles or shown.value or shown.payment:
                 yield from self._award_faults(bidder, found, shown)
+        held = zip(market.bidders, self.shown.bidders, strict=True)
+        if fault := caps_fault(
+            market, [_competitive(bidder.valuation, award.goods) for bidder, award in held]
+        ):
+            yield fault
         yield from self._price_faults()
         yield from self._sale_faults()
 
@@ -57,7 +62,7 @@ class _Statement:
 
     def _amount(self, goods: Bundle, plain: Fraction) -> Fraction:
         """What a plain bid or payment comes to, for these goods in the user's units."""
-        total = Fraction(plain * self.market.lot)
+        total = plain if self.market.lot == 1 else Fraction(plain * self.market.lot)
         return goods.price(self._tops) - total if self.market.lowest_wins else total
 
     def _units(self, lots: Bundle) -> Bundle:
@@ -92,7 +97,7 @@ class _Statement:
         return bool(((got == due) | ((got == 0) & (due < 0))).all())
 
     def _award_faults(self, bidder: Bidder, found: Award, shown: Award) -> Iterator[str]:
-        market, goods = self.market, shown.goods
+        goods = shown.goods
         if shown.bundles != tuple(map(self._units, found.bundles)):
             yield f"{bidder.name} is shown with other goods than it won."
         bid, budget = self._amount(goods, found.value), bidder.strategy.budget
@@ -101,8 +106,6 @@ class _Statement:
         unsettled = self.found.status != "solved" and not any(one.payment for one in self.found.bidders)
         if shown.payment != (due := ZERO if unsettled else self._amount(goods, found.payment)):
             yield f"{bidder.name}'s payment should be {show_money(due)}, not {show_money(shown.payment)}."
-        if market.caps and (fault := cap_fault(market, bidder, _competitive(bidder.valuation, goods))):
-            yield fault
 
     def _price_faults(self) -> Iterator[str]:
         """A price is for one of the user's units, or for a whole package."""

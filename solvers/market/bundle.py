@@ -1,12 +1,13 @@
 """Bundles of goods, and how people write them."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from solvers.errors import InputError
-from solvers.money import ZERO, Quantity, as_quantity, format_money, parse_quantity
+from solvers.money import Quantity, as_quantity, format_money, parse_quantity
 
 ANY_GOOD = "Units"
 """The one good of a market whose tables name none."""
@@ -48,7 +49,14 @@ class Bundle(Mapping[str, int]):
 
     def price(self, prices: Mapping[str, Fraction]) -> Fraction:
         """What the bundle costs at one price per good."""
-        return sum((prices[good] * count for good, count in self._units.items()), ZERO)
+        top, bottom = 0, 1  # Reducing the fraction once, at the end, is several times quicker.
+        for good, count in self._units.items():
+            price = prices[good]
+            parts = price.denominator * count.denominator
+            common = math.lcm(bottom, parts)
+            top = top * (common // bottom) + price.numerator * count.numerator * (common // parts)
+            bottom = common
+        return Fraction(top, bottom)
 
     def renamed(self, old: str, new: str) -> "Bundle":
         if old not in self._units:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal
 
 from solvers.market.bundle import NOTHING, Bundle
@@ -92,7 +93,7 @@ class Strategy(Keyed):
     least: Fraction = field(default=ZERO, metadata=stored(Field.money))
     """No value is shaded below this, so that a bid can stay in for what nobody else wants."""
 
-    @property
+    @cached_property
     def sincere(self) -> bool:
         return self.factor == 1 and not self.deduction and self.budget is None
 

@@ -108,6 +108,8 @@ class _Restating:
     # What each bidder wins
 
     def _award(self, bidder: Bidder, plain: Bidder, award: Award, *, charged: bool) -> Award:
+        if charged and bidder.strategy.sincere and not self._recounted:
+            return award
         terms, goods = self.solved.terms, award.goods
         result = replace(
             award,
@@ -130,7 +132,7 @@ class _Restating:
 
     # Prices, rounds and explanations
 
-    @property
+    @cached_property
     def _recounted(self) -> bool:
         """Whether prices or quantities differ, and not only what values and costs stand for."""
         return self.solved.terms.lowest or self.solved.terms.lot != 1

@@ -18,6 +18,10 @@ Nodes = NDArray[np.intp]
 _BITS = 58
 
 
+class Unsettled(Exception):
+    """A flow is not shown to be the best circulation."""
+
+
 class Arcs(NamedTuple):
     """A network's arcs as columns: their ends, capacities and worth a unit."""
 
@@ -80,22 +84,24 @@ def best_circulation(arcs: Arcs, nodes: int, control: Control) -> Whole:
     return whole_array(solver.flows(added))
 
 
-def least_prices(arcs: Arcs, floors: Sequence[int | None]) -> Whole:
-    """The least prices, none below its floor, at which no arc with room gains. No cycle may gain.
+def least_prices(arcs: Arcs, floors: Sequence[int | None], rounds: int | None = None) -> Whole:
+    """The least prices, none below its floor, at which no arc with room gains.
 
-    Bellman and Ford's method. A node that no floor holds up gets a price below any that is held up.
+    Bellman and Ford's method. A node that no floor holds up gets a price below any that is held up. Raises
+    `Unsettled` if a cycle gains, or if prices still rise after so many `rounds`.
     """
     is_open = arcs.room > 0
     tails, heads, worth = arcs.tails[is_open], arcs.heads[is_open], arcs.worth[is_open]
-    bottom = -2 * len(floors) * magnitude(worth) - max(abs(floor or 0) for floor in floors) - 1
+    bottom = -2 * len(floors) * magnitude(worth) - max(abs(floor or 0) for floor in set(floors)) - 1
     kind = times(whole_array([bottom]), 2).dtype
     prices = np.array([bottom if floor is None else floor for floor in floors], dtype=kind)
     risen = np.ones(len(prices), dtype=bool)
-    while len(live := np.flatnonzero(risen[tails])):
-        before = prices.copy()
+    for _ in range(min(len(prices), rounds or len(prices))):
+        live, before = np.flatnonzero(risen[tails]), prices.copy()
         np.maximum.at(prices, heads[live], before[tails[live]] + worth[live].astype(kind))
-        risen = prices > before
-    return prices
+        if not (risen := prices > before).any():
+            return prices
+    raise Unsettled
 
 
 def any_circulation(

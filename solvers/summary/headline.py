@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from solvers.market import Market
 from solvers.market.notation import labelled
+from solvers.market.seller import Seller
 from solvers.mechanisms.spectrum.record import epilogue
 from solvers.outcome import Cell, Outcome
 from solvers.summary.awards import is_priced
@@ -41,7 +42,9 @@ def totals(market: Market, outcome: Outcome) -> list[Total]:
     if published(market, outcome):
         return [*_statistics(market, outcome), *[revenue] * has_payments(market)]
     units, profit = market.notation, outcome.profit if priced else None
-    sold = f"{units.show_quantity(outcome.sold.size, unit=False)} of {units.show_quantity(_most(market))}"
+    sold = (
+        f"{units.show_quantity(outcome.sold.size, unit=False)} of {units.show_quantity(Seller(market).room)}"
+    )
     if lowest:
         return [
             revenue,
@@ -75,15 +78,6 @@ def totals(market: Market, outcome: Outcome) -> list[Total]:
             technical=True,
         ),
     ]
-
-
-def _most(market: Market) -> int:
-    """The most units that the supplies, the groups and the capacity allow."""
-    loose: dict[frozenset[str], int] = {frozenset([good.name]): good.supply for good in market.goods}
-    for group in sorted(market.groups, key=lambda group: len(group.goods)):
-        units = sum(loose.pop(goods) for goods in list(loose) if goods <= {*group.goods})
-        loose[frozenset(group.goods)] = units if group.limit is None else min(units, group.limit)
-    return min(market.room, sum(loose.values()))
 
 
 def _total(market: Market, title: str, cell: Cell, unit: str, meaning: str, **flags: bool) -> Total:

@@ -1,7 +1,7 @@
 """Each rule of a tender as a check, on whole arrays of bids."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,12 +12,12 @@ import numpy as np
 
 from solvers.checks import promises
 from solvers.checks.case import Case
-from solvers.checks.feasibility import FEASIBLE_CLAIM, cap_fault, supply_fault, verdict
+from solvers.checks.feasibility import FEASIBLE_CLAIM, caps_fault, supply_fault, verdict
 from solvers.checks.tender.swaps import Contest, Rows, Swaps, Tie
 from solvers.market import Bundle
 from solvers.market.dot_lists.table import NO_CAP, BidTable
 from solvers.market.seller import Seller
-from solvers.money import show_money
+from solvers.money import common_scale, places_among, show_money
 from solvers.optimise.whole import Whole, products, totals
 from solvers.outcome import Check
 
@@ -94,11 +94,8 @@ class _Audit:
     def _first_of(self, wrong: Whole, fault: str) -> str | None:
         return f"{self._name(int(wrong.argmax()))} {fault}." if wrong.any() else None
 
-    def _by_bidder(self, amounts: Whole) -> list[list[int]]:
-        sums: list[list[int]] = totals(
-            self._bids.owners, amounts, (len(self._case.awards), amounts.shape[1])
-        ).tolist()
-        return sums
+    def _by_bidder(self, amounts: Whole) -> Whole:
+        return totals(self._bids.owners, amounts, (len(self._case.awards), *amounts.shape[1:]))
 
     # Delivery
 
@@ -113,21 +110,23 @@ class _Audit:
 
     def _delivery_fault(self) -> str | None:
         """What rounding up adds may pass the supply. The exact shares are held to it with the other rules."""
-        market, outcome = self._market, self._case.outcome
-        won, first = self._by_bidder(self._units), self._by_bidder(self._units * self._first)
-        for bidder, award, units, unpriced, value in zip(
-            market.bidders, outcome.bidders, won, first, self._values(), strict=True
-        ):
-            if not (award.bundles or award.value or any(units)):
-                continue
-            if award.goods != (goods := Bundle(zip(market.names, units, strict=True))):
-                return f"{bidder.name} wins {market.spell(award.goods)}, and its bids {market.spell(goods)}."
-            if award.value != value:
-                return (
-                    f"{bidder.name} bid {show_money(value)} for what it wins, not {show_money(award.value)}."
-                )
-            if fault := cap_fault(market, bidder, goods - Bundle(zip(market.names, unpriced, strict=True))):
-                return fault
+        market, outcome, units = self._market, self._case.outcome, self._by_bidder(self._units)
+        won = [award.goods for award in outcome.bidders]
+        listed = np.array([[goods[good] for goods in won] for good in market.names], dtype=object).T
+        for at in np.flatnonzero((listed != units).any(axis=1)).tolist():
+            bids = market.spell(Bundle(zip(market.names, units[at].tolist(), strict=True)))
+            return f"{market.bidders[at].name} wins {market.spell(won[at])}, and its bids {bids}."
+        first = self._by_bidder(self._units * self._first)
+        own = self._by_bidder(products(self._units, self._bids.values).sum(axis=1))
+        # Non-competitive lots count as bid at the average.
+        counts, prices = np.column_stack([own, first]), [Fraction(1, self._bids.scale), *self._averages]
+        for at, value in _misstated([award.value for award in outcome.bidders], counts, prices):
+            stated = show_money(outcome.bidders[at].value)
+            return f"{market.bidders[at].name} bid {show_money(value)} for what it wins, not {stated}."
+        for at in np.flatnonzero(first.any(axis=1)).tolist():
+            won[at] -= Bundle(zip(market.names, first[at].tolist(), strict=True))
+        if fault := caps_fault(market, won):
+            return fault
         sold = Bundle(zip(market.names, self._units.sum(axis=0).tolist(), strict=True))
         if outcome.cost != (cost := Seller(market).goods_cost(sold)):
             return f"The sale costs the seller {show_money(cost)}, not {show_money(outcome.cost)}."
@@ -165,12 +164,15 @@ class _Audit:
         partial = taking_part & (got > 0) & (got < weights)
         for tie in ties:
             partial[tie.rows] = False
-        parts += [(row, Fraction(int(got[row][0]), int(weights[row][0]))) for row in np.argwhere(partial)]
+        alike = defaultdict(list)
+        for row in np.flatnonzero(partial).tolist():
+            alike[int(got[row]), int(weights[row])].append(row)
+        parts += [(np.array(rows), Fraction(*share)) for share, rows in alike.items()]
         need = _ranks(
             [(rows, -share) for rows, share in (*parts, *((t.rows, t.share) for t in ties))], len(got)
         )
-        row = exact.passed_over(need, need)
-        uneven = None if row is None else f"{self._name(row)} could get more."
+        wronged = exact.passed_over(need, need)
+        uneven = None if wronged is None else f"{self._name(wronged)} could get more."
         return exact, (None, uneven, self._up_fault(ties) if up else self._remainder_fault(stage, ties))
 
     def _up_fault(self, ties: Sequence[Tie]) -> str | None:
@@ -225,17 +227,6 @@ class _Audit:
             for good, (prices, lots) in zip(self._market.names, self._accepted, strict=True)
         ]
 
-    def _values(self) -> list[Fraction]:
-        """What each bidder bid for what it wins, with its non-competitive lots at the average."""
-        own = self._by_bidder(products(self._units, self._bids.values).sum(axis=1, keepdims=True))
-        return [
-            sum(
-                (units * price for units, price in zip(first, self._averages, strict=True) if units),
-                Fraction(ticks, self._bids.scale),
-            )
-            for (ticks,), first in zip(own, self._by_bidder(self._units * self._first), strict=True)
-        ]
-
     def _price_fault(self, exact: Swaps) -> str | None:
         market, terms, rule = self._market, self._market.terms, self._options.get("price", "auto")
         if rule == "stop-out" or (rule == "auto" and (len(market.goods) == 1 or terms.open_ended)):
@@ -255,23 +246,32 @@ class _Audit:
 
     def _charge_fault(self) -> str | None:
         """The values are known by now to be what was bid."""
-        posted = dict.fromkeys(self._market.names, Fraction(0)) | self._case.outcome.item_prices
-        own = self._options.get("pricing") == "pay-as-bid"
-        for award in self._case.awards:
-            if award.bundles and not award.seller:
-                due = award.value if own else award.goods.price(posted)
-                if award.payment != due:
-                    return f"{award.name} pays {show_money(award.payment)}, not {show_money(due)}."
+        awards, posted = self._case.awards, self._case.outcome.item_prices
+        if self._options.get("pricing") == "pay-as-bid":
+            wrong = iter([(at, one.value) for at, one in enumerate(awards) if one.payment != one.value])
+        else:
+            prices = [posted.get(good, Fraction(0)) for good in self._market.names]
+            wrong = _misstated([award.payment for award in awards], self._by_bidder(self._units), prices)
+        for at, due in wrong:
+            if not awards[at].seller:
+                return f"{awards[at].name} pays {show_money(awards[at].payment)}, not {show_money(due)}."
         return None
+
+
+def _misstated(
+    amounts: Sequence[Fraction], counts: Whole, prices: Sequence[Fraction]
+) -> Iterator[tuple[int, Fraction]]:
+    """Each amount that is not its row of counts at the prices, by index, with what it should be."""
+    scale = common_scale(prices)
+    dues = counts.astype(object) @ np.array([int(price * scale) for price in prices], dtype=object)
+    for at, (amount, due) in enumerate(zip(amounts, dues.tolist(), strict=True)):
+        if amount.numerator * scale != due * amount.denominator:
+            yield at, Fraction(due, scale)
 
 
 def _ranks(parts: Sequence[tuple[Rows, Fraction]], count: int) -> Rows:
     """For each bid, the place among them all of the last number that is given for it; −1 if none is."""
-    places = {
-        number: place
-        for place, number in enumerate(sorted({number for _, number in parts}, key=lambda x: (float(x), x)))
-    }
-    ranks = np.full(count, -1)
-    for rows, number in parts:
-        ranks[rows] = places[number]
+    ranks, places = np.full(count, -1), places_among([number for _, number in parts])
+    for (rows, _), place in zip(parts, places, strict=True):
+        ranks[rows] = place
     return ranks

@@ -5,7 +5,7 @@ change that keeps within every limit, so an allotment is the best just when no c
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -19,7 +19,7 @@ from solvers.control import Control
 from solvers.market import Bundle
 from solvers.market.dot_lists.table import NO_CAP, BidTable
 from solvers.market.seller import Seller
-from solvers.money import ZERO
+from solvers.money import ZERO, as_quantity, exact_sum
 from solvers.optimise.whole import Whole, magnitude, totals, whole_array
 
 Rows = NDArray[np.intp]
@@ -27,14 +27,16 @@ Rows = NDArray[np.intp]
 _NOTHING = 0
 
 
-class Tie(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Tie:
     """Bids that are treated alike, and the exact share of their quantities that each good fills."""
 
     rows: Rows
     shares: Mapping[int, Fraction]
 
-    @property
+    @cached_property
     def share(self) -> Fraction:
+        """Of all the goods together."""
         return sum(self.shares.values(), ZERO)
 
 
@@ -56,6 +58,12 @@ class _Arcs(NamedTuple):
     ends: Rows
     gains: Whole
 
+    def taking(self, chosen: NDArray[np.bool_]) -> "_Arcs":
+        return _Arcs(*(column[chosen] for column in self))
+
+    def reversed(self) -> "_Arcs":
+        return _Arcs(self.ends, self.starts, self.gains)
+
 
 class Swaps:
     """The graph of the ways in which lots of an allotment could change hands."""
@@ -68,15 +76,17 @@ class Swaps:
         for tie in ties:
             units[tie.rows], self._held[tie.rows], self._short[tie.rows] = 0, False, tie.share < 1
         won = totals(bids.owners, units, (len(stage.caps), units.shape[1])).astype(object)
-        sold, capped = won.sum(axis=0) + stage.before, np.asarray((stage.caps != NO_CAP).any(axis=1))
         for tie in ties:
-            rows = tie.rows[capped[bids.owners[tie.rows]]]
-            owners, places = np.unique(bids.owners[rows], return_inverse=True)
-            asked = totals(places, stage.weights[rows], len(owners)).astype(object)
+            asked = Counter[int]()
+            for owner, weight in zip(
+                bids.owners[tie.rows].tolist(), stage.weights[tie.rows].tolist(), strict=True
+            ):
+                asked[owner] += weight
             for good, share in tie.shares.items():
                 self._held[tie.rows, good] = share > 0
-                won[owners, good] += asked * share
-                sold[good] += int(stage.weights[tie.rows].sum()) * share
+                for owner, weight in asked.items():
+                    won[owner, good] += as_quantity(weight * share)
+        sold = [exact_sum(column) + before for column, before in zip(won.T, stage.before, strict=True)]
         won = np.column_stack([won, won.sum(axis=1)])
         self._seller = Seller(bids.market)
         self._used = self._seller.draws(Bundle(zip(bids.market.names, sold, strict=True)), packaged=False)
@@ -170,7 +180,7 @@ class Swaps:
         arcs, bids = _joined(*self._layout[1:4]), self._stage.bids
         floors = dict(enumerate(map(bids.ticks, self._seller.floors.values()), 1))
         if raised := [good + 1 for good in highest]:
-            back = self._longest(arcs._replace(starts=arcs.ends, ends=arcs.starts), {_NOTHING: 0})
+            back = self._longest(arcs.reversed(), {_NOTHING: 0})
             assert back is not None
             floors |= {node: -int(back[node]) for node in raised}
         prices = self._longest(arcs, {_NOTHING: 0, **floors})
@@ -185,31 +195,32 @@ class Swaps:
         potentials, (level, raising, lowering) = self._potentials, self._eager
         assert potentials is not None
 
-        def even(arcs: _Arcs) -> NDArray[np.bool_]:
-            breaks_even: NDArray[np.bool_] = potentials[arcs.starts] + arcs.gains == potentials[arcs.ends]
-            return breaks_even
+        def breaking_even(arcs: _Arcs) -> NDArray[np.bool_]:
+            even: NDArray[np.bool_] = potentials[arcs.starts] + arcs.gains == potentials[arcs.ends]
+            return even
 
-        def firsts(arcs: _Arcs, rows: Rows, ranks: Rows, sign: int) -> dict[tuple[int, int], int]:
-            """The bid with the most right, or the least, on each arc that breaks even, in that order."""
-            at = np.flatnonzero(even(arcs) & (ranks[rows] >= 0))
-            at = at[np.argsort(sign * ranks[rows[at]])]
-            found: dict[tuple[int, int], int] = {}
-            for start, end, row in zip(*(part[at].tolist() for part in (*arcs[:2], rows)), strict=True):
-                found.setdefault((start, end), row)
-            return found
-
-        takers, givers = (
-            firsts(raising, self._layout[4], claims, -1),
-            firsts(lowering, self._layout[5], excesses, 1),
-        )
-        ways = set(zip(level.starts[even(level)].tolist(), level.ends[even(level)].tolist(), strict=True))
-        ahead = _marks((start for start, _ in givers), ((end, start) for start, end in ways))
-        behind, rows = _marks((end for _, end in givers), ways), list(givers.values())
-        for (start, end), row in takers.items():
-            if (both := ahead[end] & behind[start]) and excesses[
-                rows[(both & -both).bit_length() - 1]
-            ] < claims[row]:
-                return row
+        nodes, *_, wanting, holders = self._layout
+        ways = level.taking(breaking_even(level))
+        takes = breaking_even(raising) & (claims[wanting] >= 0)
+        raising, takers = raising.taking(takes), wanting[takes]
+        # A giver needs a better claim at each of its ends. That rules out nearly all, whatever their number.
+        leading = _greatest_reaching(raising.ends, claims[takers], ways, nodes)[lowering.starts]
+        following = _greatest_reaching(raising.starts, claims[takers], ways.reversed(), nodes)[lowering.ends]
+        rights = excesses[holders]
+        gives = breaking_even(lowering) & (rights >= 0) & (rights < np.minimum(leading, following))
+        if not gives.any():
+            return None
+        # Both ends must then lead to the same taker.
+        givers = np.flatnonzero(gives)[np.argsort(rights[gives])]
+        ahead = _marks(lowering.starts[givers], ways.reversed())
+        behind = _marks(lowering.ends[givers], ways)
+        for start, end, row in zip(
+            raising.starts.tolist(), raising.ends.tolist(), takers.tolist(), strict=True
+        ):
+            if both := ahead[end] & behind[start]:
+                weakest = givers[(both & -both).bit_length() - 1]
+                if rights[weakest] < claims[row]:
+                    return int(row)
         return None
 
 
@@ -217,12 +228,21 @@ def _joined(*parts: _Arcs) -> _Arcs:
     return _Arcs(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _marks(sources: Iterable[int], ways: Iterable[tuple[int, int]]) -> Mapping[int, int]:
+def _greatest_reaching(sources: Rows, ranks: Rows, ways: _Arcs, nodes: int) -> Rows:
+    """For each node, the greatest rank of the sources from which a way leads to it; −1 if none does."""
+    greatest = np.full(nodes, -1)
+    np.maximum.at(greatest, sources, ranks)
+    while (greatest[ways.starts] > greatest[ways.ends]).any():
+        np.maximum.at(greatest, ways.ends, greatest[ways.starts])
+    return greatest
+
+
+def _marks(sources: Rows, ways: _Arcs) -> Mapping[int, int]:
     """For each node, a number with a bit for each of the sources from which a way leads to it."""
     marks, leaving = defaultdict[int, int](int), defaultdict(list)
-    for bit, node in enumerate(sources):
+    for bit, node in enumerate(sources.tolist()):
         marks[node] |= 1 << bit
-    for start, end in ways:
+    for start, end in set(zip(ways.starts.tolist(), ways.ends.tolist(), strict=True)):
         leaving[start].append(end)
     changed = set(marks)
     while changed:

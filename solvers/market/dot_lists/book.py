@@ -13,7 +13,7 @@ from solvers.market.languages.dots import Dots
 from solvers.market.model import Market
 from solvers.market.seller import Seller
 from solvers.money import common_scale
-from solvers.optimise.whole import Whole, holding, summable, whole_array
+from solvers.optimise.whole import Whole, holding, magnitude, summable, whole_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,18 +32,18 @@ class DotBook:
     def of(cls, market: Market) -> Self:
         """Bidders in other languages are left out."""
         lists = [bids if isinstance(bids := one.valuation, Dots) else Dots() for one in market.bidders]
-        costs = common_scale(Seller(market).amounts())
-        scale = math.lcm(costs, *{bids.scale for bids in lists})
-        largest = max((bids.largest * (scale // bids.scale) for bids in lists), default=0)
+        # Neighbours with the same columns are taken together, since there may be thousands of short lists.
+        alike = groupby(lists, lambda bids: (bids.goods, bids.scale))
+        runs = [(*columns, np.concatenate([bids.ticks for bids in run])) for columns, run in alike]
+        scale = math.lcm(common_scale(Seller(market).amounts()), *{own for _, own, _ in runs})
+        largest = max((magnitude(table) * (scale // own) for _, own, table in runs), default=0)
         counts = [len(bids.weights) for bids in lists]
         values: Whole = np.zeros((len(market.goods) + 1, sum(counts)), dtype=holding(4 * largest))
         start = 0
-        for (goods, own_scale), run in groupby(lists, lambda bids: (bids.goods, bids.scale)):
-            tables = [bids.ticks for bids in run]
-            table = np.concatenate(tables, dtype=values.dtype, casting="unsafe")
+        for goods, own_scale, table in runs:
             known = [column for column, good in enumerate(goods) if good in market.order]
             rows = [market.order[goods[column]] + 1 for column in known]
-            block = table.T[known]
+            block = table.astype(values.dtype).T[known]
             values[rows, start : start + len(table)] = block * (scale // own_scale) if block.any() else 0
             start += len(table)
         weights = summable(np.concatenate([whole_array([]), *(bids.weights for bids in lists)]))

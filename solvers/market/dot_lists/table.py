@@ -62,9 +62,10 @@ class BidTable:
         for cap in market.caps:
             good, weight = next(iter(cap.weights.items()))
             column = caps[:, market.order[good] if len(cap.weights) == 1 else -1]
+            usual = max(0, cap.most(market.supplies) // weight)
             for at, bidder in enumerate(market.bidders):
-                if cap.covers(bidder.name) and not bidder.seller:
-                    most = cap.room(bidder.name, market.supplies) // weight
+                if cap.covers(name := bidder.name) and not bidder.seller:
+                    most = cap.room(name, market.supplies) // weight if name in cap.held else usual
                     column[at] = most if column[at] == NO_CAP else min(column[at], most)
         return whole_array(caps)
 

@@ -65,7 +65,9 @@ class Ledger:
     @cached_property
     def _stated(self) -> BidTable:
         """With the bids that the plain market has as blanks, for being worse than nothing."""
-        return self.taken.bids if self.market.stated is self.market else BidTable.of(self.market.stated)
+        pairs = zip(self.market.bidders, self.market.stated.bidders, strict=True)
+        same = all(plain.valuation is stated.valuation for plain, stated in pairs)
+        return self.taken.bids if same else BidTable.of(self.market.stated)
 
     @cached_property
     def _itemised(self) -> NDArray[np.bool_]:

@@ -13,6 +13,7 @@ from solvers.market.dot_lists.table import NO_CAP, BidTable
 from solvers.market.seller import Seller
 from solvers.mechanisms.tender.margin import shared_out
 from solvers.mechanisms.tender.network import ROOT, BestFlow, Step, TenderNetwork
+from solvers.mechanisms.tender.sifting import best_flow
 from solvers.optimise.whole import Whole, pro_rata, totals
 
 
@@ -46,7 +47,7 @@ def allot(market: Market, control: Control, *, round_up: bool) -> TenderAllotmen
         weights, caps = _cut_to_caps(bids), np.full(caps.shape, NO_CAP)
     control.report("Ranking the bids")
     network = TenderNetwork(bids.values, bids.named, weights, bids.owners, caps, steps, len(seller.curves))
-    best = network.solved(control)
+    best = best_flow(network, control)
     control.report("Scaling the bids at the margin")
     units, ties = shared_out(best, control)
     for tie in ties if round_up else ():
@@ -66,7 +67,7 @@ def _noncompetitive(bids: BidTable, seller: Seller, control: Control) -> tuple[W
     steps = [(tail, head, room, 0) for tail, head, room, _ in _steps(bids, seller, Bundle())[0]]
     uncapped, values = np.full(bids.caps.shape, NO_CAP), np.zeros(named.shape, dtype=np.int64)
     network = TenderNetwork(values, named, bids.weights, bids.owners, uncapped, steps, len(seller.curves))
-    return shared_out(network.solved(control), control)
+    return shared_out(best_flow(network, control), control)
 
 
 def _steps(bids: BidTable, seller: Seller, sold: Bundle) -> tuple[list[Step], list[int]]:

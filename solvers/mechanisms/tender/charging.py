@@ -14,8 +14,8 @@ from solvers.mechanisms.ledger import Ledger, Taken
 from solvers.mechanisms.ledger.reasons import percent
 from solvers.mechanisms.tender.allotment import TenderAllotment
 from solvers.mechanisms.wording import listed, winners_sentence
-from solvers.money import ZERO
-from solvers.optimise.whole import products, totals
+from solvers.money import ZERO, common_scale, in_proportion
+from solvers.optimise.whole import Whole, products, totals
 from solvers.outcome import Award, Outcome, Price
 
 _MOST_PRICES_TOLD = 3
@@ -62,17 +62,20 @@ def _awards(
     """Non-competitive lots count as bid at the average. With no `prices`, each pays what it bid."""
     bids, units = allotment.bids, allotment.allotted.units
     market, shape = bids.market, (len(bids.market.bidders), units.shape[1])
-    won, first = (totals(bids.owners, part, shape).tolist() for part in (units, units * ~bids.named))
-    ticks = totals(bids.owners, np.sum(products(units, bids.values), axis=1), shape[0]).tolist()
-    posted = prices and dict(zip(market.names, prices, strict=True))
-    for bidder, lots, unpriced, own in zip(market.bidders, won, first, ticks, strict=True):
-        if not any(lots):
-            yield Award(bidder.name, seller=bidder.seller)
-            continue
-        goods, value = Bundle(zip(market.names, lots, strict=True)), Fraction(own, bids.scale)
-        value = sum((count * mean for count, mean in zip(unpriced, averages, strict=True) if count), value)
-        payment = ZERO if bidder.seller else goods.price(posted) if posted else value
-        yield Award(bidder.name, (goods,), value, payment, bidder.seller)
+    won, first = (totals(bids.owners, part, shape) for part in (units, units * ~bids.named))
+    ticks = totals(bids.owners, np.sum(products(units, bids.values), axis=1), shape[0])
+    values = _bills(np.column_stack([ticks, first]), [Fraction(1, bids.scale), *averages])
+    payments = values if prices is None else _bills(won, prices)
+    rows = zip(*won.T.tolist(), strict=True)
+    for bidder, lots, value, payment in zip(market.bidders, rows, values, payments, strict=True):
+        bundles = (Bundle(zip(market.names, lots, strict=True)),) if any(lots) else ()
+        yield Award(bidder.name, bundles, value, ZERO if bidder.seller else payment, bidder.seller)
+
+
+def _bills(counts: Whole, prices: Sequence[Fraction]) -> list[Fraction]:
+    """What each row of counts comes to."""
+    scale, ticks = common_scale(prices), np.array(in_proportion(*prices), dtype=object)
+    return [Fraction(bill, scale) for bill in (counts.astype(object) @ ticks).tolist()]
 
 
 def _verdict(ledger: Ledger, prices: Sequence[Fraction], *, as_bid: bool) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from solvers.control import Control
 from solvers.mechanisms.tender.network import ROOT
-from solvers.money import ZERO, common_scale
+from solvers.money import common_scale, in_proportion
 from solvers.optimise.circulation import any_circulation
 from solvers.optimise.program import Exact
 
@@ -93,17 +93,23 @@ def _next_level(arcs: Sequence[Arc], tops: Mapping[int, Fraction], control: Cont
     By Newton's method: a level that is too high fails at some cut, which gives a lower.
     """
     level, cut, nodes = _ONE, [0] * len(arcs), _node_count(arcs)
+    # In whole numbers, which are far quicker than fractions: arcs times `unit`, and shares times `parts`.
+    unit, parts = common_scale(limit for arc in arcs for limit in arc[2:]), common_scale(tops.values())
+    whole = [arc.times(unit) for arc in arcs]
+    limits = dict(zip(tops, in_proportion(*tops.values()), strict=True))
     while True:
-        trial = list(arcs)
-        for at, top in tops.items():
-            tail, head, _, most = arcs[at]
-            trial[at] = Arc(tail, head, min(level, top) * most, most)
-        scale = common_scale(limit for arc in trial for limit in arc[2:])
-        found = any_circulation([arc.times(scale) for arc in trial], nodes, control)
+        raised, finer = (level * parts).as_integer_ratio()
+        factor = parts * finer
+        trial = [(tail, head, least * factor, most * factor) for tail, head, least, most in whole]
+        for at, top in limits.items():
+            tail, head, _, most = whole[at]
+            trial[at] = tail, head, min(raised, top * finer) * most, most * factor
+        found = any_circulation(trial, nodes, control)
         if isinstance(found, list):
             break
         cut = [(arc.tail in found) - (arc.head in found) for arc in arcs]
-        level = _highest_level(arcs, tops, cut)
+        level = _highest_level(whole, limits, parts, cut)
+    scale = unit * factor
     return [
         arc.fixed(Fraction(flow, scale) if flow % scale else flow // scale)
         if side or not tops or (at in tops and tops[at] <= level)
@@ -144,14 +150,19 @@ def _settle_forced(arcs: list[Arc]) -> tuple[list[int], list[Exact]]:
     return sorted(set().union(*touching)), lacks
 
 
-def _highest_level(arcs: Sequence[Arc], tops: Mapping[int, Fraction], cut: Sequence[int]) -> Fraction:
-    """The greatest share of the open inlets, each up to its top, with no more in (−1) than can go out (1)."""
-    sides = [(arc, side) for arc, side in zip(arcs, cut, strict=True) if side]
-    room = sum((arc.most if side > 0 else -arc.least for arc, side in sides), ZERO)
-    needs = sorted((float(top), top, arcs[at].most) for at, top in tops.items() if cut[at] < 0)
-    weight = sum(need for *_, need in needs)
-    for _, top, need in needs:
+def _highest_level(
+    arcs: Sequence[tuple[int, int, int, int]], tops: Mapping[int, int], parts: int, cut: Sequence[int]
+) -> Fraction:
+    """The greatest share of the open inlets, each up to its top, with no more in (−1) than can go out (1).
+
+    A top is a share times `parts`.
+    """
+    sides = zip(arcs, cut, strict=True)
+    room = parts * sum(most if side > 0 else -least for (_, _, least, most), side in sides if side)
+    needs = sorted((top, arcs[at][3]) for at, top in tops.items() if cut[at] < 0)
+    weight = sum(need for _, need in needs)
+    for top, need in needs:
         if top * weight > room:
             break
         room, weight = room - top * need, weight - need
-    return Fraction(room) / weight
+    return Fraction(room, weight * parts)

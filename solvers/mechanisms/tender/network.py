@@ -1,12 +1,14 @@
 """A tender as a circulation: through caps and bids to the goods, and back along the supply curves."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.control import Control
 from solvers.market.dot_lists.table import NO_CAP
-from solvers.optimise.circulation import Arcs, Nodes, best_circulation, least_prices
+from solvers.optimise.circulation import Arcs, Nodes, Unsettled, best_circulation, least_prices
 from solvers.optimise.whole import Whole, times, totals, whole_array
 
 ROOT = 0
@@ -30,7 +32,7 @@ class TenderNetwork:
         steps: Sequence[Step],
         curves: int,
     ) -> None:
-        self.values, self.weights = values, weights
+        self.values, self.weights, self.owners, self.caps, self.steps = values, weights, owners, caps, steps
         self.named = named & (weights > 0)[:, None]
         asked = np.column_stack([self.named, self.named.any(axis=1)]) * weights[:, None]
         bidders, columns = np.nonzero((caps != NO_CAP) & (totals(owners, asked, caps.shape) > caps))
@@ -66,21 +68,51 @@ class TenderNetwork:
             Arcs(self.tails[paired], starts[paired], self.weights[paired], np.zeros(len(paired), np.int64)),
         )
 
-    def solved(self, control: Control) -> "BestFlow":
-        arcs = self.arcs(eager=True)
-        return BestFlow(self, arcs, best_circulation(arcs, self.nodes, control))
+    def part(self, rows: NDArray[np.bool_], caps: Whole, rooms: Sequence[int]) -> "TenderNetwork":
+        """Some of the bids, under other caps and with other lengths for the steps."""
+        bids = self.values[rows], self.named[rows], self.weights[rows], self.owners[rows]
+        steps = [
+            (tail, head, room, worth) for (tail, head, _, worth), room in zip(self.steps, rooms, strict=True)
+        ]
+        return TenderNetwork(*bids, caps, steps, self.first_cap - 1)
+
+    def best_units(self, control: Control) -> Whole:
+        """Each bid's lots of each good, in one allotment that is a `BestFlow`."""
+        flow = best_circulation(self.arcs(eager=True), self.nodes, control)
+        units = np.zeros(self.named.shape, dtype=self.weights.dtype)
+        units[self.named] = flow[len(self.links.room) :][: len(self._rows)]
+        return units
+
+    def flow(self, units: Whole) -> Whole:
+        """On each of the `arcs`, for an allotment within the caps."""
+        got = units.sum(axis=1)
+        capped = (totals(self.tails, got, self.hubs) + totals(self.heads, units, self.hubs))[self.first_cap :]
+        return np.concatenate(
+            [capped, whole_array(self.along_steps(units)), units[self.named], got[self._paired]]
+        )
+
+    def along_steps(self, units: Whole) -> list[int]:
+        """What an allotment takes of each step, cheapest first. Raises `Unsettled` past the supply."""
+        arrived, taken = Counter(dict(enumerate(units.sum(axis=0).tolist(), 1))), []
+        for tail, head, room, _ in self.steps:
+            taken.append(min(room, arrived[tail]))
+            arrived[tail] -= taken[-1]
+            arrived[head] += taken[-1]
+        if arrived.total() > arrived[ROOT]:
+            raise Unsettled
+        return taken
 
 
 class BestFlow:
     """One allotment with the greatest Σ (bid − reserve), and then the most units."""
 
-    def __init__(self, network: TenderNetwork, arcs: Arcs, flow: Whole) -> None:
-        self.network, self._flow = network, flow
-        count = len(network.links.room)
-        self.link_flow = flow[:count]
-        self.units = np.zeros(network.named.shape, dtype=network.weights.dtype)
-        self.units[network.named] = flow[count : count + network.named.sum()]
-        prices = least_prices(arcs.both_ways(flow), [0] * network.nodes)
+    def __init__(self, network: TenderNetwork, units: Whole, rounds: int | None = None) -> None:
+        """Raises `Unsettled` unless `least_prices`, in so many rounds, proves that it is one."""
+        self.network, self.units, self._flow = network, units, network.flow(units)
+        arcs, count = network.arcs(eager=True), len(network.links.room)
+        self.link_flow = self._flow[:count]
+        self.prices = prices = least_prices(arcs.both_ways(self._flow), [0] * network.nodes, rounds)
+        """Each node's, in half ticks."""
         self.link_gains = arcs.reduced(prices)[:count]
         gains = times(network.values, 2) + 1 + prices[network.tails][:, None] - prices[network.heads]
         best = np.where(network.named, gains, -1).max(axis=1)

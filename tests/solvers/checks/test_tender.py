@@ -18,6 +18,11 @@ from tests.solvers.mechanisms.test_tender import FIVE, STRONG_AND_WEAK, each_alo
 
 ONE = each_alone({"A": 5}, ({"A": 9}, 2), ({"A": 5}, 2), ({"A": 5}, 6), ({"A": 4}, 3))
 CAPPED = Market({"A": 9}, {"P": Dots([({"A": 9}, 2), ({"A": 8}, 2)])}, caps=[Cap("C", {"A": 1}, 3)])
+TWINS = Market(
+    {"A": 9, "B": 9},
+    {"P": Dots([({"A": 9}, 4), ({"A": 9}, 4)]), "Q": Dots([({"B": 3}, 1)])},
+    caps=[Cap("C", {"A": 1, "B": 1}, 4)],
+)
 RETAIL = each_alone({"A": 2}, {"noncompetitive": "A", "weight": 2}, ({"A": 5}, 2))
 TWO = each_alone([solvers.Good(good.name, good.supply, good.reserve or 0) for good in STRONG_AND_WEAK], *FIVE)
 
@@ -46,6 +51,9 @@ def failures(market, outcome, **options):
         (CAPPED, [2, 2], {"weights": np.array([2, 2])}, FEASIBLE_CLAIM),
         (CAPPED, [1, 2], {"weights": np.array([1, 2]), "ties": ()}, audit.CUT_CLAIM),
         (CAPPED, [2, 0], {"weights": np.array([2, 0]), "ties": ()}, audit.CUT_CLAIM),
+        (TWINS, [[2, 0], [2, 0], [0, 1]], {"ties": ()}, None),
+        (TWINS, [[3, 0], [1, 0], [0, 1]], {"ties": ()}, audit.EVEN_CLAIM),
+        (TWINS, [[3, 0], [2, 0], [0, 1]], {"ties": ()}, FEASIBLE_CLAIM),
         (RETAIL, [1, 1], {"ties": ()}, audit.FIRST_CLAIM),
         (TWO, [[4, 0], [0, 3], [2, 2], [0, 3], [0, 0]], {"ties": ()}, audit.EVEN_CLAIM),
         (TWO, [[4, 0], [0, 3], [0, 4], [0, 1], [2, 0]], {}, audit.ROUNDING_CLAIM),
@@ -80,6 +88,20 @@ def test_a_bid_at_exactly_the_reserve_that_is_left_out():
 def test_the_result_of_one_option_passed_off_as_anothers(run, claimed, claim):
     market = replace(ONE, goods=(solvers.Good("A", 10),))
     assert failures(market, solvers.solve(market, "tender", **run), **claimed) == [claim]
+
+
+@pytest.mark.parametrize(
+    ("change", "claim"),
+    [
+        ({"value": F(37)}, FEASIBLE_CLAIM),
+        ({"bundles": (solvers.Bundle({"A": 3, "B": 1}),)}, FEASIBLE_CLAIM),
+        ({"payment": F(1, 3)}, audit.CHARGE_CLAIM),
+    ],
+)
+def test_an_award_that_its_bids_do_not_add_up_to(change, claim):
+    found = solvers.solve(TWINS, "tender").as_solved
+    spoiled = replace(found, bidders=(replace(found.bidders[0], **change), found.bidders[1]))
+    assert failures(TWINS, spoiled) == [claim]
 
 
 def test_one_rounding_passed_off_as_the_other():

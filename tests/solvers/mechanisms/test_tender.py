@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 import solvers
 from solvers import Bidder, Cap, Dots, Good, Group, Market, NotApplicable
 from solvers.files.result_json import json_line
-from solvers.mechanisms.tender import levelling
+from solvers.mechanisms.tender import levelling, sifting
 
 
 def bill(**rules):
@@ -165,6 +165,32 @@ def test_capped_bidders_are_not_scaled_one_at_a_time(capped, monkeypatch):
     tender(Market({"A": 800, "B": 2000, "C": 9000}, bidders, caps=caps))
 
     assert 0 < sum(nodes > len(bidders) for nodes in sizes) < 20
+
+
+def test_settling_the_bids_far_from_the_margin_first_changes_nothing(monkeypatch):
+    """On so few bids the guess is often wrong, so both ways on from it are taken."""
+    dice, proved, sifted = random.Random(1), [], sifting._sifted
+    monkeypatch.setattr(sifting, "_SAMPLED", 2)
+    monkeypatch.setattr(sifting, "_DOUBTFUL", 10)
+    monkeypatch.setattr(sifting, "_sifted", lambda *given: proved.append(best := sifted(*given)) or best)
+    for size in (1, 1, 1, 1, 1, 1, 10**25):
+        named = (dice.sample("ABC", dice.randint(1, 2)) for _ in range(120))
+        bids = [
+            ({good: dice.randint(1, 20) * size for good in goods}, dice.randint(1, 9) * size)
+            for goods in named
+        ]
+        market = Market(
+            [Good(good, reserve=[(40 * size, 0), (30 * size, dice.randint(1, 12) * size)]) for good in "ABC"],
+            {f"P{number}": Dots(bids[number::30]) for number in range(30)},
+            groups=[Group("Two", ["A", "B"], reserve=[(60 * size, 0), (50 * size, 2 * size)])],
+            caps=[Cap("All", dict.fromkeys("ABC", 1), dice.randint(6, 20) * size)],
+        )
+        monkeypatch.setattr(sifting, "MANY_BIDS", 1000)
+        whole = tender(market)
+        monkeypatch.setattr(sifting, "MANY_BIDS", 1)
+        quick = tender(market)
+        assert (quick.prices, allotted(quick)) == (whole.prices, allotted(whole))
+    assert 0 < len(proved) < 7
 
 
 @pytest.mark.parametrize(

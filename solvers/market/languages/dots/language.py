@@ -385,7 +385,7 @@ class Dots(Valuation):
 
     @cached_property
     def has_negative_values(self) -> bool:
-        return bool(self.largest and self.ticks.min() < 0)
+        return bool(self.ticks.min(initial=0) < 0)
 
     def problems(self, supplies: Mapping[str, int]) -> Iterator[Problem]:
         sound = True
