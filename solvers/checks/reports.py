@@ -100,7 +100,7 @@ def _no_corner_clears(case: Case, claim: str, below: Prices | None) -> Check:
     try:
         for corner in _corners(market, agents, below, most / sum(map(len, agents))):
             case.control.check()
-            for sale in _demanded_in_all(market, agents, corner):
+            for sale in _demanded_in_all(market, seller.room, agents, corner):
                 prices = {good: Fraction(corner[at], corner[2]) for at, good in enumerate(market.names)}
                 if prices != below and seller.can_sell({sale: 1}) and not seller_fault(market, sale, prices):
                     return verdict(claim, f"It clears at {' and '.join(map(show_money, prices.values()))}.")
@@ -158,9 +158,9 @@ def _corners(
                 yield point
 
 
-def _demanded_in_all(market: Market, agents: Sequence[Utilities], corner: Line) -> list[Bundle]:
-    """Every sum of demanded bundles within the supply and the capacity."""
-    (most_a, most_b), room, totals = market.supplies.values(), market.room, {(0, 0)}
+def _demanded_in_all(market: Market, room: int, agents: Sequence[Utilities], corner: Line) -> list[Bundle]:
+    """Every sum of demanded bundles within the supply, and of at most `room` units."""
+    (most_a, most_b), totals = market.supplies.values(), {(0, 0)}
     for agent in agents:
         levels = {units: _height(line, corner) for units, line in agent.items()}
         best = max(levels.values())

@@ -94,7 +94,7 @@ class TwoGoodSeller:
     def __init__(self, market: Market) -> None:
         self._market, self._seller = market, Seller(market)
         self.offers = [(market.order[good], cost, units) for good, units, cost in self._seller.offers]
-        self.room = market.room
+        self.room = self._seller.room
         first, second = self._seller.floors.values()
         self.reserves = (first, second)
         self.grouped = bool(market.groups)

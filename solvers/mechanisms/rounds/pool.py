@@ -38,7 +38,7 @@ def why_no_pool(market: Market) -> str | None:
     if _interchangeable(market):
         return None
     seller, goods = Seller(market), [good for good, units in market.supply.items() if units > 0]
-    room = min([market.room, *(pool.limit for pool in seller.pools)])
+    room = seller.room
     if any(not set(goods) <= set(pool.goods) for pool in seller.pools):
         return "One clock can sell several goods only if each group holds them all"
     if any(market.supply[good] < room for good in goods):
