@@ -52,8 +52,7 @@ class Unsound(Exception):
 def best_welfare(case: Case, absent: Sequence[int | None]) -> tuple[list[Fraction], Basis] | None:
     """The greatest welfare without each of these bidders in turn; None if nothing tells. Raises `Unsound`."""
     try:
-        enumeration = Enumeration(case.market)
-        return [enumeration.best(absent=one) for one in absent], Basis.ENUMERATION
+        return Enumeration(case.market).best_without_each(absent), Basis.ENUMERATION
     except TooManySteps:
         optima = {one.absent: one for one in case.certificates(Optimum)}
     found, bases, delivery = [], [Basis.PRICES], Delivery(case.market)
