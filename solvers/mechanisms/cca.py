@@ -9,7 +9,7 @@ from typing import Any
 
 from solvers.checks import promises
 from solvers.checks.case import Promise
-from solvers.checks.spectrum.cca import among_bids, cca_replay
+from solvers.checks.spectrum.cca import CutShort, among_bids, cca_replay
 from solvers.control import Control
 from solvers.errors import InputError
 from solvers.market import Bundle, Market
@@ -45,6 +45,7 @@ class _Combinatorial(SpectrumAuction[Units]):
         self._histories = [ClockHistory(self.terms, options["activity"]) for _ in self.bidders]
         self._revealed = options["activity"] == "revealed-preference"
         self._warnings: list[str] = []
+        self._cut_short: list[CutShort] = []
         if options["warm_up"]:
             self.prices = (ZERO,) * len(self.prices)
 
@@ -132,13 +133,16 @@ class _Combinatorial(SpectrumAuction[Units]):
         if self.options["supplementary"] == "best":
             limits = self.terms.limits(bidder, self.market.bidders[bidder].eligibility)
             ranked = chooser.ranked(self.played[-1].prices, limits)
+            name, extra = self.market.bidders[bidder].name, dict[Units, Fraction]()
             try:
-                values.update(itertools.islice(ranked, self.options["extra"]))
+                extra.update(itertools.islice(ranked, self.options["extra"]))
             except Exhausted:
+                self._cut_short.append(CutShort(name, len(extra)))
                 self._warnings.append(
-                    f"{self.market.bidders[bidder].name} makes fewer supplementary bids than it might, as "
-                    "the search kept finding bundles with units that add nothing."
+                    f"{name} makes fewer supplementary bids than it might, as the search kept finding "
+                    "bundles with units that add nothing."
                 )
+            values |= extra
         return history.settled(
             values if budget is None else {at: min(one, budget) for at, one in values.items()}
         )
@@ -234,7 +238,7 @@ class _Combinatorial(SpectrumAuction[Units]):
             warnings=tuple(self._warnings),
             tables=result_tables(self.market, listed, phases),
             details={"bids": listed, **sealed.details},
-            certificates=(*sealed.certificates, *phases),
+            certificates=(*sealed.certificates, *self._cut_short, *phases),
         )
 
     def _listed(self, later: Sequence[Bids]) -> Iterator[dict[str, Any]]:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
 from solvers.checks.case import Case, Promise
 from solvers.checks.enumeration import Enumeration, TooManySteps
@@ -19,7 +20,15 @@ from solvers.outcome import Check
 
 Bids = dict[Bundle, Fraction]
 _BIDS_CLAIM = "The bids listed are the clock bids, and supplementary ones within their reserves and caps"
+_EXTRA_CLAIM = "Each simulated bidder added bids for just its most profitable bundles"
 _REWORDED = {EFFICIENT_CLAIM: "No other choice of bids has a greater total"}
+
+
+class CutShort(NamedTuple):
+    """A certificate that a bidder added only so many of its best bundles, as a warning also says."""
+
+    bidder: str
+    extra: int
 
 
 class _Bidding:
@@ -85,16 +94,43 @@ class _Bidding:
         if (moves := replay.moves(bidder, None)) is not None:
             due = {named([move]): move.price for move in moves if move.price is not None}
         else:
-            due = {}
-            for bundle in filter(None, {*self.chosen, *self.later}):
-                if replay.allowed(bidder, bundle, self.limits[0]):
-                    ceilings = rivals.value(bundle), bidder.strategy.budget, self.cap(bundle)
-                    due[bundle] = min(one for one in ceilings if one is not None)
+            bundles = self.later if replay.options["supplementary"] == "best" else ()
+            due = {
+                bundle: self._sincere_bid(bundle, rivals)
+                for bundle in filter(None, {*self.chosen, *bundles})
+                if replay.allowed(bidder, bundle, self.limits[0])
+            }
         for bundle in {*due, *self.later}:
             amount = due.get(bundle, Fraction(-1))
-            worthwhile = amount >= bundle.price(replay.reserves) and amount > self.highest.get(bundle, -1)
-            if self.later.get(bundle) != (amount if worthwhile else None):
+            if self.later.get(bundle) != (amount if self._is_worth_making(bundle, amount) else None):
                 yield f"{bidder.name}'s supplementary bid for {replay.market.spell(bundle)} is wrong."
+
+    def _sincere_bid(self, bundle: Bundle, rivals: Rivals) -> Fraction:
+        ceilings = rivals.value(bundle), self.bidder.strategy.budget, self.cap(bundle)
+        return min(one for one in ceilings if one is not None)
+
+    def _is_worth_making(self, bundle: Bundle, amount: Fraction) -> bool:
+        return amount >= bundle.price(self.replay.reserves) and amount > self.highest.get(bundle, -1)
+
+    def extra_faults(self, rivals: Rivals, extra: int) -> Iterator[str]:
+        """Among bundles that tie for the last places any will do. One that is capped too low has no bid."""
+        name, spell = self.bidder.name, self.replay.market.spell
+        merits = rivals.most_profitable(Opportunity(self.replay.prices[-1], self.limits[0]), extra)
+        added = [bundle for bundle in self.later if bundle not in self.chosen]
+        for bundle in added:
+            if bundle not in merits:
+                yield f"{name} bids for {spell(bundle)}, which is not among its best {extra:,}."
+        last = min(merits.values(), default=None)
+        if len({*added, *(bundle for bundle, merit in merits.items() if merit != last)}) > extra:
+            yield f"{name} adds more than its best {extra:,} bundles."
+        passed_over = [
+            bundle
+            for bundle in merits
+            if bundle not in self.later and self._is_worth_making(bundle, self._sincere_bid(bundle, rivals))
+        ]
+        for bundle in passed_over:
+            if merits[bundle] != last or len(passed_over) > len(merits) - extra:
+                yield f"{name} does not bid for {spell(bundle)}, which is among its best {extra:,}."
 
 
 def cca_replay(case: Case) -> Iterator[Check]:
@@ -111,6 +147,23 @@ def cca_replay(case: Case) -> Iterator[Check]:
         yield first(_BIDS_CLAIM, (fault for part in parts for fault in part.bid_faults()))
         rivals = [Rivals(replay, bidder) for bidder in case.market.bidders]
         yield sincere(_bidding_faults(replay, parts, rivals), rivals)
+        simulated = [one for one in zip(parts, rivals, strict=True) if not one[0].bidder.seat("cca")]
+        if simulated and replay.options["supplementary"] == "best":
+            yield _best_added(case, simulated)
+
+
+def _best_added(case: Case, simulated: list[tuple[_Bidding, Rivals]]) -> Check:
+    extra, fewer = case.outcome.options["extra"], dict(case.certificates(CutShort))
+    for part, rivals in simulated:
+        count = min(extra, fewer.get(part.bidder.name, extra))
+        if rivals.listed and (fault := next(part.extra_faults(rivals, count), None)):
+            return verdict(_EXTRA_CLAIM, fault)
+    for part, rivals in simulated:
+        if not rivals.listed:
+            return Check(
+                _EXTRA_CLAIM, None, f"{part.bidder.name} has more than {rivals.most:,} bundles to rank."
+            )
+    return verdict(_EXTRA_CLAIM, None, "Every bundle that they could bid for was ranked afresh.")
 
 
 def _price_faults(replay: Replay) -> Iterator[str]:

@@ -1,6 +1,8 @@
 """Whether the simulated bidders asked for what was best for them."""
 
-from collections.abc import Callable, Iterable, Mapping
+import heapq
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from types import MappingProxyType
 from typing import NamedTuple
@@ -9,24 +11,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.checks.feasibility import verdict
+from solvers.checks.properties.table import tabulate
 from solvers.checks.spectrum.replay import Replay
 from solvers.market import Bidder, Bundle
-from solvers.market.bundle import NOTHING
 from solvers.market.languages.base import Prices
 from solvers.market.offer import bundle_count
-from solvers.market.package_conversion import bundle_values
 from solvers.money import ZERO, Quantity, common_scale
 from solvers.optimise.program import Program
 from solvers.optimise.solver import Solver
 from solvers.outcome import Check
 
 CLAIM = "Each bidder bid what was best for it, or what was recorded for it"
-_FEW_BUNDLES = 200
-"""Up to so many are valued one by one."""
+_FEW_BUNDLES = 256
+"""Up to so many are listed, even if each value takes an optimisation."""
+_MORE = 16
+"""So many times more are listed if values are quick to find, and again when the user asks to check again."""
 
 Standing = Mapping[str, tuple[int, Fraction]]
 """The lots of each good that a bidder must keep, and the price at which it holds them."""
 Valued = tuple[Bundle, Fraction]
+Merit = tuple[Fraction, int]
+"""The gain and then the fewness of units, so that it is greater for the bundle that a bidder prefers."""
 
 
 class Opportunity(NamedTuple):
@@ -58,21 +63,32 @@ class Rivals:
 
     def __init__(self, replay: Replay, bidder: Bidder) -> None:
         self._replay, self._bidder = replay, bidder
-        market, agents = replay.market, bidder.valuation.agents
+        market, bids = replay.market, bidder.valuation
         self.proved = True
         """False once some demand could be neither confirmed nor refuted."""
+        self.most = _FEW_BUNDLES * _MORE ** ((not bids.slow_to_value) + bool(replay.case.resolve))
+        """The most bundles that are listed."""
         self._values: dict[Bundle, Fraction] = {}
-        self._listed: list[Valued] = []
-        if agents is not None and len(agents) == 1:
-            self._listed = [(NOTHING, ZERO), *((bid.bundle, bid.value) for bid in agents[0])]
-        elif bundle_count(market.supply) <= _FEW_BUNDLES:
-            values = bundle_values(bidder.valuation, market.supply, replay.case.control)
-            self._listed = [(NOTHING, ZERO), *values.items()]
-        self._units = np.zeros((len(self._listed), len(market.names)))
-        for row, (bundle, _) in enumerate(self._listed):
-            for good, count in bundle.items():
-                self._units[row, market.order[good]] = count
-        self._worths = np.array([value.numerator / value.denominator for _, value in self._listed])
+        self._amounts: Sequence[Quantity] = []
+        self._scale, self._units = 1, np.zeros((0, len(market.names)))
+        if bids.agents is not None and len(bids.agents) == 1:
+            self._amounts = [0, *(bid.value for bid in bids.agents[0])]
+            self._units = np.zeros((len(self._amounts), len(market.names)))
+            for row, bid in enumerate(bids.agents[0], 1):
+                for good, count in bid.bundle.items():
+                    self._units[row, market.order[good]] = count
+        elif bundle_count(market.supply) <= self.most:
+            table = tabulate(bids, market.supply, replay.case.control)
+            self._amounts, self._scale = table.ticks.ravel().tolist(), table.scale
+            self._units = np.zeros((len(self._amounts), len(market.names)))
+            self._units[:, [market.order[good] for good in table.goods]] = table.points
+        self._worths = np.array([one.numerator / (one.denominator * self._scale) for one in self._amounts])
+        self.listed = bool(self._amounts)
+
+    def _valued(self, row: int) -> Valued:
+        """Floats hold any quantity that is on sale exactly."""
+        bundle = Bundle(zip(self._replay.market.names, map(int, self._units[row].tolist()), strict=True))
+        return bundle, Fraction(self._amounts[row], self._scale)
 
     def _row(self, by_good: Mapping[str, Quantity]) -> NDArray[np.float64]:
         return np.array([by_good.get(good, 0) for good in self._replay.market.names], dtype=float)
@@ -87,8 +103,11 @@ class Rivals:
         if bundle not in self._values:
             within = np.flatnonzero((self._units <= self._row(bundle)).all(axis=1))
             best = within[self._worths[within] == self._worths[within].max(initial=0)]
-            parts = [value for part, value in map(self._listed.__getitem__, best) if part <= bundle]
-            self._values[bundle] = max(parts) if parts else self._bidder.valuation.value(bundle)
+            self._values[bundle] = (
+                Fraction(max(self._amounts[row] for row in best.tolist()), self._scale)
+                if len(best)
+                else self._bidder.valuation.value(bundle)
+            )
         return self._values[bundle]
 
     def fault(self, at: int, asked: Bundle, choice: Opportunity) -> str | None:
@@ -101,8 +120,8 @@ class Rivals:
         if not affordable(asked):
             return f"{who} asks for more than its budget allows."
         gain = self.value(asked) - choice.cost(asked, choice.prices)
-        if self._listed:
-            rivals = self._likely(choice, gain)
+        if self.listed:
+            rivals = list(map(self._valued, self._likely(choice, float(gain))[0].tolist()))
         elif replay.case.resolve:
             rivals = [self._solved(choice)]
         else:
@@ -113,11 +132,36 @@ class Rivals:
             if rival != asked and value - choice.cost(rival, choice.prices) > gain:
                 if affordable(rival) and replay.allowed(bidder, rival, choice.limit) and choice.allows(rival):
                     return f"{who} would do better with {replay.market.spell(rival)}."
-                self.proved &= bool(self._listed)
+                self.proved &= self.listed
         return None
 
-    def _likely(self, choice: Opportunity, gain: Fraction) -> list[Valued]:
-        """Those listed that, by floats with room for error, may gain more and keep to the limits."""
+    def most_profitable(self, choice: Opportunity, count: int) -> dict[Bundle, Merit]:
+        """So many of the listed bundles in which every unit adds value, with any that tie with the last."""
+        rows, bounds = self._likely(choice, -math.inf)
+        order, found = np.argsort(-bounds), dict[Bundle, Merit]()
+        best: list[Merit] = []
+        for row, bound in zip(rows[order].tolist(), bounds[order].tolist(), strict=True):
+            self._replay.case.control.check()
+            if len(best) == count and (not count or bound < best[0][0]):
+                break
+            if self._is_lean(row):
+                bundle, value = self._valued(row)
+                if bundle not in found and self._replay.allowed(self._bidder, bundle, choice.limit):
+                    found[bundle] = value - bundle.price(choice.prices), -bundle.size
+                    (heapq.heappush if len(best) < count else heapq.heappushpop)(best, found[bundle])
+        return {bundle: merit for bundle, merit in found.items() if merit >= best[0]}
+
+    def _is_lean(self, row: int) -> bool:
+        """Whether it is worth more than all its parts, and no other bid for it is higher."""
+        strong = np.flatnonzero(self._worths >= self._worths[row])
+        amount, gaps = self._amounts[row], self._units[row] - self._units[strong]
+        return amount > 0 and all(
+            self._amounts[strong[at]] < amount or (self._amounts[strong[at]] == amount and not gaps[at].any())
+            for at in np.flatnonzero((gaps >= 0).all(axis=1))
+        )
+
+    def _likely(self, choice: Opportunity, gain: float) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+        """The rows that may gain so much within the limits, and the most that each does, by floats."""
         units, each = self._units, self._row(choice.prices)
         if standing := choice.standing:
             held = self._row({good: lots for good, (lots, _) in standing.items()})
@@ -126,10 +170,11 @@ class Rivals:
                 units > held, each, self._row({good: price for good, (_, price) in standing.items()})
             )
         costs = (units * each).sum(axis=1)
-        likely = self._worths - costs >= float(gain) - 1e-9 * (self._worths + costs)
+        bounds = self._worths - costs + 1e-9 * (self._worths + costs)
+        likely = bounds >= gain
         for weights, most in self._limits(choice):
             likely[likely] = (units[likely] * self._row(weights)).sum(axis=1) <= float(most) * (1 + 1e-9)
-        return [self._listed[row] for row in np.flatnonzero(likely).tolist()]
+        return np.flatnonzero(likely), bounds[likely]
 
     def _solved(self, choice: Opportunity) -> Valued:
         """Each good has a column for the lots bid for at its price, and one for keeping the standing bid."""

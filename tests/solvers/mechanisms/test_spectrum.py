@@ -16,6 +16,7 @@ from solvers.control import Control
 from solvers.market.value_models import gsvm, srvm
 from solvers.mechanisms.registry import find
 from solvers.mechanisms.run import checked
+from solvers.mechanisms.spectrum import demand
 from solvers.mechanisms.spectrum.demand import BundleLimit, chooser
 from solvers.mechanisms.spectrum.record import epilogue
 from solvers.summary import price_phrases
@@ -85,7 +86,8 @@ def test_random_awards_pass_the_replay(name, monkeypatch):
         for option in find(name).options:
             if option.choices:
                 options[option.name] = rng.choice(option.choices)[0]
-        monkeypatch.setattr(sincerity, "_FEW_BUNDLES", 200 * (seed % 4 > 0))
+        unlisted = seed % 4 == 0 and options.get("supplementary") != "best"
+        monkeypatch.setattr(sincerity, "_FEW_BUNDLES", 0 if unlisted else 200)
         outcome = sound(market, name, verify=True, **options)
 
         assert all(check.settled for check in outcome.checks), seed
@@ -215,7 +217,11 @@ def test_forty_goods_are_sold_without_listing_their_bundles(name):
         [Good(good, reserve=4) for good in names], bidders, caps=[Cap("Half", dict.fromkeys(names, 1), 20)]
     )
 
-    assert sound(market, name, **({"extra": 3} if name == "cca" else {})).welfare == 40 * 9
+    outcome = solvers.solve(market, name, **({"extra": 3} if name == "cca" else {}))
+    doubts = [check.detail for check in outcome.checks if not check.passed]
+
+    assert outcome.welfare == 40 * 9
+    assert doubts == ["P0 has more than 4,096 bundles to rank."] * (name == "cca")
 
 
 @each_format
@@ -292,6 +298,62 @@ def test_the_replay_finds_a_record_that_breaks_a_rule(name, spoil, claim):
     checks = checked(market, replace(outcome, checks=()), Control()).checks
 
     assert any(claim in check.name and check.passed is False for check in checks)
+
+
+EXTRAS = Market(
+    [Good(name, opening=1) for name in "ABC"],
+    {
+        "Ash": Additive({"A": 9, "B": 5, "C": 6.1}),
+        "Birch": Packages({"A": 4, "B": 3, "A + C": 4, "B + C": 7}),
+    },
+)
+
+
+def extras_check(outcome):
+    checks = checked(EXTRAS, replace(outcome, checks=()), Control()).checks
+    return next(check for check in checks if "most profitable" in check.name)
+
+
+def test_the_replay_finds_too_few_and_too_many_extra_bundles():
+    outcomes = [sound(EXTRAS, "cca", activity="none", extra=extra).as_solved for extra in range(9)]
+    for outcome, extra in itertools.product(outcomes, range(9)):
+        stated = replace(outcome, options={**outcome.options, "extra": extra})
+
+        assert extras_check(stated).passed is (outcome.details["bids"] == outcomes[extra].details["bids"])
+
+
+def test_the_replay_finds_an_extra_bundle_with_an_idle_unit_and_one_left_out():
+    outcome = sound(EXTRAS, "cca", activity="none", extra=9).as_solved
+    bids = outcome.details["bids"]
+    more = [*bids, {"bidder": "Birch", "bundle": Bundle.of("A", "C"), "amount": 4, "round": None}]
+    fewer = [bid for bid in bids if (bid["bidder"], bid["bundle"]) != ("Ash", Bundle.of("A"))]
+
+    assert [extras_check(replace(outcome, details={"bids": one})).detail for one in (more, fewer)] == [
+        "Birch bids for A + C, which is not among its best 9.",
+        "Ash does not bid for A, which is among its best 9.",
+    ]
+
+
+def test_extra_bundles_among_too_many_to_rank_are_not_checked_until_asked_again(monkeypatch):
+    monkeypatch.setattr(sincerity, "_FEW_BUNDLES", 2)
+    monkeypatch.setattr(sincerity, "_MORE", 2)
+    first, again = (solvers.solve(EXTRAS, "cca", verify=verify).checks for verify in (False, True))
+
+    assert [check.detail for check in first if check.passed is None] == [
+        "Ash has more than 4 bundles to rank."
+    ]
+    assert all(check.result == "Passed" for check in again)
+
+
+def test_a_search_for_extra_bundles_that_is_cut_short_is_checked_as_far_as_it_went(monkeypatch):
+    monkeypatch.setattr(demand, "_PATIENCE", 1)
+    market = Market([Good("A", 3, opening=1), Good("B", 3, opening=1)], {"Ash": Units([9, 8, 0, 0.5])})
+
+    assert "Ash makes fewer supplementary bids" in sound(market, "cca", activity="none").warnings[0]
+
+
+def test_an_award_of_seven_operators_with_a_hundred_bids_each_proves_itself():
+    assert all(check.result == "Passed" for check in solvers.solve(srvm(1), "cca").checks)
 
 
 def test_a_gsvm_seed_gives_the_instance_of_pysats():
