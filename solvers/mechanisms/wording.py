@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from solvers.market import Market
+from solvers.market.anonymity import by_alias
 from solvers.market.notation import heading
 from solvers.outcome import Award, Table
 
@@ -16,6 +17,7 @@ def counted(count: int, noun: str) -> str:
 
 def listed(names: Sequence[str], most: int = 6) -> str:
     """ "A, B and C", cut short with "and 4 more" past `most`."""
+    names = by_alias(names)
     if len(names) > most:
         return f"{', '.join(names[: most - 1])} and {len(names) - most + 1:,} more"
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
 from solvers.checks.bundling import show_share
 from solvers.market import Bundle, Market
+from solvers.market.anonymity import by_alias
 from solvers.mechanisms.registry import find
 from solvers.mechanisms.wording import counted
 from solvers.money import ZERO
@@ -103,6 +104,7 @@ class LotsPicture:
         return chips
 
     def paint(self, painter: QPainter, colours: Colours, picked: int | None = None) -> None:
+        colours = colours.among(self._outcome.bidders)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for number, box in enumerate(self.boxes, 1):
             self._paint_box(painter, colours, number, box, picked=box.lot.winner == picked)
@@ -191,7 +193,7 @@ class LotsPicture:
 def _lots(outcome: Outcome) -> Iterator[SoldLot]:
     """In the order of the prices. Identical lots go to their winners in the market's order."""
     winners: dict[Bundle, list[int]] = {}
-    for index, award in enumerate(outcome.bidders):
+    for index, award in by_alias(enumerate(outcome.bidders), lambda entry: entry[1].name):
         for goods in award.bundles:
             winners.setdefault(goods, []).append(index)
     return (SoldLot(goods, price, winners[goods].pop(0)) for goods, price in outcome.prices)

@@ -61,7 +61,7 @@ class LotsView(View):
         self.board.show_lots(result.market, outcome, bidder)
         table = outcome.tables[0]
         self._gains_title.setText(table.title)
-        self.gains.show_table(table, result.market, colours().nth)
+        self.gains.show_table(table, result.market, colours().among(result.market.bidders).nth)
         self.gains.select_rows([bidder] if bidder is not None and bidder < len(table.rows) else [])
         self._gains_note.setText(table.note)
 

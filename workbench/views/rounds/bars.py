@@ -7,8 +7,8 @@ from typing import NamedTuple
 from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QColor
 
-from solvers.market import Bundle, Market
-from solvers.market.anonymity import by_number
+from solvers.market import Bidder, Bundle, Market
+from solvers.market.anonymity import by_alias
 from solvers.market.notation import heading
 from solvers.outcome import Round
 from solvers.summary import column_places, show_cell
@@ -42,7 +42,8 @@ class BarChart(NamedTuple):
     bars: Sequence[Bar]
     reach: float
     """The size that fills the width."""
-    bidders: Sequence[tuple[str, int]] = ()
+    bidders: Sequence[Bidder]
+    keyed: Sequence[int] = ()
     """Whose the colours are, where the bars' names do not say."""
 
     @property
@@ -50,7 +51,7 @@ class BarChart(NamedTuple):
         return _ROW * (len(self.bars) + 1)
 
     def paint(self, ink: Ink, bounds: QRectF, picked: int | None = None) -> None:
-        em, colours, advance = ink.em, ink.colours, ink.metrics.horizontalAdvance
+        em, colours, advance = ink.em, ink.colours.among(self.bidders), ink.metrics.horizontalAdvance
         texts = ((bar.name, bar.figure, bar.remark) for bar in self.bars)
         names, figures, remarks = (max(map(advance, part)) + em / 2 for part in zip(*texts, strict=True))
         names = min(names, bounds.width() / 3)
@@ -89,8 +90,8 @@ def _figures(market: Market, amounts: Sequence[Fraction]) -> list[str]:
 def _demand(market: Market, one: Round, first: Round) -> BarChart:
     bars, reach = [], 1
     for good, price in zip(market.names, _figures(market, [price for _, price in one.prices]), strict=True):
-        wants = (Bundle.total(bundles)[good] for bundles in one.demands)
-        parts = [BarPart(count, bidder) for bidder, count in enumerate(wants) if count]
+        wants = (BarPart(Bundle.total(bundles)[good], bidder) for bidder, bundles in enumerate(one.demands))
+        parts = by_alias((part for part in wants if part.size), lambda part: market.bidders[part.bidder].name)
         supply, excess = market.supply[good], one.details["excess"][good]
         reach = max(reach, supply + max(0, excess, first.details["excess"][good]))
         gap = f"{excess:,} over" if excess > 0 else f"{-excess:,} spare" if excess else "met"
@@ -99,9 +100,7 @@ def _demand(market: Market, one: Round, first: Round) -> BarChart:
     title = "Price of a new bid" if "standing" in one.details else "Price"
     key = f"{heading(title, market.units.price)}, and demand by bidder. The line is the supply; ▲ rises."
     present = sorted({part.bidder for bar in bars for part in bar.parts})
-    named = [(market.bidders[index].name, index) for index in present]
-    bidders = by_number(named, market) if market.notation.anonymous else named
-    return BarChart("Demand against supply", key, bars, reach, bidders)
+    return BarChart("Demand against supply", key, bars, reach, market.bidders, present)
 
 
 def _payments(market: Market, one: Round) -> BarChart | None:
@@ -118,4 +117,5 @@ def _payments(market: Market, one: Round) -> BarChart | None:
         bars.append(Bar(market.bidders[bidder].name, figure, parts, float(bid)))
     price = "Core price: VCG plus the pale extra" if "Extra" in table.columns else "VCG price"
     key = f"{heading(price, market.units.money)}. The line is the bid."
-    return BarChart(table.title, key, bars, max(bar.mark for bar in bars) or 1)
+    bars = by_alias(bars, lambda bar: bar.name)
+    return BarChart(table.title, key, bars, max(bar.mark for bar in bars) or 1, market.bidders)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QRectF, Qt
 
 from solvers.market import Market
+from solvers.market.anonymity import by_alias
 from solvers.mechanisms.rounds.pool_record import HasEnvelopes
 from workbench.views.rounds.axes import Align, AxisSpan, Ink, span_of
 from workbench.widgets.legend import Key, Legend
@@ -83,18 +84,21 @@ class EnvelopeChart:
         legend.paint(ink.painter, area.bottomLeft(), ink.colours)
         return columns
 
-    def _page(self, ink: Ink, bounds: QRectF, room: int, picked: int | None, note: str = "") -> range:
+    def _page(self, ink: Ink, bounds: QRectF, room: int, picked: int | None, note: str = "") -> list[int]:
         """The bidders that are shown with the picked one. The chart's first line says which."""
-        count, first = len(self._market.bidders), (picked or 0) // room * room
-        shown = range(first, min(count, first + room))
-        note += f". Bidders {shown[0] + 1} to {shown[-1] + 1} of {count}" if len(shown) < count else ""
+        count = len(bidders := self._market.bidders)
+        order = by_alias(range(count), lambda index: bidders[index].name)
+        first = order.index(picked) // room * room if picked in order else 0
+        shown = order[first : first + room]
+        note += f". Bidders {first + 1} to {first + len(shown)} of {count}" if len(shown) < count else ""
         ink.write(
             bounds.left(), bounds.top() + ink.em / 2, bounds.width(), self.axes_note + note, ink.colours.muted
         )
         return shown
 
     def _paint_panel(self, ink: Ink, bounds: QRectF, bidder: int, index: int) -> None:
-        em, colours, base, panel = ink.em, ink.colours, self._base, self._rounds.envelope(index, bidder)
+        em, base, panel = ink.em, self._base, self._rounds.envelope(index, bidder)
+        colours = ink.colours.among(self._market.bidders)
         name, colour = self._market.bidders[bidder].name, colours.nth(bidder)
         ink.write(bounds.left() + 2, bounds.top() + 0.7 * em, bounds.width(), name, colour)
         values = [(size, worth - base * size) for size, worth in zip(panel.sizes, panel.worths, strict=True)]

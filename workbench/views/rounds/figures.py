@@ -41,7 +41,8 @@ def path_figure(chart: PathChart, index: int, bidder: int | None = None) -> Figu
 
 
 def bar_figure(chart: BarChart, caption: str) -> Figure:
-    keys = [Key(name, QBrush(QColor(LIGHT.nth(index)))) for name, index in chart.bidders]
+    colour = LIGHT.among(chart.bidders).nth
+    keys = [Key(chart.bidders[index].name, QBrush(QColor(colour(index)))) for index in chart.keyed]
 
     def legend() -> Legend:
         return Legend(keys, figure_font(), SIZE[0] - 20)

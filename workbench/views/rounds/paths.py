@@ -49,6 +49,7 @@ class PathChart:
 
     def __init__(self, market: Market, outcome: Outcome) -> None:
         self.count, paths = len(outcome.rounds), price_paths(outcome.rounds)
+        self._bidders = market.bidders
         self._axis = heading(market.words.price.capitalize(), market.notation.price)
         shown = _most_telling(paths, set(outcome.sale))
         self.prices = [_curve(market.spell(path.bundle), path) for path in shown]
@@ -71,7 +72,7 @@ class PathChart:
         self, ink: Ink, bounds: QRectF, index: int, bidder: int | None = None, *, ahead: bool = True
     ) -> RoundAxes:
         """As of the round with this index. With `ahead`, the later rounds are shown faintly."""
-        em, colours = ink.em, ink.colours
+        em, colours = ink.em, ink.colours.among(self._bidders)
         curves = [(curve, colours.nth(curve.without or 0)) for curve in self.economies]
         curves += [(curve, colours.ink(place)) for place, curve in enumerate(self.prices)]
         named = [

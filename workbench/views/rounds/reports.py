@@ -57,7 +57,9 @@ class RoundReports(QWidget):
         chosen = {picked.bidder, picked.package} - {None}
         for sheet, table in zip(self.sheets, self._tables, strict=False):
             of_bidders = any(isinstance(subject, int) for subject in table.subjects)
-            sheet.show_table(table, market, partial(_colour, table) if of_bidders else None, table.tips)
+            sheet.show_table(
+                table, market, partial(_colour, market, table) if of_bidders else None, table.tips
+            )
             sheet.select_rows([place for place, subject in enumerate(table.subjects) if subject in chosen])
 
     def _pick(self, place: int, rows: tuple[int, ...]) -> None:
@@ -66,6 +68,6 @@ class RoundReports(QWidget):
             self._selection.pick(**{"package" if isinstance(subject, Bundle) else "bidder": subject})
 
 
-def _colour(table: Table, place: int) -> str:
+def _colour(market: Market, table: Table, place: int) -> str:
     subject = table.subjects[place]
-    return colours().nth(subject) if isinstance(subject, int) else colours().text
+    return colours().among(market.bidders).nth(subject) if isinstance(subject, int) else colours().text
