@@ -29,12 +29,13 @@ MOST_SETS = 32
 MOST_ALLOCATIONS_AGAIN = 100_000
 """The most ways to share out the goods that are tried when the user asks to check again."""
 
-_STEPS_PER_ALLOCATION = 1000
+_STEPS_PER_ALLOCATION, _STEPS_PER_PROGRAM = 100, 1000
 _SECONDS_AFTER_STOP = 1
 _SOLD = "Every unit is in a lot, and every lot is sold at its price"
 _CONTENT = "No bidder would rather buy other lots"
 
 _Lots = tuple[Price, ...]
+_Values = Sequence[Callable[[Bundle], Fraction]]
 
 
 class Guarantee(NamedTuple):
@@ -141,12 +142,20 @@ def best_lots(case: Case) -> Iterator[Check]:
         yield verdict(claim, None, limit if case.resolve else "", by_solver=True)
         return
     values = [cache(bidder.valuation.value) for bidder in market.bidders]
+    rivals = []
     for shares in _allocations(market.supply, len(values)):
         case.control.check()
-        welfare = sum((value(share) for value, share in zip(values, shares, strict=True)), ZERO)
-        if welfare <= reached or (revenue := _most_revenue(market, values, shares)) is None:
+        held = [value(share) for value, share in zip(values, shares, strict=True)]
+        if sum(held) > reached and not _buys_out(values, shares, held):
+            rivals.append((shares, held))
+    if len(rivals) * _STEPS_PER_PROGRAM > enumeration.MOST_STEPS and not case.resolve:
+        yield verdict(claim, None, by_solver=True)
+        return
+    for shares, held in rivals:
+        case.control.check()
+        if (revenue := _most_revenue(market, values, shares, held)) is None:
             continue
-        if (better := welfare if objective == "welfare" else revenue) > reached:
+        if (better := sum(held, ZERO) if objective == "welfare" else revenue) > reached:
             lots = " and ".join(map(market.spell, filter(None, shares)))
             yield verdict(claim, f"The lots {lots} clear it with {show_money(better - reached)} more.")
             return
@@ -166,15 +175,18 @@ def _splits(units: int, bidders: int) -> Iterator[list[int]]:
         yield [end - start for start, end in itertools.pairwise((0, *cuts, units))]
 
 
+def _buys_out(values: _Values, shares: Sequence[Bundle], held: Sequence[Fraction]) -> bool:
+    """Whether one bidder could profitably buy another out. Then no prices hold, as for most allocations."""
+    return any(
+        shares[other] and values[one](shares[one] + shares[other]) > held[one] + held[other]
+        for one, other in itertools.permutations(range(len(shares)), 2)
+    )
+
+
 def _most_revenue(
-    market: Market, values: Sequence[Callable[[Bundle], Fraction]], shares: Sequence[Bundle]
+    market: Market, values: _Values, shares: Sequence[Bundle], held: Sequence[Fraction]
 ) -> Fraction | None:
     """Over the prices at which everyone is content with these shares as lots; None if there are none."""
-    held = [value(share) for value, share in zip(values, shares, strict=True)]
-    for one, other in itertools.permutations(range(len(shares)), 2):
-        # Most allocations fail at once: no prices hold if one bidder could profitably buy another out.
-        if shares[other] and values[one](shares[one] + shares[other]) > held[one] + held[other]:
-            return None
     program, owners = LinearProgram(), [owner for owner, share in enumerate(shares) if share]
     prices = {owner: program.variable(0, held[owner]) for owner in owners}
     try:

@@ -92,7 +92,7 @@ def _bidders_fault(
 def seller_fault(market: Market, sold: Bundle, prices: Prices, slack: Fraction = ZERO) -> str | None:
     seller = Seller(market)
     return shortfall(
-        sold.price(prices) - seller.goods_cost(sold), seller.best_profit(prices), slack * market.room
+        sold.price(prices) - seller.goods_cost(sold), seller.best_profit(prices), slack * seller.room
     )
 
 

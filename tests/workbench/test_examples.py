@@ -22,12 +22,13 @@ def test_the_gallery_lists_every_example_file():
     assert {path.name for path in resource("examples").iterdir()} == {f"{name}.market.json" for name in NAMES}
 
 
-def test_every_saved_view_has_a_sound_result():
+def test_every_saved_view_has_a_result_that_passes_every_check_at_once():
     for one in examples():
         project = solvers.load(one.path)
         for view in project.workspace.views:
             assert view.tab in TABS
-            assert not solvers.solve(viewed(project, view), view.mechanism, **dict(view.options)).faulty
+            outcome = solvers.solve(viewed(project, view), view.mechanism, **dict(view.options))
+            assert {check.result for check in outcome.checks} == {"Passed"}, view.caption
 
 
 def test_under_stress_the_bank_lends_more_against_weak_collateral_at_a_higher_rate():
