@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 
+from solvers.checks.buying import Mirrored
 from solvers.checks.case import Case, Promise
 from solvers.checks.feasibility import verdict
 from solvers.control import Control
@@ -67,7 +68,11 @@ def within_bounds(*promises: Promise) -> Promise:
             for index, award in enumerate(case.awards)
             if index in bounds and award.payment < bounds[index]
         )
-        yield verdict("No winner pays less than the reserve of what it wins", next(faults, None))
+        claim = Mirrored(
+            "No winner pays less than the reserve of what it wins",
+            "No winner is paid more than the ceiling of what it wins",
+        )
+        yield verdict(claim, next(faults, None))
         awards = case.awards if bids is case.market else valued_in(bids, case.awards)
         outcome = replace(case.outcome, bidders=awards, cost=ZERO)
         resolve = case.resolve and partial(case.resolve, market=bids)

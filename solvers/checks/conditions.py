@@ -10,7 +10,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from solvers.checks.buying import Mirrored
 from solvers.checks.feasibility import cap_fault, verdict
+from solvers.checks.item_prices import LEAST_REVENUE_CLAIM, MOST_REVENUE_CLAIM
 from solvers.market import Bundle, Market
 from solvers.market.caps import limits_of
 from solvers.market.languages.packages import Packages, agent_value
@@ -96,7 +98,7 @@ def extreme_revenue(
     highest: bool,
     by_item: bool,
 ) -> Check:
-    claim = f"No clearing prices give the seller {'more' if highest else 'less'}"
+    claim = MOST_REVENUE_CLAIM if highest else LEAST_REVENUE_CLAIM
     try:
         terms, limit = _added_up(market, awards, buyers, proof, by_item)
     except _Unsound as flaw:
@@ -107,9 +109,10 @@ def extreme_revenue(
     if terms != {bundle: sign * copies for bundle, copies in sold.items()}:
         return verdict(claim, "The conditions do not add up to a limit on revenue.")
     fault = f"Revenue is {show_money(revenue)}, and the conditions allow {show_money(sign * limit)}."
-    return verdict(
-        claim, fault if sign * limit != revenue else None, "The binding conditions add up to the revenue."
+    evidence = Mirrored(
+        "The binding conditions add up to the revenue.", "The binding conditions add up to the {revenue}."
     )
+    return verdict(claim, fault if sign * limit != revenue else None, evidence)
 
 
 def _priced(sale: Mapping[Bundle, int], by_item: bool) -> Counter[Bundle]:

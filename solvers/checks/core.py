@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from solvers.checks.buying import Mirrored
 from solvers.checks.case import Case
 from solvers.checks.feasibility import Delivery, verdict
 from solvers.money import ZERO, show_money
@@ -22,7 +23,7 @@ class Floor(NamedTuple):
 
 
 Weighted = Sequence[tuple[Floor, Fraction]]
-LEAST_CLAIM = "No payments in the core raise less"
+LEAST_CLAIM = Mirrored("No payments in the core raise less", "No payments in the core spend more")
 
 
 class Multipliers(NamedTuple):
@@ -50,7 +51,11 @@ def least_revenue(case: Case, floors: Weighted) -> Check:
     A winner who pays its whole value may be counted more than once, since it can pay no more.
     """
     fault = _proof_fault(case, Multipliers(floors), dict.fromkeys(case.outcome.winners, _ONE))
-    return verdict(LEAST_CLAIM, fault, "The binding groups' offers add up to the revenue.")
+    evidence = Mirrored(
+        "The binding groups' offers add up to the revenue.",
+        "The binding groups' offers add up to the {revenue}.",
+    )
+    return verdict(LEAST_CLAIM, fault, evidence)
 
 
 def nearest_to_vickrey(case: Case, point: CorePoint, weights: Mapping[int, Fraction]) -> Check:

@@ -18,9 +18,17 @@ from typing import ClassVar
 import numpy as np
 
 from solvers.checks import promises
+from solvers.checks.buying import Mirrored
 from solvers.checks.case import Case, Promise
 from solvers.checks.feasibility import FEASIBLE_CLAIM, supply_fault, verdict
-from solvers.checks.item_prices import BIDDERS_CLAIM, PAID_CLAIM, SELLER_CLAIM, seller_fault
+from solvers.checks.item_prices import (
+    BIDDERS_CLAIM,
+    LOWEST_CLAIM,
+    MOST_REVENUE_CLAIM,
+    PAID_CLAIM,
+    SELLER_CLAIM,
+    seller_fault,
+)
 from solvers.control import Control
 from solvers.market import Bundle, Market
 from solvers.market.dot_lists.book import DotBook
@@ -37,10 +45,7 @@ Nodes = frozenset[int]
 Swaps = dict[int, Nodes]
 """For each node that is taken, the nodes that would do as well in place of one unit of it."""
 
-_EXTREME_CLAIMS = {
-    "lowest": "No lower prices clear the market",
-    "highest": "No clearing prices give the seller more",
-}
+_EXTREME_CLAIMS = {"lowest": LOWEST_CLAIM, "highest": MOST_REVENUE_CLAIM}
 _REJECTION = 0
 _MOST_LISTED = 512
 
@@ -72,7 +77,11 @@ def _vickrey_within_bills(case: Case) -> Iterator[Check]:
         if not 0 <= award.payment <= bill:
             paid = show_money(award.payment)
             fault = f"{award.name} pays {paid} for goods that clear at {show_money(bill)}."
-    yield verdict("No winner pays more than at the prices that clear the market", fault)
+    claim = Mirrored(
+        "No winner pays more than at the prices that clear the market",
+        "No winner is paid less than at the {price}s that clear the market",
+    )
+    yield verdict(claim, fault)
 
 
 @dataclass(frozen=True)
@@ -131,7 +140,10 @@ class DotAudit:
     def efficiency(self) -> tuple[Check, ...]:
         """That the allocation is feasible and efficient, whatever is then charged for it."""
         fault = self._demand_fault or seller_fault(self._market, self._sold, self._prices)
-        evidence = "There are prices at which every bidder and the seller would choose just this."
+        evidence = Mirrored(
+            "There are prices at which every bidder and the seller would choose just this.",
+            "There are {price}s at which every {bidder} and the {seller} would choose just this.",
+        )
         return self._feasible(), verdict(promises.EFFICIENT_CLAIM, fault, evidence)
 
     def _differs(self, money: Fraction, ticks: int) -> bool:

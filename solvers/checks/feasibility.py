@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from solvers.checks.buying import Mirrored
 from solvers.control import Control
 from solvers.market import Bidder, Bundle, Market
 from solvers.market.graph import CostGraph
@@ -11,7 +12,10 @@ from solvers.market.seller import Seller
 from solvers.money import as_quantity, show_money
 from solvers.outcome import Award, Check, sale_of
 
-FEASIBLE_CLAIM = "The seller can deliver this allocation, and its values and cost add up"
+FEASIBLE_CLAIM = Mirrored(
+    "The seller can deliver this allocation, and its values and cost add up",
+    "The {seller} can accept this allocation, and its bids add up",
+)
 CAPS_CLAIM = "Every bidder is within its caps"
 
 

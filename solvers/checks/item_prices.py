@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from solvers.checks.buying import Mirrored
 from solvers.checks.feasibility import verdict
 from solvers.control import Control
 from solvers.market import Bidder, Bundle, Market
@@ -12,9 +13,23 @@ from solvers.market.seller import Seller
 from solvers.money import ZERO, show_money
 from solvers.outcome import Award, Check
 
-PAID_CLAIM = "Winners pay the prices, and no price is below cost"
-BIDDERS_CLAIM = "No bidder would rather buy something else"
-SELLER_CLAIM = "The seller would not rather sell something else"
+PAID_CLAIM = Mirrored(
+    "Winners pay the prices, and no price is below cost",
+    "Winners are paid the {price}s, and none is above its ceiling",
+)
+BIDDERS_CLAIM = Mirrored(
+    "No bidder would rather buy something else", "No {bidder} would rather win something else"
+)
+SELLER_CLAIM = Mirrored(
+    "The seller would not rather sell something else", "The {seller} would not rather accept something else"
+)
+LOWEST_CLAIM = Mirrored("No lower prices clear the market", "No higher {price}s clear the market")
+LEAST_REVENUE_CLAIM = Mirrored(
+    "No clearing prices give the seller less", "No clearing {price}s cost the {seller} more"
+)
+MOST_REVENUE_CLAIM = Mirrored(
+    "No clearing prices give the seller more", "No clearing {price}s cost the {seller} less"
+)
 
 
 def item_equilibrium(

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import starmap
 
+from solvers.checks.buying import Mirrored
 from solvers.checks.enumeration import Enumeration, TooManySteps
 from solvers.checks.feasibility import cap_fault, verdict
 from solvers.checks.item_prices import BIDDERS_CLAIM, SELLER_CLAIM, prices_paid, regret, shortfall, to_within
@@ -32,7 +33,8 @@ def package_equilibrium(
     control = control or Control()
     for bundle in sale_of(awards):
         if bundle not in prices:
-            return (verdict("Everything sold has a price", f"{market.spell(bundle)} has none."),)
+            claim = Mirrored("Everything sold has a price", "Everything accepted has a {price}")
+            return (verdict(claim, f"{market.spell(bundle)} has none."),)
     seller = Seller(market)
     bills = [sum((prices[bundle] for bundle in award.bundles), ZERO) for award in awards]
     floors = {package: seller.stand_alone_cost(package) for package in prices}
@@ -100,7 +102,7 @@ def _bidders_fault(
 def _seller_content(
     market: Market, profit: Fraction, prices: PackagePrices, control: Control, slack: Fraction
 ) -> Check:
-    evidence, seller = "Every sale was tried.", Seller(market)
+    evidence, seller = Mirrored("Every sale was tried.", "Every choice was tried."), Seller(market)
     try:
         best = Enumeration(replace(market, bidders=()), prices.values()).best_profit(prices)
     except TooManySteps:
@@ -108,5 +110,8 @@ def _seller_content(
             best = Solver(seller.sale_program(prices)[0], control).solve(above=profit).objective
         except Infeasible:
             best = profit
-        evidence = "Her best sale was found afresh, with a model of its own."
+        evidence = Mirrored(
+            "Her best sale was found afresh, with a model of its own.",
+            "Its best choice was found afresh, with a model of its own.",
+        )
     return verdict(SELLER_CLAIM, shortfall(profit, best, slack * seller.room), to_within(slack) or evidence)

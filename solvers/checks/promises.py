@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from solvers.checks import conditions, core
 from solvers.checks.bounds import reserve_weights
+from solvers.checks.buying import Mirrored
 from solvers.checks.case import Case
 from solvers.checks.enumeration import LIMIT, Enumeration, TooManySteps
 from solvers.checks.feasibility import CAPS_CLAIM, FEASIBLE_CLAIM, Delivery, caps_fault, roster_fault, verdict
@@ -22,8 +23,14 @@ from solvers.money import ZERO, show_money
 from solvers.outcome import Check
 
 EFFICIENT_CLAIM = "No other allocation has more welfare"
-VICKREY_CLAIM = "Each winner pays the harm that it does to the others"
-CORE_CLAIM = "No group of bidders can offer the seller a better deal"
+VICKREY_CLAIM = Mirrored(
+    "Each winner pays the harm that it does to the others",
+    "Each winner is paid its bid, plus the saving that it brings",
+)
+CORE_CLAIM = Mirrored(
+    "No group of bidders can offer the seller a better deal",
+    "No group of {bidder}s can offer the {seller} a better deal",
+)
 UNFINISHED = Check("The mechanism's other promises hold", None, "The work was stopped first.")
 _NO_PROOF = "The mechanism gave no proof of it."
 _SECONDS_AFTER_STOP = 0.25
@@ -149,7 +156,8 @@ def pays_bid(case: Case) -> Iterator[Check]:
         for award in case.awards
         if not award.seller and award.surplus
     )
-    yield verdict("Each winner pays what it bid", next(faults, None))
+    claim = Mirrored("Each winner pays what it bid", "Each winner is paid what it bid")
+    yield verdict(claim, next(faults, None))
 
 
 def individually_rational(case: Case) -> Iterator[Check]:
@@ -158,7 +166,8 @@ def individually_rational(case: Case) -> Iterator[Check]:
         for award in case.awards
         if award.surplus < 0
     )
-    yield verdict("No bidder pays more than its value", next(faults, None))
+    claim = Mirrored("No bidder pays more than its value", "No {bidder} is paid less than it bid")
+    yield verdict(claim, next(faults, None))
 
 
 def item_prices(case: Case) -> Iterator[Check]:

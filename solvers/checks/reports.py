@@ -13,7 +13,13 @@ from solvers.checks import enumeration
 from solvers.checks.case import Case
 from solvers.checks.enumeration import TooManySteps
 from solvers.checks.feasibility import verdict
-from solvers.checks.item_prices import BIDDERS_CLAIM, SELLER_CLAIM, item_prices_paid, seller_fault
+from solvers.checks.item_prices import (
+    BIDDERS_CLAIM,
+    LOWEST_CLAIM,
+    SELLER_CLAIM,
+    item_prices_paid,
+    seller_fault,
+)
 from solvers.market import Bundle, Market
 from solvers.market.languages import Valuation
 from solvers.market.languages.base import Agent, Prices
@@ -23,7 +29,6 @@ from solvers.money import ZERO, common_scale, in_proportion, show_money
 from solvers.outcome import Award, Check
 
 NONE_CLAIM = "No prices clear the market"
-LOWEST_CLAIM = "No lower prices clear the market"
 
 Line = tuple[int, ...]
 """(α, β, γ) for α·(price of a) + β·(price of b) + γ. As a point it is the prices (α/γ, β/γ)."""

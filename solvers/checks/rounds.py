@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from solvers.checks import promises
+from solvers.checks.buying import Mirrored
 from solvers.checks.case import Case, Promise
 from solvers.checks.feasibility import verdict
-from solvers.checks.item_prices import best_gain, to_within
+from solvers.checks.item_prices import LOWEST_CLAIM, best_gain, to_within
 from solvers.checks.properties.table import tabulate
 from solvers.market import Bundle
 from solvers.market.package_conversion import essential_bids
@@ -63,12 +64,13 @@ class Unions:
 def lowest_prices(case: Case) -> Iterator[Check]:
     floors = Seller(case.market).floors
     goods = [good for bundle, price in case.outcome.prices for good in bundle if price > floors[good]]
-    yield from _no_move_clears(case, "No lower prices clear the market", goods, goods, -1)
+    yield from _no_move_clears(case, LOWEST_CLAIM, goods, goods, -1)
 
 
 def highest_prices(case: Case) -> Iterator[Check]:
     sold = Bundle.total(award.goods for award in case.awards)
-    yield from _no_move_clears(case, "No good that is sold could be dearer", case.market.names, sold, 1)
+    claim = Mirrored("No good that is sold could be dearer", "No {good} that is bought could be cheaper")
+    yield from _no_move_clears(case, claim, case.market.names, sold, 1)
 
 
 def _no_move_clears(

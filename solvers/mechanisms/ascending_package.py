@@ -71,7 +71,7 @@ def _run(market: Market, options: Options, control: Control) -> Outcome:
     outcome = auction.outcome(unmet(assumption, [("the seller", costs)]))
     kept = Counter(bundle for award in outcome.bidders if award.seller for bundle in award.bundles)
     if kept and any(map(seller.reserve, kept)):
-        bought_back = show_money(Seller(market).cost(kept))
+        bought_back = show_money(market.terms.total(Seller(market).cost(kept)))
         note = f"The seller bids like any buyer, so what she buys back also bears its cost of {bought_back}."
         return replace(outcome, verdict=f"{outcome.verdict} {note}")
     return outcome
@@ -98,5 +98,6 @@ MECHANISM = Mechanism(
     honours=COST_GRAPH | {"groups", "lot"},
     limits=too_many_packages,
     instead=("package-equilibrium", "tatonnement"),
+    own_words=True,
     run=_run,
 )

@@ -11,12 +11,9 @@ from solvers.mechanisms.entry import Mechanism, Options
 from solvers.mechanisms.rounds.pace import INCREMENT, MAX_ROUNDS, Pace
 from solvers.mechanisms.rounds.pool import why_no_pool
 from solvers.mechanisms.rounds.pool_clock import VICKREY_PROMISES, Clocks, PoolAuction
-from solvers.mechanisms.rounds.pool_record import (
-    ClockRounds,
-    one_path,
-)
+from solvers.mechanisms.rounds.pool_record import ClockRounds, one_path
 from solvers.mechanisms.rounds.scope import HONOURED
-from solvers.mechanisms.wording import counted, listed
+from solvers.mechanisms.wording import listed
 from solvers.money import ZERO
 from solvers.outcome import Outcome, Round, Table
 
@@ -57,18 +54,19 @@ class ClinchingRounds(ClockRounds):
             held[bidder] += units * (level <= index)
         one = super().written_out(index)
         demands, prices = one.tables
-        rows = tuple((*row, units) for row, units in zip(demands.rows, held, strict=True))
+        quantities = map(self.auction.market.terms.quantity, held)
+        rows = tuple((*row, units) for row, units in zip(demands.rows, quantities, strict=True))
         demands = replace(demands, columns=(*demands.columns, "Clinched"), rows=rows)
         return replace(one, details={**one.details, "clinched": held}, tables=(demands, prices))
 
     def _story(self, index: int) -> str:
-        bidders = self.auction.market.bidders
+        bidders, voice = self.auction.market.bidders, self.auction.voice
         news = [
-            f"{bidders[bidder].name} clinches {counted(units, 'unit')}"
+            f"{bidders[bidder].name} clinches {voice.units(units)}"
             for level, bidder, units in self._clinches
             if level == index
         ]
-        reason = "" if index == len(self) - 1 else ", which the others no longer ask for"
+        reason = "" if index == len(self) - 1 else f", which the others no longer {voice.want}"
         return super()._story(index) + (f" {listed(news, 4)}{reason}." if news else "")
 
 
@@ -80,12 +78,13 @@ def _run(market: Market, options: Options, control: Control) -> Outcome:
     bills: list[Fraction] = [ZERO] * len(sizes)
     rows = []
     for level, bidder, units in clinches:
-        bills[bidder] += units * clocks.grid.price(level)
-        rows.append((level + 1, market.bidders[bidder].name, units, clocks.grid.price(level)))
+        name, price = market.bidders[bidder].name, clocks.grid.price(level)
+        bills[bidder] += units * price
+        rows.append((level + 1, name, market.terms.quantity(units), auction.pool.stated(price)))
     awards = auction.awards(sizes, bills)
-    note = (
-        "A dearer good adds its extra cost to the clock price." if any(auction.pool.premiums.values()) else ""
-    )
+    note = "A dearer good adds its extra cost to the clock price." * any(auction.pool.premiums.values())
+    if market.terms.lowest and len(auction.pool.premiums) > 1:
+        note = f"The prices are those of {auction.pool.lead}. The other goods' fall in step with it."
     tables = (Table("Clinches", ("Round", "Bidder", "Units", "Price"), tuple(rows), note),) if rows else ()
     rounds = ClinchingRounds(auction, clocks, clinches)
     return auction.vickrey_outcome(awards, rounds, pace, {"queries": one_path(clocks).queries}, tables)
@@ -113,5 +112,6 @@ MECHANISM = Mechanism(
     honours=HONOURED,
     limits=why_no_pool,
     instead=("vcg",),
+    own_words=True,
     run=_run,
 )

@@ -28,7 +28,9 @@ _FINE_STEPS = 100
 
 
 def _run(market: Market, options: Options, control: Control) -> Outcome:
-    auction, pace = PoolAuction.of(market, control), Pace.of(market, options, control)
+    auction = PoolAuction.of(market, control)
+    options = {**options, "start": auction.pool.opening(options["start"])}
+    pace = Pace.of(market, options, control)
     if options["method"] == "subgradient":
         return _by_subgradient(auction, options, pace)
     pace, clocks = auction.run_clocks(auction.economies, options["start"], pace)
@@ -55,14 +57,17 @@ def _by_subgradient(auction: PoolAuction, options: Options, pace: Pace) -> Outco
     pace, run = pace.hold(partial(subgradient.play, auction, options["start"]), span, len(auction.economies))
     pace = replace(pace, exact_step=pace.increment)
     awards, welfare = run.awards(), PoolWelfare(auction.market, pace.control)
-    rows = []
+    terms, words, rows, errors = auction.market.terms, auction.market.words, [], []
     for index, award in enumerate(awards):
         if not award.seller and not auction.unmet:
             due = award.value - (welfare.best() - welfare.best(index)) if award.bundles else ZERO
-            rows.append((award.name, award.payment, due, award.payment - due))
-    error = max((abs(row[3]) for row in rows), default=None)
+            paid, owed = (terms.amount(award.goods, amount) for amount in (award.payment, due))
+            rows.append((award.name, paid, owed, paid - owed))
+            errors.append(abs(award.payment - due))
+    error = max(errors, default=None)
+    columns = words.bidder.capitalize(), words.pays.capitalize(), "Vickrey", "Error"
     note = "The Vickrey payment is the one that would leave the bidder with its gain under VCG."
-    tables = (Table("Error", ("Bidder", "Pays", "Vickrey", "Error"), tuple(rows), note),) if rows else ()
+    tables = (Table("Error", columns, tuple(rows), note),) if rows else ()
     details = {"queries": run.count * len(awards), "error": error}
     outcome = auction.vickrey_outcome(awards, subgradient.SubgradientRounds(run), pace, details, tables)
     warning = "The subgradient method is approximate; a smaller increment comes nearer, in more rounds."
@@ -70,8 +75,8 @@ def _by_subgradient(auction: PoolAuction, options: Options, pace: Pace) -> Outco
     if not error:
         return outcome
     verdict = (
-        f"Prices settle after {counted(run.count, 'round')}. {winners_sentence(awards)} "
-        f"Payments are within {show_money(error)} of Vickrey's."
+        f"Prices settle after {counted(run.count, 'round')}. {winners_sentence(awards, words.bidder)} "
+        f"Payments are within {show_money(terms.total(error))} of Vickrey's."
     )
     return replace(outcome, verdict=verdict, success="")
 
@@ -108,5 +113,6 @@ MECHANISM = Mechanism(
     honours=HONOURED,
     limits=why_no_pool,
     instead=("vcg",),
+    own_words=True,
     run=_run,
 )

@@ -28,8 +28,9 @@ from solvers.mechanisms.rounds.ending import ended, item_awards, not_substitutes
 from solvers.mechanisms.rounds.log import PricePath, RoundLog, item_prices
 from solvers.mechanisms.rounds.pace import INCREMENT, MAX_ROUNDS, Pace, price_ceiling, tidy_above
 from solvers.mechanisms.rounds.scope import HONOURED, beyond_substitutes
+from solvers.mechanisms.rounds.voice import Voice
 from solvers.mechanisms.wording import counted, listed
-from solvers.money import common_scale, show_money
+from solvers.money import common_scale
 from solvers.outcome import Outcome, Round
 
 MOST_UNITS = 100
@@ -340,16 +341,15 @@ class BiddingRounds(RoundLog):
         )
 
     def _told(self, bid: Bid) -> str:
-        bidders, good = self._market.bidders, self._market.names[bid.good]
-        price = show_money(self._history.price(bid.good, bid.level))
+        bidders, good, voice = self._market.bidders, self._market.names[bid.good], Voice(self._market)
+        price = voice.price(good, self._history.price(bid.good, bid.level))
         rivals = listed([bidders[rival].name for rival in dict.fromkeys(bid.outbid) if rival is not None], 3)
+        beats = f" and {voice.outbids} {rivals}" if rivals else ""
         if bid.bidder is None:
-            return f"The seller would rather keep {good} at {price}" + (
-                f", and outbids {rivals}." if rivals else "."
+            return (
+                f"The {voice.words.seller} would rather {voice.keep} {good} at {price}{beats and ','}{beats}."
             )
-        return f"{bidders[bid.bidder].name} bids {price} for {good}" + (
-            f" and outbids {rivals}." if rivals else "."
-        )
+        return f"{bidders[bid.bidder].name} bids {price} for {good}{beats}."
 
 
 def _limits(market: Market) -> str | None:
@@ -417,5 +417,6 @@ MECHANISM = Mechanism(
     honours=HONOURED,
     limits=_limits,
     instead=("tatonnement",),
+    own_words=True,
     run=_run,
 )

@@ -6,7 +6,8 @@ from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any
 
-from solvers.checks.buying import in_buyers_words
+import numpy as np
+
 from solvers.checks.stated import as_stated
 from solvers.market import Bidder, Bundle, Market
 from solvers.market.languages import Dots, Valuation
@@ -14,7 +15,7 @@ from solvers.market.seller import Seller
 from solvers.market.shading import bids_of
 from solvers.mechanisms.entry import Mechanism
 from solvers.mechanisms.rounds.log import PricePath, RoundLog, price_paths
-from solvers.mechanisms.wording import stands_for, stated_range, winners_sentence
+from solvers.mechanisms.wording import stands_for, winners_sentence
 from solvers.money import ZERO, show_money
 from solvers.outcome import Award, Check, Outcome, Price, Round, Table, sale_of
 
@@ -92,7 +93,7 @@ class _Restating:
             ceilings = terms.total(first - Seller(self.solved).cost(outcome.sale))
             result = replace(result, cost=ZERO, ceilings=ceilings)
         if self._recounted:
-            rounds = outcome.rounds and _Rounds(outcome.rounds, self._round)
+            rounds = outcome.rounds and _Rounds(outcome.rounds, self._round, self._path)
             checks = tuple(map(self._check, outcome.checks))
             result = replace(result, prices=self._prices(outcome.prices), rounds=rounds, checks=checks)
         if self.mechanism.own_words:
@@ -143,33 +144,30 @@ class _Restating:
             return Price(bundle, terms.price(next(iter(bundle)), price))
         return Price(terms.bundle(bundle), terms.amount(bundle, price))
 
-    def _amount(self, bundle: Bundle, price: Fraction) -> Fraction:
-        return self._price(bundle, price).price
-
     def _prices(self, prices: Sequence[Price]) -> tuple[Price, ...]:
         return tuple(self._price(*price) for price in prices)
 
     def _round(self, one: Round) -> Round:
+        """Its story and its tables are in the user's terms already."""
+
         def bundles(lots: Sequence[Bundle]) -> tuple[Bundle, ...]:
             return tuple(map(self.solved.terms.bundle, lots))
 
         one = replace(one, prices=self._prices(one.prices), demands=tuple(map(bundles, one.demands)))
-        one = replace(one, supply=bundles(one.supply), over_demanded=bundles(one.over_demanded))
-        if self.mechanism.own_words:
-            return one
-        tables = tuple(map(self._table, one.tables))
-        return replace(one, story=self._noted(one.story), tables=tables, details={"as_solved": one.details})
+        over = tuple(self._price(priced, ZERO).bundle for priced in one.over_demanded)
+        one = replace(one, supply=bundles(one.supply), over_demanded=over)
+        return replace(one, details={"as_solved": one.details})
+
+    def _path(self, path: PricePath) -> PricePath:
+        bundle, base = self._price(path.bundle, ZERO)
+        slope = self._price(path.bundle, Fraction(1)).price - base
+        return PricePath(bundle, path.rounds, (float(base) + float(slope) * np.array(path.prices)).tolist())
 
     def _details(self, outcome: Outcome) -> Mapping[str, Any]:
         """Those whose meaning is the same in every mechanism. The rest stand apart, lest they be misread."""
         terms, details = self.solved.terms, dict[str, Any](as_solved=outcome.details)
         if "bound" in outcome.details:
             details["bound"] = outcome.details["bound"] and terms.total(outcome.details["bound"])
-        if len(ranges := outcome.details.get("ranges", ())) == len(outcome.prices) > 0:
-            details["ranges"] = [
-                stated_range(self.solved, ends, partial(self._amount, bundle))
-                for (bundle, _), ends in zip(outcome.prices, ranges, strict=True)
-            ]
         return details
 
     @cached_property
@@ -184,9 +182,7 @@ class _Restating:
 
     def _check(self, check: Check) -> Check:
         """A counterexample stays as the solver saw it, and says so."""
-        if check.passed is False:
-            check = replace(check, detail=self._noted(check.detail))
-        return in_buyers_words(check, self.market.words) if self.market.lowest_wins else check
+        return replace(check, detail=self._noted(check.detail)) if check.passed is False else check
 
     def _table(self, table: Table, more: str = "") -> Table:
         terms, rows = self.solved.terms, table.rows
@@ -196,8 +192,13 @@ class _Restating:
 
 
 class _Rounds(RoundLog):
-    def __init__(self, rounds: Sequence[Round], restate: Callable[[Round], Round]) -> None:
-        self._rounds, self._restate = rounds, restate
+    def __init__(
+        self,
+        rounds: Sequence[Round],
+        restate: Callable[[Round], Round],
+        repath: Callable[[PricePath], PricePath],
+    ) -> None:
+        self._rounds, self._restate, self._repath = rounds, restate, repath
 
     def __len__(self) -> int:
         return len(self._rounds)
@@ -206,4 +207,4 @@ class _Rounds(RoundLog):
         return self._restate(self._rounds[index])
 
     def paths(self) -> list[PricePath]:
-        return price_paths(list(self))
+        return list(map(self._repath, price_paths(self._rounds)))

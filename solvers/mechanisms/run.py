@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from numbers import Real
 
+from solvers.checks.buying import in_users_words
 from solvers.checks.case import Case
 from solvers.checks.feasibility import escaped_caps
 from solvers.checks.promises import UNFINISHED, tested
@@ -109,7 +110,11 @@ def checked(market: Market, outcome: Outcome, control: Control, *, verify: bool 
         # The price of a package that nobody gets is a losing bid.
         prices = tuple(one for one in result.prices if one.bundle.size <= 1 or one.bundle in result.sale)
         result = replace(result, tables=(), checks=checks, prices=prices, as_solved=as_solved)
-    return replace(result, seconds=outcome.seconds)
+    worded = (
+        replace(check, name=in_users_words(check.name, market), detail=in_users_words(check.detail, market))
+        for check in result.checks
+    )
+    return replace(result, checks=tuple(worded), seconds=outcome.seconds)
 
 
 def _checked(market: Market, outcome: Outcome, control: Control, *, verify: bool) -> Outcome:

@@ -78,5 +78,6 @@ MECHANISM = Mechanism(
     honours=frozenset({"costs", "seller-bids", "lot"}),
     limits=too_many_packages,
     instead=("ascending-package", "package-equilibrium", "tatonnement"),
+    own_words=True,
     run=_run,
 )

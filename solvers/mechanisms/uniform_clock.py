@@ -1,6 +1,7 @@
 """The uniform-price clock auction, alone or once for every economy (Lahaie and Lubin 2025, section 6.2)."""
 
 from solvers.checks import promises
+from solvers.checks.buying import Mirrored
 from solvers.control import Control
 from solvers.market import Market
 from solvers.mechanisms.entry import Mechanism, Option, Options
@@ -20,10 +21,16 @@ from solvers.mechanisms.rounds.scope import HONOURED
 from solvers.outcome import Outcome
 
 _UNIFORM_PROMISES = (promises.item_prices, promises.efficient, promises.individually_rational)
+_SUCCESS = Mirrored(
+    "All pay the same prices, which clear the market.",
+    "All are paid the same {price}s, which clear the market.",
+)
 
 
 def _run(market: Market, options: Options, control: Control) -> Outcome:
-    auction, pace = PoolAuction.of(market, control), Pace.of(market, options, control)
+    auction = PoolAuction.of(market, control)
+    options = {**options, "start": auction.pool.opening(options["start"])}
+    pace = Pace.of(market, options, control)
     if options["paths"] == "all":
         pace, clocks = auction.run_clocks(auction.economies, options["start"], pace)
         details = {"queries": all_paths(clocks).queries, "economies": economy_details(auction, clocks)}
@@ -37,7 +44,7 @@ def _run(market: Market, options: Options, control: Control) -> Outcome:
         ClockRounds(auction, clocks),
         pace,
         unmet=auction.unmet,
-        success="All pay the same prices, which clear the market.",
+        success=_SUCCESS,
         details={"queries": one_path(clocks).queries},
     )
 
@@ -73,5 +80,6 @@ MECHANISM = Mechanism(
     honours=HONOURED,
     limits=why_no_pool,
     instead=("tatonnement",),
+    own_words=True,
     run=_run,
 )

@@ -11,6 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from solvers.checks import promises
+from solvers.checks.buying import Mirrored
 from solvers.checks.case import Case
 from solvers.checks.feasibility import FEASIBLE_CLAIM, caps_fault, supply_fault, verdict
 from solvers.checks.tender.swaps import Contest, Rows, Swaps, Tie
@@ -23,10 +24,15 @@ from solvers.outcome import Check
 
 FIRST_CLAIM = "Non-competitive bids are filled first, in proportion if they do not all fit"
 CUT_CLAIM = "A bidder past its cap loses its worst bids first"
-BEST_CLAIM = "No other allotment does better against the reserve, or as well with more allotted"
+BEST_CLAIM = Mirrored(
+    "No other allotment does better against the reserve, or as well with more allotted",
+    "No other allotment saves more, or as much with more allotted",
+)
 EVEN_CLAIM = "No bid at the margin could get more from one that has a greater share"
 ROUNDING_CLAIM = "Allotments are rounded to the lot by the stated rule"
-PRICE_CLAIM = "Each price is the one that the stated rule gives"
+PRICE_CLAIM = Mirrored(
+    "Each price is the one that the stated rule gives", "Each {price} is the one that the stated rule gives"
+)
 CHARGE_CLAIM = "Each payment is the one that the stated rule gives"
 
 

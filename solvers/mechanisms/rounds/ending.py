@@ -1,15 +1,17 @@
 """How an auction in rounds ends. It runs outside its assumptions too, and then says which of them fail."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from solvers.checks.buying import in_users_words
 from solvers.checks.properties import Answer, participants
 from solvers.control import Control
 from solvers.market import Bidder, Bundle, Market
 from solvers.market.seller import Seller
 from solvers.mechanisms.rounds.pace import Pace
-from solvers.mechanisms.wording import counted, listed, winners_sentence
+from solvers.mechanisms.wording import counted, listed, stands_for, winners_sentence
 from solvers.money import ZERO, show_money
 from solvers.outcome import Award, Outcome, Price, Round, Table, sale_of
 
@@ -61,9 +63,14 @@ def ended(
     tables: tuple[Table, ...] = (),
     certificates: tuple[object, ...] = (),
 ) -> Outcome:
-    """The outcome, at the last round's prices. With any assumption `unmet`, the auction promises nothing."""
+    """The outcome, at the last round's prices. With any assumption `unmet`, the auction promises nothing.
+
+    The `tables` are in the user's terms. The `details` are not, and stand apart if that could mislead.
+    """
+    terms, success = market.terms, in_users_words(success, market)
+    loss = "is paid {} less than it bid" if terms.lowest else "pays {} more than its value"
     overpaid = tuple(
-        f"{one.name} pays {show_money(-one.surplus)} more than its value, which the last step passed."
+        f"{one.name} {loss.format(show_money(terms.total(-one.surplus)))}, which the last step passed."
         for one in awards
         if one.surplus < 0 and pace.slack and not unmet
     )
@@ -75,8 +82,8 @@ def ended(
         verdict=f"The auction ends after {counted(len(rounds), 'round')}. "
         + winners_sentence(awards, market.words.bidder),
         success=success if pace.exact else f"{success.removesuffix('.')}, as nearly as the increment allows.",
-        tables=tables,
-        details=details,
+        tables=tuple(replace(table, note=(table.note + stands_for(market)).strip()) for table in tables),
+        details={"as_solved": details} if terms.lowest or terms.lot != 1 else details,
         warnings=unmet + pace.warnings + overpaid,
         options={"increment": pace.increment * pace.parts},
         certificates=certificates,

@@ -216,15 +216,15 @@ class PackageRounds(RoundLog):
         )
 
     def _name(self, package: int) -> str:
-        return self._market.spell(self._packages[package])
+        return self._market.spell(self._market.terms.bundle(self._packages[package]))
 
     def _rising_story(self, index: int) -> str:
         reports = self._ascent.reports[index]
-        rising = reports.over_demanded
+        rising, total = reports.over_demanded, self._market.terms.total
         if len(rising) > _MOST_TOLD:
             return (
                 f"{listed([self._name(package) for package in rising])} are each wanted more often than they "
-                f"are offered, so their prices rise by {show_money(self._ascent.increment)}."
+                f"are offered, so their prices rise by {show_money(total(self._ascent.increment))}."
             )
         sentences = []
         for package in rising:
@@ -232,7 +232,7 @@ class PackageRounds(RoundLog):
             offered = {0: "not offered", 1: "offered once"}.get(copies, f"offered {counted(copies, 'time')}")
             sentences.append(
                 f"{self._name(package)} is wanted by {reports.wanted[package]:,} and {offered}, "
-                f"so its price rises to {show_money(self._price(package, index + 1))}."
+                f"so its price rises to {show_money(total(self._price(package, index + 1)))}."
             )
         return " ".join(sentences)
 

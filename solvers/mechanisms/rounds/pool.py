@@ -108,6 +108,19 @@ class Pool:
         """K."""
         return sum(offer.units for offer in self.stock)
 
+    @property
+    def lead(self) -> str:
+        """The good whose price the clock shows."""
+        return next(iter(self.premiums))
+
+    def stated(self, clock: Fraction) -> Fraction:
+        """A clock price as the user has it."""
+        return self.market.terms.price(self.lead, clock)
+
+    def opening(self, start: Fraction) -> Fraction:
+        """The clock price for the option `start`, in which 0 stands for none."""
+        return start and max(ZERO, self.market.terms.plain_price(self.lead, start))
+
     def quote(self, clock: Fraction) -> dict[str, Fraction]:
         """Every good's price at this clock price, as far as bidders are concerned."""
         return {good: clock + premium for good, premium in self.premiums.items()} | dict(self.idle_prices)

@@ -15,12 +15,14 @@ from itertools import accumulate
 from typing import Any, NamedTuple, Self
 
 from solvers.checks import promises
+from solvers.checks.buying import Mirrored
 from solvers.checks.universal import Pooled, supporting_prices
 from solvers.control import Control
 from solvers.market import Bundle, Market
 from solvers.mechanisms.rounds.ending import award, ended, not_substitutes
 from solvers.mechanisms.rounds.pace import Pace
 from solvers.mechanisms.rounds.pool import DemandCurve, Pool, demand_curves
+from solvers.mechanisms.rounds.voice import Voice
 from solvers.money import common_scale
 from solvers.optimise.whole import pro_rata
 from solvers.outcome import Award, Outcome, Round, Table
@@ -160,6 +162,7 @@ def play(
 
 
 VICKREY_PROMISES = (promises.efficient, promises.vickrey, supporting_prices, promises.individually_rational)
+_VICKREY = Mirrored(f"{promises.VICKREY_CLAIM}.", f"{promises.VICKREY_CLAIM.buying}.")
 
 
 @dataclass(frozen=True)
@@ -181,9 +184,18 @@ class PoolAuction:
         return self.pool.market
 
     @cached_property
+    def voice(self) -> Voice:
+        return Voice(self.market)
+
+    @cached_property
     def economies(self) -> list[Economy]:
         """The main economy, then one without each buyer."""
         return [None, *(index for index, bidder in enumerate(self.market.bidders) if not bidder.seller)]
+
+    def spell_clock(self, clock: Fraction) -> str:
+        """Where the lowest bid wins no good need be the cheapest, so the clock's good is named."""
+        named = self.voice.lowest and len(self.pool.premiums) > 1
+        return self.voice.price(self.pool.lead, clock) + f" for {self.pool.lead}" * named
 
     def economy_name(self, economy: Economy) -> str:
         return "Everyone" if economy is None else f"Without {self.market.bidders[economy].name}"
@@ -262,7 +274,7 @@ class PoolAuction:
             rounds,
             pace,
             unmet=self.unmet,
-            success="Each winner pays the harm that it does to the others.",
+            success=_VICKREY,
             details=details,
             tables=tables,
             certificates=() if self.unmet else (Pooled(),),

@@ -5,13 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
-from solvers.market import Bundle, Market
+from solvers.market import Bundle
 from solvers.mechanisms.rounds.log import HasEconomies, PricePath, RoundLog
 from solvers.mechanisms.rounds.pool import DemandCurve
 from solvers.mechanisms.rounds.pool_clock import Clocks, Economy, PoolAuction
 from solvers.mechanisms.rounds.tables import demand_table, price_table
-from solvers.mechanisms.wording import counted, listed
-from solvers.money import show_money
+from solvers.mechanisms.wording import listed
 from solvers.outcome import Round, Table
 
 
@@ -46,26 +45,19 @@ class HasEnvelopes(HasEconomies, Protocol):
     def envelope(self, index: int, bidder: int) -> Envelope: ...
 
 
-_STATES = {"cleared": "✓ Cleared", "rising": "▲ Rising", "falling": "▼ Falling", "steady": "Steady"}
-_ECONOMY_TIPS = (
-    "The main economy has every bidder, and each marginal economy lacks one",
-    "The clock price: that of the cheapest good",
-    "An economy has cleared when its bidders want just the units on offer",
-)
-
-
-def on_clock(market: Market, one: Round, offered: int) -> Round:
+def on_clock(auction: PoolAuction, one: Round, offered: int) -> Round:
     """The round as a clock shows it: the seller offers so many units, and a demand is a range."""
+    market, voice = auction.market, auction.voice
 
     def spell(ends: Sequence[Bundle]) -> str:
         goods = list(Bundle.total(ends))
         if len(goods) != 1:
-            return " to ".join(map(market.spell, ends))
-        sizes = " to ".join(f"{bundle.size:,}" for bundle in ends)
+            return " to ".join(map(voice.spell, ends))
+        sizes = " to ".join(voice.count(bundle.size) for bundle in ends)
         return sizes if len(market.goods) == 1 else f"{sizes} {goods[0]}"
 
-    demands = replace(demand_table(market, one, spell), note=counted(offered, "unit"))
-    tables = demands, price_table(one, any_mix=len(market.supply) > 1)
+    demands = replace(demand_table(market, one, spell), note=voice.units(offered))
+    tables = demands, price_table(market, one, any_mix=len(market.supply) > 1)
     return replace(one, details={"offered": offered}, tables=tables)
 
 
@@ -73,13 +65,21 @@ def with_economies(
     auction: PoolAuction, one: Round, prices: Mapping[Economy, Fraction], states: Sequence[str]
 ) -> Round:
     """The round with each economy's price and state, which are shown in place of the goods' prices."""
-    bidders, economies, rows = auction.market.bidders, [], []
+    bidders, voice, economies, rows = auction.market.bidders, auction.voice, [], []
+    labels = {"cleared": "✓ Cleared", "steady": "Steady"}
+    for state, way in (("rising", voice.up), ("falling", voice.down)):
+        labels[state] = f"{way.arrow} {way.state.capitalize()}"
     for (out, price), state in zip(prices.items(), states, strict=True):
         economies.append(
             {"without": None if out is None else bidders[out].name, "price": price, "state": state}
         )
-        rows.append((auction.economy_name(out), price, _STATES[state]))
-    table = Table("Economies", ("Economy", "Price", "State"), tuple(rows), "", tuple(prices), _ECONOMY_TIPS)
+        rows.append((auction.economy_name(out), auction.pool.stated(price), labels[state]))
+    tips = (
+        f"The main economy has every {voice.words.bidder}, and each marginal economy lacks one",
+        f"The clock price: that of {auction.pool.lead}",
+        f"An economy has cleared when its {voice.bidders_want} just what {voice.seller_offers}",
+    )
+    table = Table("Economies", ("Economy", "Price", "State"), tuple(rows), "", tuple(prices), tips)
     return replace(one, details={**one.details, "economies": economies}, tables=(one.tables[0], table))
 
 
@@ -134,26 +134,29 @@ class ClockRounds(RoundLog):
             if level < clocks.stops[None]
             else (),
         )
-        return on_clock(self.auction.market, one, clocks.supply.greatest(level))
+        return on_clock(self.auction, one, clocks.supply.greatest(level))
 
     def _story(self, index: int) -> str:
         clocks, level, stop = self.clocks, self.clocks.level(None, index), self.clocks.stops[None]
-        reports = self._reports(index)
-        least, greatest = (sum(ends[end] for ends in reports) for end in (0, 1))
-        opening = f"At a price of {show_money(clocks.grid.price(level))}, bidders want"
-        following = show_money(self._price(None, index + 1))
-        offer = f"the seller offers {clocks.supply.greatest(level):,}"
+        voice, spell, price = self.auction.voice, self.auction.spell_clock, self.auction.voice.words.price
+        least = sum(bidder.least(level) for bidder in clocks.bidders)
+        greatest = sum(bidder.greatest(level) for bidder in clocks.bidders)
+        following = self._price(None, index + 1)
         if level < stop:
-            return (
-                f"{opening} at least {counted(least, 'unit')} and {offer}, so the price rises to {following}."
+            wanted, result = (
+                f"at least {voice.units(least)}",
+                f"{price} {voice.up.verb}s to {spell(following)}",
             )
-        if level > stop:
-            return (
-                f"{opening} at most {counted(greatest, 'unit')} and {offer}, so the price falls to "
-                f"{following}."
-            )
-        wanted = ("" if least == greatest else f"from {least:,} to ") + counted(greatest, "unit")
-        return f"{opening} {wanted} and {offer}, so the market clears."
+        elif level > stop:
+            wanted = f"at most {voice.units(greatest)}"
+            result = f"{price} {voice.down.verb}s to {spell(following)}"
+        else:
+            wanted = f"from {voice.count(least)} to " * (least < greatest) + voice.units(greatest)
+            result = "market clears"
+        return (
+            f"At a {price} of {spell(clocks.grid.price(level))}, {voice.bidders_want} {wanted} and "
+            f"{voice.seller_offers} {voice.count(clocks.supply.greatest(level))}, so the {result}."
+        )
 
 
 class ParallelRounds(ClockRounds):
@@ -183,7 +186,7 @@ class ParallelRounds(ClockRounds):
         if abs(stops[None]) >= index:
             story = super()._story(index)
         else:
-            story = f"The market has cleared at {show_money(self._price(None, index))}."
+            story = f"The market has cleared at {self.auction.spell_clock(self._price(None, index))}."
         marginal = {out: abs(stop) for out, stop in stops.items() if out is not None}
         if cleared := [bidders[out].name for out, stop in marginal.items() if stop == index]:
             subject = (
@@ -193,9 +196,8 @@ class ParallelRounds(ClockRounds):
         if index == len(self) - 1:
             return f"{story} Every economy has now cleared, which settles the payments."
         if (waiting := sum(stop > index for stop in marginal.values())) and abs(stops[None]) <= index:
-            story += (
-                f" To find the payments, the price goes on falling in {waiting:,} of the other economies."
-            )
+            moving = f"{self.auction.voice.words.price} goes on {self.auction.voice.down.state}"
+            story += f" To find the payments, the {moving} in {waiting:,} of the other economies."
         return story
 
 
@@ -255,7 +257,7 @@ def effort_tables(auction: PoolAuction, clocks: Clocks) -> tuple[Table, ...]:
         (f"{len(clocks.stops):,} paths", *all_paths(clocks), "Vickrey"),
     )
     economies = tuple(
-        (auction.economy_name(economy), clocks.grid.price(stop), abs(stop) + 1)
+        (auction.economy_name(economy), auction.pool.stated(clocks.grid.price(stop)), abs(stop) + 1)
         for economy, stop in clocks.stops.items()
     )
     return (
@@ -271,7 +273,7 @@ def effort_tables(auction: PoolAuction, clocks: Clocks) -> tuple[Table, ...]:
             "Economies",
             ("Economy", "Price", "Clears in round"),
             economies,
-            "The clock price at which the units would sell to everyone, and to everyone but one bidder.",
+            "The clock price that clears the market with everyone, and with everyone but one.",
         ),
     )
 

@@ -20,8 +20,6 @@ from solvers.mechanisms.rounds.log import PricePath, RoundLog
 from solvers.mechanisms.rounds.pace import Pace
 from solvers.mechanisms.rounds.pool_clock import Economy, PoolAuction
 from solvers.mechanisms.rounds.pool_record import Envelope, PriceLine, on_clock, with_economies
-from solvers.mechanisms.wording import counted
-from solvers.money import show_money
 from solvers.outcome import Award, Round
 
 MOST_PRICES = 100_000
@@ -220,19 +218,18 @@ class SubgradientRounds(RoundLog):
         moves = (
             np.zeros(len(auction.economies)) if last else np.sign(turn.following.clocks - turn.state.clocks)
         )
-        price, following = (
-            update.price(turn.state.clocks[0]),
-            show_money(update.price(turn.following.clocks[0])),
-        )
+        price, following = (update.price(state.clocks[0]) for state in (turn.state, turn.following))
         if last:
             story = (
                 f"Prices have stopped drifting, so the averages of the last {STRETCH} rounds settle the sale."
             )
         else:
+            voice = auction.voice
+            move = ("stays at", f"{voice.up.verb}s to", f"{voice.down.verb}s to")[int(moves[0])]
             story = (
-                f"Bidders ask for {counted(wanted.size, 'unit')}. Their personal prices favour selling "
-                f"{int(turn.supplied[0].sum()):,} and the seller offers {offered:,}, so the price "
-                f"{('stays at', 'rises to', 'falls to')[int(moves[0])]} {following}."
+                f"{voice.bidders_want.capitalize()} {voice.units(wanted.size)}. Their personal prices favour "
+                f"trading {voice.count(int(turn.supplied[0].sum()))} and {voice.seller_offers} "
+                f"{voice.count(offered)}, so the {voice.words.price} {move} {auction.spell_clock(following)}."
             )
         one = Round(
             auction.pool.prices(price),
@@ -242,9 +239,7 @@ class SubgradientRounds(RoundLog):
             tuple(Bundle.of(good) for good in auction.market.names if good in wanted and moves[0] > 0),
         )
         states = [("steady", "rising", "falling")[int(move)] for move in moves]
-        return with_economies(
-            auction, on_clock(auction.market, one, offered), self.economy_prices(index), states
-        )
+        return with_economies(auction, on_clock(auction, one, offered), self.economy_prices(index), states)
 
     def economy_prices(self, index: int) -> Mapping[Economy, Fraction]:
         return dict(

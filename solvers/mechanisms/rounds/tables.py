@@ -2,6 +2,7 @@
 
 A round may bring its own `tables`. The first has a row for each bidder, with what it wants in the second
 column, and its note, if any, is what the seller offers. A round that brings none gets the two plain ones.
+They are in the user's terms, even if they are made from a plain market's round of item prices.
 """
 
 from collections import Counter
@@ -10,56 +11,71 @@ from collections.abc import Callable, Collection, Sequence
 from solvers.control import Control
 from solvers.market import Bundle, Market
 from solvers.mechanisms.rounds.log import HasEconomies, price_paths
+from solvers.mechanisms.rounds.voice import Voice
+from solvers.mechanisms.wording import listed
 from solvers.outcome import Cell, Round, Table
 
 _MOST_IDLE = 15
 """With more prices than this, packages that play no part are left out."""
-_PRICE_TIPS = (
-    "",
-    "The price in this round",
-    "How many the bidders ask for",
-    "How many the seller offers",
-    "▲ is over-demanded, so its price rises. ▼ is under-demanded, so its price falls.",
-)
 
 
 def round_tables(market: Market, one: Round) -> tuple[Table, ...]:
-    return one.tables or (demand_table(market, one), *([price_table(one)] if one.prices else []))
+    return one.tables or (demand_table(market, one), *([price_table(market, one)] if one.prices else []))
 
 
-def supply_text(market: Market, one: Round) -> str:
+def round_summary(market: Market, one: Round) -> str:
+    """The seller's side of a round, in one line."""
+    voice, over = Voice(market), listed([market.spell(bundle) for bundle in one.over_demanded]) or "nothing"
+    return f"{voice.seller_offers.capitalize()} {_offered(market, one)}.  Over-{voice.demanded}: {over}."
+
+
+def _offered(market: Market, one: Round) -> str:
     return (one.tables[0].note if one.tables else "") or ", ".join(map(market.spell, one.supply)) or "nothing"
 
 
 def demand_table(market: Market, one: Round, spell: Callable[[Sequence[Bundle]], str] | None = None) -> Table:
     """Unless `spell` says otherwise, a bidder's bundles are alternatives."""
-    demands = one.demands or [()] * len(market.bidders)
-    wants = map(spell or (lambda reported: " or ".join(map(market.spell, reported)) or "–"), demands)
+    voice, demands = Voice(market), one.demands or [()] * len(market.bidders)
+    wants = map(spell or (lambda reported: " or ".join(map(voice.spell, reported)) or "–"), demands)
     rows = tuple((bidder.name, text) for bidder, text in zip(market.bidders, wants, strict=True))
-    return Table("Demand", ("Bidder", "Wants"), rows, subjects=tuple(range(len(rows))))
+    columns = voice.words.bidder.capitalize(), f"{voice.want}s".capitalize()
+    return Table("Demand", columns, rows, subjects=tuple(range(len(rows))))
 
 
-def price_table(one: Round, *, falling: Collection[Bundle] = (), any_mix: bool = False) -> Table:
+def price_table(
+    market: Market, one: Round, *, under_demanded: Collection[Bundle] = (), any_mix: bool = False
+) -> Table:
     """One row a price. Where a bidder is content with several bundles, its first is counted.
 
     With `any_mix` the seller offers so many units in all, and no number of each good.
     """
+    voice, terms = Voice(market), market.terms
     wanted, offered = Counter(reported[0] for reported in one.demands if reported), Counter(one.supply)
     if by_item := all(bundle.size == 1 for bundle, _ in one.prices):
         wanted, offered = (_by_good(Bundle.total(counts.elements())) for counts in (wanted, offered))
+    arrows = dict.fromkeys(under_demanded, voice.down.arrow) | dict.fromkeys(
+        one.over_demanded, voice.up.arrow
+    )
     rows = tuple(
         (
             bundle,
-            price,
-            wanted[bundle],
-            None if any_mix else offered[bundle],
-            "▲" if bundle in one.over_demanded else "▼" if bundle in falling else "",
+            terms.price(next(iter(bundle)), price),
+            terms.quantity(wanted[bundle]),
+            None if any_mix else terms.quantity(offered[bundle]),
+            arrows.get(bundle, ""),
         )
         for bundle, price in one.prices
         if by_item or len(one.prices) <= _MOST_IDLE or bundle in wanted or bundle in offered
     )
-    columns = ("Good" if by_item else "Package", "Price", "Wanted", "Offered", "")
-    return Table("Prices", columns, rows, subjects=tuple(row[0] for row in rows), tips=_PRICE_TIPS)
+    name, price = voice.words.good if by_item else "package", voice.words.price
+    columns = tuple(map(str.capitalize, (name, price, f"{voice.want}ed", f"{voice.offer}ed", "")))
+    moves = (
+        f"{way.arrow} is {side}-{voice.demanded}, so its {price} {way.verb}s."
+        for way, side in ((voice.up, "over"), (voice.down, "under"))
+    )
+    counts = f"How many the {voice.bidders_want}", f"How many {voice.seller_offers}"
+    tips = "", f"The {price} in this round", *counts, " ".join(moves)
+    return Table("Prices", columns, rows, subjects=tuple(row[0] for row in rows), tips=tips)
 
 
 def _by_good(units: Bundle) -> Counter[Bundle]:
@@ -78,14 +94,14 @@ def history_table(
     ]
     economies = rounds if isinstance(rounds, HasEconomies) else None
     marginal = [out for out in economies.economy_paths() if out is not None] if economies else []
-    phased = bool(rounds[0].phase)
+    phased, voice = bool(rounds[0].phase), Voice(market)
     columns = (
         "Round",
         *["Phase"] * phased,
         *(f"Price of {market.spell(bundle)}" for bundle in shown),
-        "Seller offers",
-        *(f"{bidder.name} wants" for bidder in market.bidders),
-        "Over-demanded",
+        voice.seller_offers.removeprefix("the ").capitalize(),
+        *(f"{bidder.name} {voice.want}s" for bidder in market.bidders),
+        f"Over-{voice.demanded}",
         *(f"Price without {market.bidders[out].name}" for out in marginal),
         "What happened",
     )
@@ -102,7 +118,7 @@ def history_table(
                 index + 1,
                 *[one.phase] * phased,
                 *map(prices.get, shown),
-                supply_text(market, one),
+                _offered(market, one),
                 *(row[1] for row in demands.rows),
                 ", ".join(map(market.spell, one.over_demanded)),
                 *(without[out] for out in marginal),

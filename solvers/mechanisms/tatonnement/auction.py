@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from solvers.checks import promises
+from solvers.checks.buying import Mirrored
 from solvers.checks.case import Promise
 from solvers.checks.properties import Answer, participants, two_families
 from solvers.checks.rounds import highest_prices, lowest_prices
@@ -22,11 +23,12 @@ from solvers.mechanisms.rounds.log import PricePath, RoundLog, item_prices
 from solvers.mechanisms.rounds.pace import INCREMENT, MAX_ROUNDS, Pace, price_ceiling
 from solvers.mechanisms.rounds.scope import HONOURED, beyond_substitutes
 from solvers.mechanisms.rounds.tables import demand_table, price_table
+from solvers.mechanisms.rounds.voice import Voice
 from solvers.mechanisms.tatonnement import rules
 from solvers.mechanisms.tatonnement.demand import DemandSets, GridMarket, PriceVector, Vector
 from solvers.mechanisms.tatonnement.rules import Rule
 from solvers.mechanisms.tatonnement.sharing import share_out
-from solvers.mechanisms.wording import counted, listed
+from solvers.mechanisms.wording import listed
 from solvers.money import show_money
 from solvers.outcome import Outcome, Round
 
@@ -106,6 +108,7 @@ class WalkRounds(RoundLog):
 
     def __init__(self, walk: Walk, won: Sequence[Bundle], cleared: bool) -> None:
         self._walk, self._won, self._cleared = walk, won, cleared
+        self._voice = Voice(walk.grid.market)
 
     def __len__(self) -> int:
         return self._walk.count
@@ -122,7 +125,8 @@ class WalkRounds(RoundLog):
         if index == len(self) - 1:
             sold = Bundle.total(self._won)
             story = (
-                "Ties can be broken so that bidders want just what the seller offers, so the auction ends."
+                f"Ties can be broken so that {self._voice.bidders_want} just what "
+                f"{self._voice.seller_offers}, so the auction ends."
                 if self._cleared
                 else "No further move would help, so the auction ends, though the market has not cleared."
             )
@@ -144,34 +148,43 @@ class WalkRounds(RoundLog):
             tuple(map(Bundle.of, rising)),
             {"under_demanded": under},
         )
-        return replace(one, tables=(demand_table(market, one), price_table(one, falling=under)))
+        return replace(
+            one, tables=(demand_table(market, one), price_table(market, one, under_demanded=under))
+        )
 
     def _story(
         self, wanted: Bundle, offered: Bundle, rising: list[str], falling: list[str], following: PriceVector
     ) -> str:
-        step = show_money(self._walk.grid.increment)
+        voice, step, price = self._voice, show_money(self._walk.grid.increment), self._voice.words.price
         if rising and falling:
             excess = wanted - offered
             gap = sum(excess[good] for good in rising) - sum(excess[good] for good in falling)
             return (
-                f"However ties are broken, bidders want too much of {listed(rising)} or too little of "
-                f"{listed(falling)}, by {counted(gap, 'unit')} in all. So prices rise by {step} for "
-                f"{listed(rising)} and fall for {listed(falling)}."
+                f"However ties are broken, {voice.bidders_want} too much of {listed(rising)} or too little "
+                f"of {listed(falling)}, by {voice.units(gap)} in all. So {price}s {voice.up.verb} by {step} "
+                f"for {listed(rising)} and {voice.down.verb} for {listed(falling)}."
             )
-        goods, bound, verb = (rising, "least", "rise") if rising else (falling, "most", "fall")
-        move = f"their prices {verb} by {step}"
+        goods, bound, way = (rising, "least", voice.up) if rising else (falling, "most", voice.down)
+        move = f"their {price}s {way.verb} by {step}"
         if len(goods) == 1:
-            move = f"its price {verb}s to {show_money(following[self._walk.grid.market.order[goods[0]]])}"
+            reached = following[self._walk.grid.market.order[goods[0]]]
+            move = f"its {price} {way.verb}s to {voice.price(goods[0], reached)}"
         demand, supply = (sum(bundle[good] for good in goods) for bundle in (wanted, offered))
         return (
-            f"Bidders want at {bound} {counted(demand, 'unit')} of {listed(goods)} and the seller offers "
-            f"{supply:,}, so {move}."
+            f"{voice.bidders_want.capitalize()} at {bound} {voice.units(demand)} of {listed(goods)} and "
+            f"{voice.seller_offers} {voice.count(supply)}, so {move}."
         )
 
 
 _SUCCESS = {
-    "up": "The final prices are the lowest that clear the market.",
-    "down": "The final prices clear the market, and no good that is sold could be dearer.",
+    "up": Mirrored(
+        "The final prices are the lowest that clear the market.",
+        "The final {price}s are the highest that clear the market.",
+    ),
+    "down": Mirrored(
+        "The final prices clear the market, and no good that is sold could be dearer.",
+        "The final {price}s clear the market, and no {good} that is bought could be cheaper.",
+    ),
     "double-track": "The final prices clear the market.",
 }
 
@@ -304,5 +317,6 @@ MECHANISM = Mechanism(
     promises=_promises,
     honours=HONOURED,
     limits=beyond_substitutes,
+    own_words=True,
     run=_run,
 )

@@ -237,7 +237,8 @@ def test_a_sealed_round_has_no_prices_and_shows_its_phase_and_its_own_tables(ben
 
 def test_all_rounds_of_the_envelopes_are_drawn_together_and_a_click_picks_one(watch, bench):
     view = watch("four-units", "iterative-vickrey")
-    assert "bidders want from 4 to 9 units" in words(view)
+    # The marginal values 8, 7, 6 and 5 are above the price, and one more is on it.
+    assert "At a price of 4, bidders want from 4 to 5 units" in words(view)
     assert [row[1] for row in rows(view.reports.sheets[0])] == ["2 to 4", "1 to 3", "1 to 2"]
     turn_to(view, "All envelopes")
     view.grid.grab()

@@ -32,7 +32,8 @@ class RoundReports(QWidget):
 
     def _add_sheet(self) -> None:
         name = "Prices in this round" if self.sheets else "Demand in this round"
-        sheet = TableSheet(name, wrap=self._titled, most_rows=_MOST_ROWS if self._titled else None)
+        wrap = self._titled or not self.sheets  # A bidder's demand can be a long bundle.
+        sheet = TableSheet(name, wrap=wrap, most_rows=_MOST_ROWS if self._titled else None)
         sheet.rows_picked.connect(partial(self._pick, len(self.sheets)))
         self._titles.append(OneLine("muted"))
         share = 0 if self._titled else 5 if self.sheets else 3

@@ -10,9 +10,8 @@ from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
 from solvers.mechanisms.registry import find, mechanisms, natural_mechanism
 from solvers.mechanisms.rounds.pool_record import COMPARISON, HasEnvelopes
-from solvers.mechanisms.rounds.tables import round_tables, supply_text
+from solvers.mechanisms.rounds.tables import round_summary, round_tables
 from solvers.mechanisms.spectrum.seats import turns
-from solvers.mechanisms.wording import listed
 from workbench.results.standing import Standing, standing
 from workbench.state.bench import Bench
 from workbench.state.solving import Result
@@ -243,8 +242,7 @@ class RoundsView(View):
         waiting = page != "bid" and index == len(timeline) - 1 and turns(result.outcome)
         self.story.setText(f"{one.story} {result.outcome.verdict}" if waiting else one.story)
         self.story.setMinimumHeight((_STORY_LINES - self._seated) * self.story.fontMetrics().lineSpacing())
-        over = listed([market.spell(bundle) for bundle in one.over_demanded]) or "nothing"
-        facts = f"The seller offers {supply_text(market, one)}.  Over-demanded: {over}." if one.prices else ""
+        facts = round_summary(market, one) if one.prices else ""
         self.summary.say(f"{one.phase}.  {facts}" if one.phase else facts)
         index = min(index, len(timeline.rounds) - 1)
         for canvas in (self.paths, self.envelopes, self.grid):
