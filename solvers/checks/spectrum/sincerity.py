@@ -72,7 +72,7 @@ class Rivals:
         self._amounts: Sequence[Quantity] = []
         self._scale, self._units = 1, np.zeros((0, len(market.names)))
         if bids.agents is not None and len(bids.agents) == 1:
-            self._amounts = [0, *(bid.value for bid in bids.agents[0])]
+            self._amounts = [ZERO, *(bid.value for bid in bids.agents[0])]
             self._units = np.zeros((len(self._amounts), len(market.names)))
             for row, bid in enumerate(bids.agents[0], 1):
                 for good, count in bid.bundle.items():
@@ -82,7 +82,8 @@ class Rivals:
             self._amounts, self._scale = table.ticks.ravel().tolist(), table.scale
             self._units = np.zeros((len(self._amounts), len(market.names)))
             self._units[:, [market.order[good] for good in table.goods]] = table.points
-        self._worths = np.array([one.numerator / (one.denominator * self._scale) for one in self._amounts])
+        ratios = (amount.as_integer_ratio() for amount in self._amounts)
+        self._worths = np.array([top / (bottom * self._scale) for top, bottom in ratios])
         self.listed = bool(self._amounts)
 
     def _valued(self, row: int) -> Valued:
