@@ -39,7 +39,11 @@ class BidderList(KeyedModel):
                 "Bid language", editable=True, tip="The form in which it bids", choices=titles
             ),
             "eligibility": Column(
-                "Eligibility", True, True, "The most points that it may bid for; blank for any"
+                "Eligibility",
+                True,
+                True,
+                "The most points that it may bid for; blank for any",
+                show=_any_if_blank,
             ),
             **(
                 {} if {"language", "eligibility"} & self.bench.parts.shown else {"bids": Column("Bids", True)}
@@ -62,12 +66,13 @@ class BidderList(KeyedModel):
 
     def text(self, shown: int, column: int) -> str:
         text = super().text(shown, column)
-        if text and not column and self.bench.market.bidders[self.source_row(shown)].seller:
+        marked = text and not column and self.bench.market.bidders[self.source_row(shown)].seller
+        if marked and "seller" not in text.casefold():
             return f"{text} (seller)"
         return text
 
     def faint(self, row: int, column: int) -> bool:
-        return self.keys[column] == "bids"
+        return self.keys[column] == "bids" or self.cell(row, column) is None
 
     def path(self, row: int, column: int) -> Path:
         key = self.keys[column]
@@ -99,7 +104,9 @@ class BidderList(KeyedModel):
                     names[name] += 1
                     bidders[row] = replace(bidder, name=name)
                 elif self.keys[column] == "eligibility":
-                    bidders[row] = replace(bidder, eligibility=parse_quantity(text) if text else None)
+                    bidders[row] = replace(
+                        bidder, eligibility=None if text.casefold() in ("", "any") else parse_quantity(text)
+                    )
                 elif text and (kind := _language(text)).language != bidder.valuation.language:
                     if bidder.valuation == type(bidder.valuation)().on_goods(market.names):
                         bidders[row] = replace(bidder, valuation=kind().on_goods(market.names))
@@ -128,6 +135,10 @@ class BidderList(KeyedModel):
         market = self.bench.market
         what = market.bidders[rows[0]].name if len(rows) == 1 else f"{len(rows):,} {market.words.bidder}s"
         self.bench.document.edit(f"remove {what}", edits.with_bidders(market, drop(market.bidders, rows)))
+
+
+def _any_if_blank(points: Cell) -> str | None:
+    return "any" if points is None else None
 
 
 def _language(text: str) -> type[Valuation]:

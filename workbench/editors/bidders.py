@@ -4,7 +4,6 @@ import importlib.util
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLabel, QMenu, QStackedWidget
 
@@ -26,9 +25,9 @@ from workbench.widgets.actions import action, menu_button, refill, tool_button
 from workbench.widgets.empty import OrEmpty
 from workbench.widgets.icons import icon, swatch
 from workbench.widgets.layouts import boxed, column, row, tab_after
-from workbench.widgets.pane import Pane
+from workbench.widgets.pane import Pane, identical
 from workbench.widgets.sheet import Sheet
-from workbench.widgets.text import Label, capitalised, tip, with_article
+from workbench.widgets.text import Label, OneLine, capitalised, tip, with_article
 from workbench.widgets.theme import colours
 
 _SELLER = "These are the seller's own values for keeping goods. She pays nothing."
@@ -104,7 +103,7 @@ class BiddersPage(Pane):
             *map(tool_button, (self._duplicate, self._remove)),
             spacing=2,
         )
-        self._dot, self.heading = QLabel(), Label(role="heading", wrap=True)
+        self._dot, self.heading = QLabel(), OneLine("heading")
         self.role, self.problem = Label(_SELLER, "muted", wrap=True), Label(wrap=True)
         self.refusal = Label(role="refusal", wrap=True)
         self._working = boxed(row((Label("Converting…", "muted"), 1), tool_button(self._stop, labelled=True)))
@@ -143,7 +142,7 @@ class BiddersPage(Pane):
     def refresh(self) -> None:
         bench, model = self.bench, self.sheet.model
         listed = bench.market, bench.solving.problems, bench.parts.shown, colours()
-        if list(map(id, listed)) != list(map(id, self._listed)):
+        if not identical(listed, self._listed):
             self._listed = listed
             model.reload()
         index = bench.selection.picked.bidder
@@ -183,7 +182,7 @@ class BiddersPage(Pane):
         self._stack.setCurrentWidget(self._forms[language])
         self._detail.show_content()
         self._dot.setPixmap(swatch(colours().among(self.bench.market.bidders).nth(index)).pixmap(16))
-        self.heading.setText(self.fontMetrics().elidedText(bidder.name, Qt.TextElideMode.ElideRight, 220))
+        self.heading.say(bidder.name)
         self.role.setVisible(bidder.seller)
         self.strategy.setVisible(
             "strategy" in self.bench.parts and not (bidder.seller and bidder.strategy.sincere)

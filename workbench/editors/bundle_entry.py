@@ -1,6 +1,7 @@
 """A line in which a bundle is typed, with a list in which its goods are ticked."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QKeyEvent
@@ -17,6 +18,7 @@ from PySide6.QtWidgets import (
 from solvers.errors import InputError
 from solvers.market import NOTHING, Bundle, Market
 from solvers.market.bundle import parse_bundle, spell_bundle
+from solvers.money import format_money
 from workbench.state.bench import Bench
 from workbench.widgets.actions import action, tool_button
 from workbench.widgets.icons import icon
@@ -32,7 +34,9 @@ def goods_column(bench: Bench, title: str, hint: str, *, counted: bool) -> Colum
     """For the goods that a rule is about, which `goods_cell` shows and `typed_goods` reads."""
 
     def entry(parent: QWidget) -> BundleEntry:
-        return BundleEntry(parent, bench.market.names, counted=counted)
+        return BundleEntry(
+            parent, bench.market.names, counted=counted, read=partial(typed_goods, bench.market)
+        )
 
     return Column(title, editable=True, tip=f"{hint}. Type A + B or '{_ALL}', or tick them", editor=entry)
 
@@ -49,11 +53,16 @@ def typed_goods(market: Market, text: str) -> Bundle:
 
 class BundleEntry(QLineEdit):
     def __init__(
-        self, parent: QWidget | None = None, names: Sequence[str] = (), *, counted: bool = True
+        self,
+        parent: QWidget | None = None,
+        names: Sequence[str] = (),
+        *,
+        counted: bool = True,
+        read: Callable[[str], Bundle] | None = None,
     ) -> None:
-        """If it is not `counted`, a name is either in or out."""
+        """If it is not `counted`, a name is either in or out. `read` is for text that is no plain bundle."""
         super().__init__(parent)
-        self.names, self._counted = names, counted
+        self.names, self._counted, self._read = names, counted, read
         self.ticks: TickList | None = None
         opener = self.addAction(icon("format-list-checks"), QLineEdit.ActionPosition.TrailingPosition)
         opener.setText("Tick from a list (Alt+Down)")
@@ -61,7 +70,11 @@ class BundleEntry(QLineEdit):
 
     def offer_list(self) -> None:
         try:
-            bundle = parse_bundle(self.text(), self.names)
+            bundle = (
+                self._read(self.text())
+                if self._read and self.text()
+                else parse_bundle(self.text(), self.names)
+            )
         except InputError:
             bundle = NOTHING
         self.ticks = TickList(self, self.names, bundle, self._counted)
@@ -153,5 +166,5 @@ class TickList(QFrame):
     def _show(self, index: int) -> None:
         name, item = self._names[index], self.list.item(index)
         units = self._bundle[name]
-        item.setText(f"{units} × {name}" if units > 1 else name)
+        item.setText(name if units in (0, 1) else f"{format_money(units)} × {name}")
         item.setCheckState(Qt.CheckState.Checked if units else Qt.CheckState.Unchecked)

@@ -116,7 +116,9 @@ class _Holdings(SheetModel):
                     bound[self.names[at]] = text.casefold() == TICKED
                 else:
                     raise InputError(f"'{text}' is neither {TICKED} nor no")
-        bidders = None if all(bound.values()) else tuple(filter(bound.__getitem__, self.names))
+        bidders = cap.bidders
+        if bound != {name: cap.covers(name) for name in self.names}:
+            bidders = None if all(bound.values()) else tuple(filter(bound.__getitem__, self.names))
         caps = put(market.caps, self.at, replace(cap, bidders=bidders, held=Bundle(held)))
         self.bench.document.edit(f"edit cap {cap.name}", replace(market, caps=caps))
 

@@ -3,7 +3,7 @@
 from solvers.control import Control
 from solvers.errors import NotApplicable
 from solvers.market import Market
-from solvers.market.languages import Valuation
+from solvers.market.languages import Dots, Valuation
 from solvers.market.package_conversion import to_packages
 
 CONVERSIONS = {"packages": "a package table", "dots": "product-mix bids"}
@@ -14,6 +14,10 @@ def converted(market: Market, index: int, language: str, control: Control) -> Va
     bids, supplies = market.bidders[index].valuation, market.supplies
     if not bids.quasilinear:
         raise NotApplicable("it is not linear in money, so no other language can say what it wants")
+    if market.lowest_wins:
+        raise NotApplicable("where the lowest bid wins, the other language would ask other amounts")
+    if isinstance(bids, Dots) and (any(bids.noncompetitive) or any(bids.references)):
+        raise NotApplicable("its references and non-competitive bids would be lost; clear them first")
     if not market.supply or min(supplies.values()) < 0:
         raise NotApplicable("give the goods a supply first")
     if problem := next((one for one in bids.problems(supplies) if one.blocking), None):

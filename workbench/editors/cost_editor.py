@@ -15,7 +15,7 @@ from solvers.market.problem import Path
 from solvers.market.tuples import put
 from solvers.money import ZERO, Quantity, as_quantity
 from solvers.outcome import Cell
-from workbench.editors.curves import curve_word
+from workbench.editors.curves import curve_word, edit_supplies
 from workbench.editors.rows import RowsModel, go_to_place, money, quantity, quantity_title, start_afresh
 from workbench.editors.step_chart import StepChart
 from workbench.state.bench import Bench
@@ -99,7 +99,7 @@ class _Steps(RowsModel[Step]):
         market, unset = self.bench.market, Cost() if self.at[2] == "cost" else None
         if _owner(market, self.at) is self.owner:
             changed = with_cost(market, self.at, curve or unset)
-            self.bench.document.edit(f"{step} of {self.name}", changed, gesture)
+            edit_supplies(self.bench, f"{step} of {self.name}", changed, gesture)
 
 
 def _split(steps: Sequence[Step], supply: Quantity) -> Sequence[Step]:

@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QWidget
 from solvers.market import NOTHING, Cost, Good, Group, Market
 from solvers.market.costs import parse_cost, spell_cost
 from solvers.market.problem import Path
+from solvers.mechanisms.wording import counted, listed
+from solvers.money import show_money
 from solvers.outcome import Cell
 from workbench.editors.controls import ListAndDetail
 from workbench.editors.rows import KeyedModel, start_afresh
@@ -22,8 +24,8 @@ if TYPE_CHECKING:
     from workbench.editors.cost_editor import CostEditor
 
 CURVES = "reserve", "cost"
-_LONGEST_NUMBER = 14
-"""Steps that take more characters are shown as text, which may be cut short."""
+_LONGEST_STEPS = 14
+"""Steps that take more characters are summed up. The table beneath has them all."""
 _TYPING = "Type 3 for every unit, 1; 2; 4 for one unit each, or 10 at 1; 5 at 2."
 
 
@@ -45,10 +47,21 @@ def curve_meaning(market: Market, kind: str, key: str) -> str:
 
 
 def curve_column(market: Market, kind: str, key: str) -> Column:
-    curves = (getattr(one, key) for one in getattr(market, kind))
-    short = all(len(spell_cost(one)) <= _LONGEST_NUMBER for one in curves if one and one.steps is not None)
     title = capitalised(curve_word(market, kind, key))
-    return Column(title, short, True, f"{curve_meaning(market, kind, key)} {_TYPING}")
+    return Column(title, True, True, f"{curve_meaning(market, kind, key)} {_TYPING}", show=_in_brief)
+
+
+def _in_brief(cell: Cell) -> str | None:
+    if not isinstance(cell, str) or len(cell) <= _LONGEST_STEPS:
+        return None
+    curve = parse_cost(cell)
+    return f"{cost_range(curve)}, {counted(len(curve.amounts), 'step')}"
+
+
+def cost_range(curve: Cost, sign: int = 1) -> str:
+    """ "5 to 14" from its first step to its last, or "5" if they are equal."""
+    amounts = curve.amounts or (curve.flat,)
+    return " to ".join(show_money(sign * amount) for amount in dict.fromkeys((amounts[0], amounts[-1])))
 
 
 def curve_cell(curve: Cost | None) -> Cell:
@@ -57,6 +70,22 @@ def curve_cell(curve: Cost | None) -> Cell:
 
 def typed_curve(key: str, text: str) -> Cost | None:
     return parse_cost(text) if text or key == "cost" else None
+
+
+def edit_supplies(bench: Bench, step: str, edited: Market, gesture: object = None) -> None:
+    """Make the edit, and say so if a smaller supply has cut steps off a good's cost or reserve."""
+    cut = [
+        f"{curve_word(edited, 'goods', key)} of {new.name}"
+        for old, new in zip(bench.market.goods, edited.goods, strict=False)
+        for key in CURVES
+        if (before := getattr(old, key)) and (after := getattr(new, key)) and after.steps
+        if new.supply < old.supply
+        and after == before.fitted(new.supply)
+        and len(after.steps) < len(before.amounts)
+    ]
+    bench.document.edit(step, edited, gesture)
+    if cut:
+        bench.notified.emit(f"Steps past the new supply left the {listed(cut)}. Undo restores them.")
 
 
 class CurvesPage(Pane):

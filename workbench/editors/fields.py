@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLabel, QLineEdit, QWidget
 from solvers.errors import InputError
 from solvers.market import Problem
 from solvers.market.problem import Path
-from solvers.money import format_money
+from solvers.money import format_money, show_money
 from workbench.state.bench import Bench
 from workbench.widgets.actions import action
 from workbench.widgets.layouts import column, row
@@ -110,7 +110,8 @@ class AmountField(TextField):
         self.entry.customContextMenuRequested.connect(self._offer_menu)
 
     def show_number(self, path: Path, number: Fraction | int | None) -> None:
-        self.show_text(path, "" if number is None else format_money(number))
+        whole = number is not None and number.denominator == 1
+        self.show_text(path, "" if number is None else (show_money if whole else format_money)(number))
 
     def _offer_menu(self, point: QPoint) -> None:
         menu = self.entry.createStandardContextMenu()

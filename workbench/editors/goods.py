@@ -13,7 +13,7 @@ from solvers.market.tuples import put
 from solvers.money import parse_money, parse_quantity
 from solvers.outcome import Cell
 from workbench.editors.controls import import_button, separator
-from workbench.editors.curves import CURVES, CurvesPage, curve_cell, curve_column, typed_curve
+from workbench.editors.curves import CURVES, CurvesPage, curve_cell, curve_column, edit_supplies, typed_curve
 from workbench.editors.fields import AmountField
 from workbench.editors.rows import KeyedModel, at_cell, quantity, step_name
 from workbench.state.bench import Bench
@@ -72,7 +72,7 @@ class _Goods(KeyedModel):
             step = f"change {self.keys[at]} of {self.bench.market.names[index]}"
         else:
             step = f"edit {market.words.good}s"
-        self.bench.document.edit(step, market)
+        edit_supplies(self.bench, step, market)
 
     def _edited(self, market: Market, index: int, key: str, text: str) -> Market:
         good = market.goods[index]

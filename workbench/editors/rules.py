@@ -85,15 +85,15 @@ class RulesPage(Pane):
         for key, widget in (("wins", self._direction), ("lot", self.lot), ("caps", self.caps)):
             widget.setVisible(key in parts)
         self.caps.show_caps()
-        units = market.notation
+        typed, units = market.units, market.notation
         for key in _LABELS:
-            self.units[key].show_text(("units", key), getattr(units, key))
-        self._per.show_number(("units", "per"), units.per)
-        self._decimals.show_number(("units", "decimals"), market.units.decimals)
+            self.units[key].show_text(("units", key), getattr(typed, key))
+        self._per.show_number(("units", "per"), typed.per)
+        self._decimals.show_number(("units", "decimals"), typed.decimals)
         price = parse_money(4)
         sample = units.show_quantity(100), units.show_price(price), units.show_total(100 * price)
         self.example.setText("{} at {} comes to {}.".format(*sample))
-        self.example.setVisible(bool(units.money) or units.per != 1)
+        self.example.setVisible(bool(typed.money) or typed.per != 1)
 
     def go_to(self, path: Path) -> None:
         fields: dict[str, QWidget] = {"wins": self.wins, "lot": self.lot, **self.units}

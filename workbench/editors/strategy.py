@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from solvers.market import Market, Strategy
 from solvers.market.problem import Path
 from solvers.market.tuples import put
+from solvers.mechanisms.wording import listed
 from solvers.money import parse_money, show_money
 from workbench.editors.fields import AmountField
 from workbench.state.bench import Bench
@@ -20,7 +21,7 @@ _HINTS = {
     "factor": "It bids this multiple of its values: 0.8 for a fifth less",
     "deduction": "What it keeps back on each unit",
     "budget": "No bid of its is for more",
-    "least": "It bids no less a unit than this, if its value is that much",
+    "least": "It shades no bid below this",
 }
 
 
@@ -69,6 +70,11 @@ class StrategyForm(QWidget):
         strategy = market.bidders[self._index].strategy
         bidders = tuple(one if one.seller else replace(one, strategy=strategy) for one in market.bidders)
         self._bench.document.edit("give all one strategy", replace(market, bidders=bidders))
+        own = (one for one in market.bidders if not (one.seller or one.strategy.sincere))
+        if names := [one.name for one in own if one.strategy != strategy]:
+            self._bench.notified.emit(
+                f"Replaced the strategy and budget of {listed(names, 3)}. Undo restores them."
+            )
 
 
 def _meaning(market: Market, strategy: Strategy) -> str:
@@ -79,4 +85,5 @@ def _meaning(market: Market, strategy: Strategy) -> str:
     sign = "+" if market.lowest_wins else "−"
     deduction = f" {sign} {show_money(strategy.deduction)} a unit" * bool(strategy.deduction)
     budget = "" if strategy.budget is None else f", up to {show_money(strategy.budget)}"
-    return f"Below are its true {truth}s. It bids {factor}{truth}{deduction}{budget}."
+    least = f", but it shades no bid below {show_money(strategy.least)}" * bool(strategy.least)
+    return f"Below are its true {truth}s. It bids {factor}{truth}{deduction}{budget}{least}."

@@ -1,6 +1,8 @@
 """Why the picked bidder got what it got, and the tables in which the mechanism explains its result."""
 
+from dataclasses import replace
 from html import escape
+from itertools import compress
 
 from PySide6.QtCore import QUrl
 from PySide6.QtWidgets import QDialog, QTextBrowser
@@ -75,12 +77,25 @@ class Explanations(ResultPage):
 
 
 def _section(index: int, table: Table, market: Market) -> str:
+    table = _unit_in_title(table)
     rows, numbers = show_rows(table.rows[:_MOST_ROWS], market), number_columns(table)
     width = sum(max(map(len, texts)) + 2 for texts in zip(table.columns, *rows, strict=True))
     body = (_grid if width <= _MOST_LETTERS else _paragraphs)(table.columns, rows, numbers)
     link = f"All {len(table.rows):,} rows" if len(table.rows) > _MOST_ROWS else "Open as a table"
     note = f"{_muted(table.note)} {_link(str(index), link)}"
     return f'{_heading(table.title, 18)}{body}<p style="margin: 6px 0 0">{note}</p>'
+
+
+def _unit_in_title(table: Table) -> Table:
+    """Said once, if every column of numbers has the same."""
+    titles = list(compress(table.columns, number_columns(table)))
+    units = {title[title.rfind(" (") :] if title.endswith(")") else "" for title in titles}
+    if len(titles) < 2 or len(units) > 1:
+        return table
+    [unit] = units
+    return replace(
+        table, title=table.title + unit, columns=tuple(one.removesuffix(unit) for one in table.columns)
+    )
 
 
 def _account(name: str, account: Account) -> str:

@@ -77,7 +77,7 @@ class Prices(ResultPage):
     def __init__(self, bench: Bench, *, wide: bool = False) -> None:
         super().__init__(bench)
         self._wide, self._by_price = wide, True
-        self.sheet = TableSheet("Prices")
+        self.sheet = TableSheet("Prices", wrap=True)
         self.sheet.rows_picked.connect(self._pick)
         self._content = OrEmpty(self.sheet)
         self.setLayout(column(self._content))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QSizePolicy
 
 from solvers.market.anonymity import by_alias
@@ -20,6 +21,10 @@ class Choice(QComboBox):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.setMaxVisibleItems(20)
         self.activated.connect(lambda: chosen())
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Qt would choose another entry, and so edit the market as its form scrolls by."""
+        event.ignore()
 
     @property
     def value(self) -> Any:

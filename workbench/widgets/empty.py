@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from workbench.widgets.layouts import boxed, column, row
+from workbench.widgets.notice import Offer
 from workbench.widgets.text import Label, button, caption
 
 
@@ -34,9 +35,7 @@ class OrEmpty(QStackedWidget):
     def show_content(self) -> None:
         self.setCurrentIndex(0)
 
-    def show_empty(
-        self, heading: str, message: str, action: tuple[str, Callable[[], object]] | None = None
-    ) -> None:
+    def show_empty(self, heading: str, message: str, action: Offer | None = None) -> None:
         self.heading.setText(heading)
         self.message.setText(message)
         self.button.setVisible(action is not None)

@@ -1,6 +1,7 @@
 """The base of every widget that shows the open market."""
 
 import itertools
+from collections.abc import Sequence
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
@@ -12,6 +13,11 @@ from workbench.widgets.theme import colours, theme
 _DRAG_MS = 200
 _FEW_BIDDERS = 16
 _TURNS_MS = itertools.cycle((60, 120, 180, 240))
+
+
+def identical(these: Sequence[object], those: Sequence[object]) -> bool:
+    """Whether they are the very same objects. Comparing large markets by value would be slow."""
+    return list(map(id, these)) == list(map(id, those))
 
 
 class Pane(QWidget):
@@ -63,5 +69,5 @@ class Pane(QWidget):
     def _refresh_if_due(self) -> None:
         if self.isVisible():
             before, self._shown = self._shown, self.watched()
-            if list(map(id, before)) != list(map(id, self._shown)):
+            if not identical(before, self._shown):
                 self.refresh()

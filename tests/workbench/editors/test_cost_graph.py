@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from solvers.market import Bidder, Good, Market, Node, graph_edits
+from solvers.market import Bidder, Bundle, Good, Market, Node, graph_edits
 from solvers.market.graph import CostGraph
 from solvers.market.languages import Additive
 from tests.markets import bundle, case, market, node, packages
@@ -267,3 +267,21 @@ def test_links_run_down_between_the_cards_and_behind_none(graph_on):
         assert heights == sorted(heights)
         others = [box for at, box in drawing.boxes.items() if at not in (line.source, line.target)]
         assert not any(box.contains(point) for box in others for point in points)
+
+
+def test_long_names_are_shortened_to_a_word_before_they_become_letters(graph_on):
+    goods = [
+        "North Harbour Terminal",
+        "Eastfield Logistics Park",
+        "The Southgate Yard",
+        "Westmoor Store",
+        "Central Depot",
+    ]
+    runs = [Bundle.of(*goods[first : first + size]) for size in (2, 3, 5) for first in range(6 - size)]
+    canvas = graph_on(graph_edits.filled(Market(dict.fromkeys(goods, 1)), runs, complete=True)).canvas
+
+    def name(title):
+        return " ".join(row.text for row in card(canvas, title).rows if row.bold)
+
+    assert name(" + ".join(goods[1:3])) == "Eastfield + Southgate"
+    assert (name(" + ".join(goods)), name(goods[0])) == ("All 5 goods", goods[0])

@@ -117,7 +117,7 @@ def test_vertical_supply_is_one_click_and_a_new_good_joins_the_total(bench, pane
     click_cell(panel.groups.costs.sheet, 2, 0)
     type_text("4\t12\n")
     assert rows(panel.groups.sheet) == [
-        ["Total", "all", "8 at 0; 4 at 6; 4 at 12"],
+        ["Total", "all", "0 to 12, 3 steps"],
         ["B onwards", "B + C", "5"],
     ]
     press("Ctrl+G")

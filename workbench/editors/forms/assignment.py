@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget
 
 from solvers.errors import InputError
 from solvers.market import Bundle
@@ -99,16 +100,13 @@ class _Limits(FormRows[Assignment, Limit]):
                 "On these uses",
                 editable=True,
                 tip="Type them with + between, or tick them",
-                editor=self._entry,
+                editor=partial(BundleEntry, names=self._names(), counted=False),
             ),
             Column("At most", True, True, "The most units for these uses together"),
         )
 
     def _names(self) -> list[str]:
         return [use.name for use in self.form.bids.variables]
-
-    def _entry(self, parent: QWidget) -> BundleEntry:
-        return BundleEntry(parent, self._names(), counted=False)
 
     def cell(self, row: int, column: int) -> Cell:
         limit = self.rows[row]

@@ -10,9 +10,10 @@ from solvers.market import Problem
 from solvers.market.edits import with_bids
 from solvers.market.languages import Valuation
 from solvers.market.problem import Path
-from workbench.editors.rows import Row, RowsModel, start_afresh
+from workbench.editors.rows import Row, RowsModel, go_to_place, start_afresh
 from workbench.state.bench import Bench
 from workbench.widgets.pane import Pane
+from workbench.widgets.sheet import Sheet
 
 Bids = TypeVar("Bids", bound=Valuation)
 
@@ -21,6 +22,8 @@ class BidderForm(Pane, Generic[Bids]):
     """Edits the picked bidder, or else the first. Made once, as `Form(bench)`, for all in its language."""
 
     language: type[Bids]
+    sheet: Sheet
+    """Its main table."""
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
@@ -35,7 +38,8 @@ class BidderForm(Pane, Generic[Bids]):
 
     def go_to(self, path: Path) -> None:
         """Focus the editor nearest to a place within the bidder, such as ("agents", 0, 1, "value")."""
-        raise NotImplementedError
+        if not go_to_place(self.sheet, self.place(*path)):
+            self.sheet.go_to(0, [head.editable for head in self.sheet.model.heads].index(True))
 
     def menu_actions(self) -> list[QAction]:
         """Its commands, which the Market menu lists while it is shown."""

@@ -28,7 +28,7 @@ _MOST_BIDS = 1_000_000
 class BidWriter(QDialog):
     """Says as the user types what is wrong, and can be accepted only when nothing is."""
 
-    def __init__(self, parent: QWidget, market: Market, present: Dots) -> None:
+    def __init__(self, parent: QWidget, market: Market) -> None:
         super().__init__(parent)
         self._market = market
         self._form = QFormLayout()
@@ -112,7 +112,7 @@ class _Wants(SheetModel):
 
 class MinimumWriter(BidWriter):
     def __init__(self, parent: QWidget, market: Market, present: Dots) -> None:
-        super().__init__(parent, market, present)
+        super().__init__(parent, market)
         highest = present.table(market.names, present.scale).max(axis=0, initial=0).tolist()
         wants = [
             Want(good.name, max(1, good.supply // 2), Fraction(ticks, present.scale) or good.cost.first + 1)
@@ -130,8 +130,7 @@ class MinimumWriter(BidWriter):
         self._arrange(
             "Bid for a minimum quantity",
             "For a bidder who must not leave empty-handed. If prices are too high for all its ordinary bids, "
-            "it "
-            "still buys the minimum, of whichever good is the least overpriced.",
+            "it still buys the minimum, of whichever good is the least overpriced.",
             Label("Ordinary bids", "heading"),
             self.sheet,
             self._form,
@@ -159,7 +158,7 @@ class MinimumWriter(BidWriter):
 
 class RandomWriter(BidWriter):
     def __init__(self, parent: QWidget, market: Market, present: Dots) -> None:
-        super().__init__(parent, market, present)
+        super().__init__(parent, market)
         seed = present.count + len(market.bidders)
         self._entries = [
             self._field("Positive bids", 20, "Three of them go with each negative bid"),

@@ -18,7 +18,7 @@ from solvers.mechanisms.wording import counted, listed
 from solvers.money import parse_money
 from solvers.outcome import Cell, Outcome
 from workbench.editors.forms.base import BidderForm
-from workbench.editors.forms.dot_writers import BidWriter, MinimumWriter, RandomWriter
+from workbench.editors.forms.dot_writers import MinimumWriter, RandomWriter
 from workbench.editors.rows import at_cell, quantity, quantity_title, step_name
 from workbench.state.bench import Bench
 from workbench.widgets.actions import action, tool_button
@@ -77,7 +77,11 @@ class _Bids(SheetModel):
             Column(quantity_title(market, unit=len(self.goods) < 3), True, True, _UNITS),
             *(
                 Column(
-                    alone or good, True, True, f"The {worst} that it accepts as the {word} of {good}. {hint}"
+                    alone or good,
+                    True,
+                    True,
+                    f"The {worst} that it accepts as the {word} of {good}. {hint}",
+                    show=self._price,
                 )
                 for good in self.goods
             ),
@@ -109,10 +113,10 @@ class _Bids(SheetModel):
         bid = self._bid(row)
         return _NONCOMPETITIVE if bid.noncompetitive == good else bid.values.get(good)
 
-    def text(self, shown: int, column: int) -> str:
-        if self._good(column) and isinstance(price := self.value(shown, column), Fraction):
-            return self.bench.market.notation.show_price(price, unit=False)
-        return super().text(shown, column)
+    def _price(self, price: Cell) -> str | None:
+        return (
+            self.bench.market.notation.show_price(price, unit=False) if isinstance(price, Fraction) else None
+        )
 
     def _choices(self, row: int) -> list[str | None]:
         return self._form.bids.choices(row, self._prices) if self._prices else []
@@ -266,7 +270,7 @@ class DotsForm(BidderForm[Dots]):
         self._picked = rows
         self.bench.selection.pick(bidder=self.index, bids=rows)
 
-    def _ask(self, kind: type[BidWriter]) -> None:
+    def _ask(self, kind: type[MinimumWriter | RandomWriter]) -> None:
         writer = kind(self, self.bench.market, self.bids)
         if writer.exec():
             new, first = writer.bids(), self.bids.count

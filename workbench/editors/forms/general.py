@@ -7,7 +7,7 @@ from solvers.market.languages.base import BidNumber, Valuation
 from solvers.market.problem import Path
 from solvers.outcome import Cell
 from workbench.editors.forms.base import BidderForm
-from workbench.editors.rows import at_cell, go_to_place, money, whole
+from workbench.editors.rows import at_cell, money, whole
 from workbench.state.bench import Bench
 from workbench.widgets.layouts import column
 from workbench.widgets.sheet import Changes, Column, Sheet, SheetModel
@@ -56,7 +56,3 @@ class GeneralForm(BidderForm[Valuation]):
     def show_bids(self) -> None:
         self._model.numbers = tuple(self.bids.numbers(self.bench.market.supplies))
         self._model.reload()
-
-    def go_to(self, path: Path) -> None:
-        if not go_to_place(self.sheet, self.place(*path)):
-            self.sheet.go_to(0, 1)

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QComboBox, QWidget
 
 from solvers.market import Bundle
 from solvers.market.bundle import parse_bundle
@@ -19,6 +19,7 @@ from workbench.editors.forms.network import NetworkEditor, edges_of, with_edge
 from workbench.editors.forms.values import ValuesModel
 from workbench.editors.rows import go_to_place, whole
 from workbench.state.bench import Bench
+from workbench.widgets.choice import Choice
 from workbench.widgets.layouts import column
 from workbench.widgets.sheet import Column, Sheet
 
@@ -59,13 +60,11 @@ class _Groups(FormRows[Matroid, MatroidGroup]):
     new_row = "New group, as A + B"
 
     def columns(self) -> Sequence[Column]:
+        entry = partial(BundleEntry, names=self.form.bench.market.names, counted=False)
         return (
-            Column("Group", editable=True, tip="Type or tick its goods", editor=self._entry),
+            Column("Group", editable=True, tip="Type or tick its goods", editor=entry),
             Column("At most", True, True, "How many goods of the group count: its rank"),
         )
-
-    def _entry(self, parent: QWidget) -> BundleEntry:
-        return BundleEntry(parent, self.form.bench.market.names, counted=False)
 
     def cell(self, row: int, column: int) -> Cell:
         return self.rows[row].rank if column else Bundle.of(*self.rows[row].goods) or None
@@ -91,11 +90,7 @@ class MatroidForm(BidderForm[Matroid]):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
-        self.kind = QComboBox()
-        self.kind.setAccessibleName("Which goods count")
-        self.kind.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.kind.addItems(list(_KINDS.values()))
-        self.kind.activated.connect(self._change_kind)
+        self.kind = Choice("Which goods count", self._change_kind)
         self._values, self._groups = _Values(self, "Value"), _Groups(self)
         self.sheet, self.groups = Sheet(self._values, "Values"), Sheet(self._groups, "Groups")
         hint = "The rank. With 1, the bidder wants just one good: unit demand"
@@ -115,7 +110,7 @@ class MatroidForm(BidderForm[Matroid]):
 
     def show_bids(self) -> None:
         matroid = self.bids.matroid
-        self.kind.setCurrentText(_KINDS[type(matroid)])
+        self.kind.offer(_KINDS.items(), type(matroid))
         self._values.show_values(list(edges_of(self.bids)))
         for widget, kind in ((self.rank, Uniform), (self.groups, Partition), (self.network, Graphic)):
             widget.setVisible(isinstance(matroid, kind))
@@ -131,13 +126,19 @@ class MatroidForm(BidderForm[Matroid]):
         if not go_to_place(sheet, self.place(*path)):
             (self.rank if self.rank.isVisible() else self.kind).setFocus()
 
-    def _change_kind(self, index: int) -> None:
+    def _change_kind(self) -> None:
         """Where it can, the new kind starts out meaning what the old one did."""
-        old, kind = self.bids.matroid, list(_KINDS)[index]
-        if not isinstance(old, kind):
-            rank = old.rank if isinstance(old, Uniform) else 1
-            fresh = Uniform(), Partition((MatroidGroup(self.bench.market.names, rank),)), Graphic()
-            self.change("change which goods count", replace(self.bids, matroid=fresh[index]))
+        old, kind = self.bids.matroid, self.kind.value
+        if isinstance(old, kind):
+            return
+        group = MatroidGroup(self.bench.market.names, old.rank if isinstance(old, Uniform) else 1)
+        lost = (
+            "links" if edges_of(self.bids) else "groups" if isinstance(old, Partition) and old.groups else ""
+        )
+        fresh = Partition((group,)) if kind is Partition else kind()
+        self.change("change which goods count", replace(self.bids, matroid=fresh))
+        if lost:
+            self.bench.notified.emit(f"Its {lost} do not carry over. Undo restores them.")
 
     def _write_rank(self, text: str) -> None:
         if isinstance(matroid := self.bids.matroid, Uniform):

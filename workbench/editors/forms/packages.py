@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QWidget
 
 from solvers.errors import InputError
 from solvers.market import NOTHING, Bundle
@@ -19,7 +19,7 @@ from solvers.outcome import Cell
 from solvers.summary import column_places, show_cell
 from workbench.editors.bundle_entry import BundleEntry
 from workbench.editors.forms.base import BidderForm, FormRows
-from workbench.editors.rows import go_to_place, money, whole
+from workbench.editors.rows import money, whole
 from workbench.state.bench import Bench
 from workbench.widgets.actions import action, tool_button
 from workbench.widgets.layouts import column, row
@@ -49,6 +49,7 @@ class _Bids(FormRows[Packages, _Row]):
         return len(self.goods) or 1
 
     def columns(self) -> Sequence[Column]:
+        entry = partial(BundleEntry, names=self.form.bench.market.names)
         market, hint = self.form.bench.market, "Type its goods, as in A + 2 B, or tick them"
         self.new_row = "Add" if self.goods else "New bid, as A + 2 B"
         title, meaning = ("Value", "is worth")
@@ -57,15 +58,16 @@ class _Bids(FormRows[Packages, _Row]):
             title, meaning = ("Offer", "asks") if sincere else ("True cost", "costs")
         grid = [Column(good, True, True, f"The units of {good} in the bundle") for good in self.goods]
         return (
-            *(grid or [Column("Bundle", editable=True, tip=hint, editor=self._entry)]),
+            *(grid or [Column("Bundle", editable=True, tip=hint, editor=entry)]),
             Column(
-                heading(title, market.units.price), True, True, f"For the whole bundle: what it {meaning}"
+                heading(title, market.units.price),
+                True,
+                True,
+                f"For the whole bundle: what it {meaning}",
+                show=self._padded,
             ),
             *[Column("Agent", True, True, _AGENT_TIP)] * (len(self.form.bids.agents) > 1),
         )
-
-    def _entry(self, parent: QWidget) -> BundleEntry:
-        return BundleEntry(parent, self.form.bench.market.names)
 
     def cell(self, row: int, column: int) -> Cell:
         agent, _, bid = self.rows[row]
@@ -73,13 +75,13 @@ class _Bids(FormRows[Packages, _Row]):
             return bid.bundle[self.goods[column]] or None
         return (bid.bundle or None, bid.value, agent + 1)[column - self._value_column + 1]
 
-    def text(self, shown: int, column: int) -> str:
-        value = self.value(shown, column)
-        if column == self._value_column and isinstance(value, Fraction):
-            own = decimal_places(value)
-            if own is not None and own <= self.places:
-                return show_cell(value, self.form.bench.market, self.places)
-        return super().text(shown, column)
+    def _padded(self, value: Cell) -> str | None:
+        own = decimal_places(value) if isinstance(value, Fraction) else None
+        return (
+            None
+            if own is None or own > self.places
+            else show_cell(value, self.form.bench.market, self.places)
+        )
 
     def path(self, row: int, column: int) -> Path | None:
         agent, position, _ = self.rows[row]
@@ -173,10 +175,6 @@ class PackagesForm(BidderForm[Packages]):
             self.meaning.setText(f"Each of its {len(agents):,} agents wins at most one bid.")
         else:
             self.meaning.setText("It wins at most one of these bids.")
-
-    def go_to(self, path: Path) -> None:
-        if not go_to_place(self.sheet, self.place(*path)):
-            self.sheet.go_to(0)
 
     def _all(self) -> Agent:
         return tuple(bid for *_, bid in self._model.rows)

@@ -7,7 +7,7 @@ from solvers.market.languages import Reports
 from solvers.market.problem import Path
 from solvers.outcome import Cell
 from workbench.editors.forms.base import BidderForm
-from workbench.editors.rows import at_cell, go_to_place, money
+from workbench.editors.rows import at_cell, money
 from workbench.state.bench import Bench
 from workbench.widgets.layouts import column
 from workbench.widgets.sheet import Changes, Column, Sheet, SheetModel
@@ -67,7 +67,3 @@ class ReportsForm(BidderForm[Reports]):
         elif sound:
             self.substitutes.setText("The goods are substitutes for this bidder.")
             set_role(self.substitutes, "good")
-
-    def go_to(self, path: Path) -> None:
-        if not go_to_place(self.sheet, self.place(*path)):
-            self.sheet.go_to(0, 1)

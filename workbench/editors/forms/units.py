@@ -13,7 +13,7 @@ from solvers.money import ZERO, parse_whole
 from solvers.outcome import Cell
 from workbench.editors.controls import stacked
 from workbench.editors.forms.base import BidderForm, FormRows
-from workbench.editors.rows import at_cell, go_to_place, money, step_name
+from workbench.editors.rows import at_cell, money, step_name
 from workbench.editors.step_chart import StepChart
 from workbench.state.bench import Bench
 from workbench.widgets.layouts import column
@@ -98,10 +98,6 @@ class UnitsForm(BidderForm[Units]):
         self.chart.show_steps(self._steps, colours().among(self.bench.market.bidders).nth(self.index), won)
         rising = "" if self.bids.diminishing else " Where they rise, units are complements."
         self.meaning.setText(f"What each further unit of any good adds.{rising}")
-
-    def go_to(self, path: Path) -> None:
-        if not go_to_place(self.sheet, self.place(*path)):
-            self.sheet.go_to(0)
 
     def _drag(self, index: int, amount: Fraction, gesture: object) -> None:
         # Steps merge as the dragged one passes a neighbour's value, so its units are noted at the start.

@@ -9,7 +9,7 @@ from solvers.outcome import Outcome
 from workbench.editors.canvas.drawing import MARGIN
 from workbench.editors.canvas.painting import Artist
 from workbench.editors.graph.cards import draw_graph
-from workbench.editors.graph.words import SaleWords
+from workbench.editors.graph.words import HOW_COSTS_ADD, SaleWords
 from workbench.widgets.figure import SIZE, Figure
 from workbench.widgets.theme import LIGHT
 
@@ -35,9 +35,7 @@ def graph_figure(graph: CostGraph, outcome: Outcome | None) -> Figure:
         painter.translate(-bounds.center())
         Artist(painter, drawing, LIGHT, zoom).paint()
 
-    caption = (
-        "A package costs what its goods do, plus what it and every package that it links to adds or saves."
-    )
+    caption = HOW_COSTS_ADD
     if outcome:
         caption += " What is sold has its buyer's colour and name."
     if any(card.used for card in drawing.cards.values()):

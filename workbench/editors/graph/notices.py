@@ -8,17 +8,14 @@ from solvers.market import Bundle
 from solvers.market.graph import CostGraph, Escape
 from solvers.outcome import Cell
 from workbench.editors.graph.commands import GraphCommands
-from workbench.editors.graph.words import missing_link_words
+from workbench.editors.graph.words import HOW_COSTS_ADD, missing_link_words
 from workbench.editors.rows import RowsModel
 from workbench.state.bench import Bench
 from workbench.widgets.layouts import column, row
 from workbench.widgets.sheet import Column, Sheet
 from workbench.widgets.text import Label, button, tip
 
-_MEANING = (
-    "A package costs what its goods do, plus what it and every package that it links to adds or saves. "
-    "Select a box to see all that applies to it, and type a number to set its cost."
-)
+_MEANING = f"{HOW_COSTS_ADD} Select a box to see all that applies to it, and type a number to set its cost."
 _BEGINNING = (
     "A package costs the seller just what its goods do. Add one to the graph to give it a saving, "
     "an added cost or a limit on the copies sold."

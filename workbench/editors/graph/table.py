@@ -15,6 +15,7 @@ from solvers.market.tuples import put
 from solvers.money import parse_quantity, parse_whole
 from solvers.outcome import Cell
 from workbench.editors.bundle_entry import BundleEntry
+from workbench.editors.curves import edit_supplies
 from workbench.editors.graph.words import SaleWords
 from workbench.editors.rows import at_cell, step_name
 from workbench.state.bench import Bench
@@ -129,7 +130,7 @@ class PackagesModel(SheetModel):
                     market, place = _entered(market, bundles[row])
                     market = (_with_cost if column == COST else _with_limit)(market, place, text)
         what = market.spell(*bundles.values()) if len(bundles) == 1 else f"{len(bundles):,} packages"
-        self.bench.document.edit(f"edit {what}", market)
+        edit_supplies(self.bench, f"edit {what}", market)
         if named:
             self.bench.selection.pick(package=named)
 

@@ -31,6 +31,7 @@ from workbench.widgets.empty import OrEmpty
 from workbench.widgets.figure import Figure, export_actions
 from workbench.widgets.icons import icon
 from workbench.widgets.layouts import boxed, column, row
+from workbench.widgets.pane import identical
 from workbench.widgets.sheet import Sheet
 
 _ZOOM_STEP = 1.25
@@ -195,12 +196,14 @@ class CostGraphView(View):
             market.goods,
             market.packaging,
             market.groups,
+            market.sale,
+            market.wins,
             outcome,
             bench.solving.problems,
             self._escapes,
             self._bid_on,
         )
-        if list(map(id, drawn)) == list(map(id, self._drawn)):
+        if identical(drawn, self._drawn):
             return
         self._graph = CostGraph(market)
         if any(part not in self._graph.places for escape in self._escapes for part in escape.parts):

@@ -4,30 +4,30 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 
-from solvers.market import Bundle, Cost, Good, Market, Node
+from solvers.market import Bundle, Good, Market, Node
 from solvers.market.anonymity import by_alias
 from solvers.market.graph import CostGraph, Escape
 from solvers.mechanisms.wording import listed
 from solvers.money import show_money
 from solvers.outcome import Outcome
+from workbench.editors.curves import cost_range
 
-
-def _span(cost: Cost, sign: int = 1) -> str:
-    amounts = cost.amounts or (cost.flat,)
-    return " to ".join(show_money(sign * amount) for amount in dict.fromkeys((amounts[0], amounts[-1])))
+HOW_COSTS_ADD = (
+    "A package costs what its goods do, plus what it and every package that it links to adds or saves."
+)
 
 
 def cost_words(vertex: Good | Node, market: Market) -> list[str]:
     """["saves 8", "at most 2"]."""
     cost = vertex.cost
     if isinstance(vertex, Good):
-        reserve = [f"{market.words.reserve.lower()} {_span(vertex.reserve)}"] if vertex.reserve else []
-        costs = [f"costs {_span(cost)}"] * (any(cost.amounts) or not reserve)
+        reserve = [f"{market.words.reserve.lower()} {cost_range(vertex.reserve)}"] if vertex.reserve else []
+        costs = [f"costs {cost_range(cost)}"] * (any(cost.amounts) or not reserve)
         return [*costs, *reserve, *[f"supply {show_money(vertex.supply)}"] * (vertex.supply != 1)]
     if cost.cap == 0:
         return ["not for sale"]
     saves = any(cost.amounts) and max(cost.amounts) <= 0
-    words = f"saves {_span(cost, -1)}" if saves else f"adds {_span(cost)}"
+    words = f"saves {cost_range(cost, -1)}" if saves else f"adds {cost_range(cost)}"
     if cost.cap is None:
         return [words]
     return [*[words] * any(cost.amounts), f"at most {show_money(cost.cap)}"]

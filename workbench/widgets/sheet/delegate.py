@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.widgets.sheet.model import Index, SheetModel
+from workbench.widgets.sheet.sizes import DOT
 
 ENTER = Qt.Key.Key_Return, Qt.Key.Key_Enter
 
@@ -101,7 +102,7 @@ class SpanningDelegate(QStyledItemDelegate):
     @property
     def indent(self) -> int:
         """What stands beneath a name begins where the name does, after its dot."""
-        return 22 if self.column else 0
+        return DOT if self.column else 0
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         view, cell = self._view, option.rect.adjusted(0, 4, 0, -4)

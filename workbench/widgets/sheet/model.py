@@ -48,6 +48,8 @@ class Column(NamedTuple):
     """Makes a special editor, given its parent."""
     ticks: bool = False
     """Whether its cells are tick boxes, which the model reads and writes as `TICKED` or as blank."""
+    show: Callable[[Cell], str | None] = lambda _: None
+    """How a cell reads, where that is not as it is typed and copied."""
 
 
 class SheetModel(QAbstractTableModel):
@@ -98,6 +100,10 @@ class SheetModel(QAbstractTableModel):
     def colour(self, row: int) -> str | None:
         """The colour of a dot that leads the row."""
         return None
+
+    def marked(self) -> bool:
+        """Whether a dot or an icon may lead a row."""
+        return bool(self.size and self.colour(self.source_row(0)))
 
     def faint(self, row: int, column: int) -> bool:
         return False
@@ -165,6 +171,8 @@ class SheetModel(QAbstractTableModel):
 
     def text(self, shown: int, column: int) -> str:
         value = self.value(shown, column)
+        if (text := self.heads[column].show(value)) is not None:
+            return text
         return show_money(value) if isinstance(value, int | Fraction) else str(value or "")
 
     def sample(self, column: int) -> list[str]:
@@ -182,7 +190,7 @@ class SheetModel(QAbstractTableModel):
         if not 0 < column < len(self.heads):
             return ""
         before, head = self.heads[column - 1 : column + 1]
-        return "\N{EM SPACE}" if before.number and not (head.number or head.editable) else ""
+        return "\N{EM SPACE}" if before.number and not (head.number or head.ticks) else ""
 
     def everything(self) -> Iterator[list[Cell]]:
         """The titles, then each row as sorted."""

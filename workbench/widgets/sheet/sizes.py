@@ -9,6 +9,8 @@ from PySide6.QtGui import QFontMetrics
 
 from workbench.widgets.sheet.model import SheetModel
 
+DOT = 22
+"""The pixels that a dot or an icon takes before a name."""
 _PADDING = 12
 _BETWEEN_GOODS = re.compile(r"(?<= [+·]) ")
 
@@ -56,7 +58,7 @@ def _need(model: SheetModel, metrics: QFontMetrics, column: int, wrap: bool) -> 
 
 
 def dot_width(model: SheetModel, column: int) -> int:
-    return 22 if not column and model.size and model.colour(model.source_row(0)) else 0
+    return DOT if not column and model.marked() else 0
 
 
 def fitted_title(model: SheetModel, metrics: QFontMetrics, column: int, width: int) -> str:

@@ -1,6 +1,7 @@
 """A grid with the commands of a spreadsheet, and a line that says why an entry was refused."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 
 from PySide6.QtCore import (
     QItemSelection,
@@ -162,7 +163,7 @@ class Sheet(QWidget):
         if not block or not self.grid.editable:
             return
         if rows and [len(line) for line in block] == [1]:
-            cells = {(row, column): block[0][0] for row in rows for column in columns}
+            cells = dict.fromkeys(self._selected_cells(model.rowCount()), block[0][0])
         else:
             top, left = (rows[0], columns[0]) if rows else (model.size if model.new_row else 0, 0)
             width = max(map(len, block))
@@ -181,12 +182,12 @@ class Sheet(QWidget):
 
     def delete(self) -> None:
         """Whole rows are removed; otherwise the selected cells are cleared."""
-        rows, columns = self._selected_block()
         editable = {column for column, head in enumerate(self.model.heads) if head.editable}
-        if self.model.new_row is not None and editable <= set(columns):
+        whole = all(editable <= set(range(span.left(), span.right() + 1)) for span in self._spans())
+        if self.model.new_row is not None and whole:
             self.delete_rows()
         else:
-            self._commit({(row, column): "" for row in rows for column in columns})
+            self._commit(dict.fromkeys(self._selected_cells(self.model.size), ""))
 
     def delete_rows(self) -> None:
         if self.model.new_row is not None and (rows := self.selected_rows()):
@@ -210,6 +211,12 @@ class Sheet(QWidget):
         end = self.model.rowCount() if blank else self.model.size
         rows = {row for span in spans for row in range(span.top(), min(span.bottom() + 1, end))}
         return sorted(rows), sorted({at for span in spans for at in range(span.left(), span.right() + 1)})
+
+    def _selected_cells(self, end: int) -> Iterator[tuple[int, int]]:
+        """Those above this row. With Ctrl they need not make a block."""
+        for span in self._spans():
+            rows = range(span.top(), min(span.bottom() + 1, end))
+            yield from product(rows, range(span.left(), span.right() + 1))
 
     def _commit(self, cells: dict[tuple[int, int], str]) -> None:
         heads = self.model.heads
