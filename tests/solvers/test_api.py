@@ -2,7 +2,7 @@
 
 import doctest
 import pickle
-from dataclasses import fields, replace
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -25,10 +25,8 @@ from solvers import (
     Reports,
     Units,
 )
-from solvers.market.model import Economy
 from solvers.market.workspace import Workspace
-from solvers.studies.differences import input_changes
-from tests.markets import EVERY_RULE, case
+from tests.markets import EVERY_RULE
 
 
 @pytest.mark.parametrize("name", ["", *solvers.__all__])
@@ -168,12 +166,8 @@ def test_a_notebook_shows_a_market_briefly_and_its_names_as_text():
     assert "<td>Share</td><td>A + 0.5 B</td><td>2.625</td>" in solvers.load(EVERY_RULE)._repr_html_()
 
 
-def test_each_part_of_the_economy_makes_a_result_stale_and_no_part_of_the_project_does():
-    market = replace(solvers.load(EVERY_RULE), packaging=case("linked-packages").packaging, capacity=2)
-    for part in fields(Economy):
-        other = replace(market, **{part.name: getattr(Market(), part.name)})
-        assert not market.same_economics(other) and list(input_changes(market, other)), part.name
-        assert other.with_economy(market) == market
+def test_no_part_of_the_project_makes_a_result_stale():
+    market = solvers.load(EVERY_RULE)
     moved = [replace(good, position=(1, 2)) for good in market.goods]
     assert market.same_economics(
         replace(market, goods=moved, title="T", notes="N", workspace=Workspace("vcg"))

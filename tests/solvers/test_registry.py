@@ -15,6 +15,7 @@ from solvers.mechanisms.features import FEATURES
 from solvers.mechanisms.registry import find, mechanisms, natural_mechanism, not_applicable
 from solvers.mechanisms.run import run
 from tests.markets import CASES
+from tests.rule_samples import SAMPLES, without_and_with
 
 LOADED = {
     path.name.removesuffix(".market.json"): solvers.load(path) for path in sorted(CASES.glob("*.market.json"))
@@ -77,8 +78,7 @@ def test_a_refusal_names_a_mechanism_that_would_do(mechanism):
 def test_a_feature_that_a_mechanism_does_not_name_is_refused(mechanism):
     assert mechanism.honours <= FEATURES.keys() | KEEPS
     bidders = {"North": solvers.Dots([({"A": -1}, 2), {"noncompetitive": "A", "weight": 2}])}
-    rules = {"groups": [solvers.Group("All", ["A"], 1)], "caps": [solvers.Cap("Half", {"A": 1}, 2)], "lot": 2}
-    ruled = [Market({"A": 4}, bidders, wins=wins, **rules) for wins in ("highest", "lowest")]
+    ruled = [Market({"A": 4}, bidders), *(without_and_with(key)[1] for key in SAMPLES)]
     for name, feature in FEATURES.items():
         market = next(market for market in (*MARKETS.values(), *ruled) if feature.present(plain(market)))
         cause = replace(mechanism, honours=frozenset(FEATURES) - {name}).why_not(market)

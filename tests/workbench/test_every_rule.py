@@ -11,7 +11,7 @@ import pytest
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QTableView
 
 import solvers
-from solvers import Cap, Dots, Good, Group, Market, Node, Seat
+from solvers import Market
 from solvers.control import Control
 from solvers.files.export import FORMATS
 from solvers.files.merge import added, replaced
@@ -24,59 +24,12 @@ from solvers.market.plain import plain
 from solvers.market.validation import problems
 from solvers.mechanisms.features import FEATURES
 from solvers.studies.differences import input_changes
+from tests.rule_samples import BASE, SAMPLES, value_at, with_value, without_and_with
 from tests.workbench.user import settle
 from workbench.editors.panel import MarketPanel
 from workbench.reports import market_tables
 
 BIDS = b"Bidder,Quantity,Apples,Pears\nAsh,4,9,8\nBirch,4,7,6\n"
-BASE = Market(
-    [Good("Apples", 4), Good("Pears", 4)],
-    {"Ash": Dots([({"Apples": 9, "Pears": 8}, 4)]), "Birch": Dots([({"Apples": 7, "Pears": 6}, 4)])},
-)
-GROUP, CAP = Group("Fruit", ["Apples", "Pears"], 1), Cap("Half", {"Apples": 1, "Pears": 1}, 3)
-NODES = [Node("2*Apples + Pears", 1), Node("Apples + Pears", 1)]
-
-SAMPLES = {
-    "capacity": (6, -1),
-    "sale": ("tender", None),
-    "wins": ("lowest", None),
-    "lot": (2, 0),
-    "units.price": ("bp", None),
-    "units.quantity": ("MWh", None),
-    "units.money": ("EUR", None),
-    "units.per": (100, 0),
-    "units.decimals": (3, -1),
-    "goods.supply": (1, -1),
-    "goods.cost": (2, -1),
-    "goods.reserve": (2, [(2, 5), (2, 1)]),
-    "goods.points": (2, -1),
-    "goods.opening": (3, -1),
-    "goods.step": (20, -1),
-    "packaging": (NODES, [Node("Apples + Plums")]),
-    "packaging.cost": (2, -9),
-    "packaging.links": (["Apples + Pears"], ["2*Pears"]),
-    "groups": ([GROUP], [Group("Empty")]),
-    "groups.goods": (["Apples"], ["Plums"]),
-    "groups.cost": (2, -1),
-    "groups.reserve": (2, [(2, 5), (2, 1)]),
-    "caps": ([CAP], [Cap("Empty")]),
-    "caps.weights": ({"Apples": 2}, {"Plums": 1}),
-    "caps.limit": (2, -1),
-    "caps.share": (0.25, -1),
-    "caps.bidders": (["Ash"], ["Elm"]),
-    "caps.held": ({"Ash": 1}, {"Elm": 1}),
-    "bidders.seller": (True, None),
-    "bidders.strategy.factor": (0.5, -1),
-    "bidders.strategy.deduction": (2, -1),
-    "bidders.strategy.budget": (12, -1),
-    "bidders.strategy.least": (8.5, -1),
-    "bidders.eligibility": (2, -1),
-    "bidders.seats": (
-        [Seat("clock", [{"round": 1, "quantities": {"Apples": 2}}])],
-        [Seat("clock", [{"round": 1, "quantities": {"Plums": 2}}])],
-    ),
-}
-"""A value for each field, which names Apples or Ash if it can, and a faulty one if there is any."""
 
 
 def declared():
@@ -90,29 +43,6 @@ def declared():
         own = {one.name for one in fields(blank)} - {"name", "bundle", "valuation", "position", "extra"}
         keys += [part, *(one for key in own for one in within(f"{part}.{key}", getattr(blank, key)))]
     return set(keys) - {"goods", "bidders"}
-
-
-def value_at(holder, key):
-    """In a list, the first record's."""
-    for name in key.split("."):
-        holder = getattr(holder[0] if isinstance(holder, tuple) else holder, name)
-    return holder
-
-
-def with_value(holder, key, value):
-    if isinstance(holder, tuple):
-        return with_value(holder[0], key, value), *holder[1:]
-    name, _, rest = key.partition(".")
-    changes = {name: with_value(getattr(holder, name), rest, value) if rest else value}
-    return replace(holder, **changes, **({"limit": None} if name == "share" else {}))
-
-
-def without_and_with(key):
-    part, _, rest = key.partition(".")
-    before = replace(BASE, **{part: SAMPLES[part][0]}) if rest and part in SAMPLES else BASE
-    if key == "bidders.strategy.least":
-        before = with_value(before, "bidders.strategy.deduction", 1)
-    return before, with_value(before, key, SAMPLES[key][0])
 
 
 def left_out(carries):
@@ -207,7 +137,9 @@ def test_an_export_holds_a_rule_or_says_that_it_does_not(kind):
     assert left_out(held_or_named) == ({"goods.points", "bidders.seller"} if kind == "lp" else set())
 
 
-def test_scenarios_that_differ_in_a_rule_are_shown_to():
+def test_another_rule_makes_a_result_stale_and_is_shown_as_a_difference():
+    assert not left_out(lambda key, before, after: not before.same_economics(after))
+    assert not left_out(lambda key, before, after: before.with_economy(after) == after)
     assert not left_out(lambda key, before, after: list(input_changes(before, after)))
 
 
