@@ -10,7 +10,7 @@ from typing import Any
 
 from solvers.control import Control
 from solvers.errors import InputError
-from solvers.studies.workers import LocalCores, Result, Work, Workers, perform, pickled
+from solvers.studies.workers import LocalCores, Returned, Work, Workers, perform, pickled
 
 CONNECT_SECONDS = 10.0
 _COUNT_SECONDS = 1.0
@@ -87,7 +87,7 @@ class Cluster(Workers):
                 raise self._failure("the connection was lost") from None
         return self._threads
 
-    def submit(self, work: Work[Result]) -> Future[Result]:
+    def submit(self, work: Work[Returned]) -> Future[Returned]:
         self._require_connection()
         ready: Future[Any] = Future()
         sealed = pickle.dumps(_Sealed(self._version, pickled(work)))
@@ -100,11 +100,11 @@ class Cluster(Workers):
         if not self._count_threads():
             self.control.report(f"Waiting for a worker to join {self._address}")
 
-    def result(self, future: Future[Any], work: Work[Result]) -> Result:
+    def result(self, future: Future[Any], work: Work[Returned]) -> Returned:
         """The result is still on its worker. If that is lost now, the scheduler has it worked out again."""
         while True:
             try:
-                result: Result = pickle.loads(future.result().result(timeout=_FETCH_SECONDS))
+                result: Returned = pickle.loads(future.result().result(timeout=_FETCH_SECONDS))
                 return result
             except TimeoutError:
                 self.watch()

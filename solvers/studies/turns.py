@@ -6,7 +6,7 @@ from concurrent.futures import Future
 from typing import Any
 
 from solvers.control import Control, Limited, Stopped
-from solvers.studies.workers import LocalCores, Result, Work, core_count
+from solvers.studies.workers import LocalCores, Returned, Work, core_count
 
 TURN_SECONDS = 0.3
 _LEAST_PROCESSES = 6
@@ -25,7 +25,7 @@ class Turns:
         self._control = control
         self._fresh: deque[_Piece] = deque()
 
-    def add(self, work: Work[Result], done: Callable[[Result], object]) -> None:
+    def add(self, work: Work[Returned], done: Callable[[Returned], object]) -> None:
         """`done` may add more."""
         self._fresh.append((work, done))
 
@@ -50,7 +50,7 @@ class Turns:
                     else:
                         slow.append(piece)
 
-    def _take_turn(self, work: Work[Result], done: Callable[[Result], object]) -> bool:
+    def _take_turn(self, work: Work[Returned], done: Callable[[Returned], object]) -> bool:
         turn = Limited(self._control, TURN_SECONDS, quiet=True)
         try:
             result = work(turn)

@@ -16,8 +16,8 @@ from typing import Any, Self, TypeVar
 from solvers.control import Control, Limited
 from solvers.errors import InputError
 
-Result = TypeVar("Result")
-Work = Callable[[Control], Result]
+Returned = TypeVar("Returned")
+Work = Callable[[Control], Returned]
 """It must pickle, and give the same result wherever it runs."""
 
 MOST_CORES = 1024
@@ -33,7 +33,7 @@ _PICKLING_TRIES = 5
 _BATCHES_AHEAD = 16
 """For each worker, how far the others may run ahead of a slow batch. It bounds the memory."""
 
-_Batch = tuple[list[Result], float]
+_Batch = tuple[list[Returned], float]
 
 
 class Workers:
@@ -47,17 +47,17 @@ class Workers:
         """How many pieces of work keep it busy."""
         return 1
 
-    def submit(self, work: Work[Result]) -> Future[Result]:
-        future: Future[Result] = Future()
+    def submit(self, work: Work[Returned]) -> Future[Returned]:
+        future: Future[Returned] = Future()
         future.set_result(work(Limited(self.control, None, quiet=True)))
         self.control.check()
         return future
 
-    def result(self, future: Future[Result], work: Work[Result]) -> Result:
+    def result(self, future: Future[Returned], work: Work[Returned]) -> Returned:
         """The result of finished work."""
         return future.result()
 
-    def finished(self, pending: Collection[Future[Result]]) -> set[Future[Result]]:
+    def finished(self, pending: Collection[Future[Returned]]) -> set[Future[Returned]]:
         """Wait until some of the work is done, or raise `Stopped`."""
         while True:
             self.watch()
@@ -90,7 +90,7 @@ class LocalCores(Workers):
     def width(self) -> int:
         return self._count
 
-    def submit(self, work: Work[Result]) -> Future[Result]:
+    def submit(self, work: Work[Returned]) -> Future[Returned]:
         sent = pickled(work)
         while True:
             try:
@@ -98,13 +98,13 @@ class LocalCores(Workers):
             except IndexError:
                 process = _new_process()
             try:
-                future: Future[Result] = process.submit(perform, sent)
+                future: Future[Returned] = process.submit(perform, sent)
             except futures.BrokenExecutor:
                 continue  # It died while it was idle.
             self._processes[future] = process
             return future
 
-    def result(self, future: Future[Result], work: Work[Result]) -> Result:
+    def result(self, future: Future[Returned], work: Work[Returned]) -> Returned:
         """Work whose process died is tried once more."""
         if isinstance(future.exception(), futures.BrokenExecutor):
             del self._processes[future]
@@ -173,11 +173,13 @@ def _serve(parent: int) -> None:
         threading.Thread(target=leave_with_parent, daemon=True).start()
 
 
-def in_order(work: Callable[[int, Control], Result], indices: range, workers: Workers) -> Iterator[Result]:
+def in_order(
+    work: Callable[[int, Control], Returned], indices: range, workers: Workers
+) -> Iterator[Returned]:
     """The work's result for each index, in order however the workers finish. It is sent in batches."""
     size, due = 1, indices.start
-    running: dict[Future[_Batch[Result]], tuple[int, Work[_Batch[Result]]]] = {}
-    early: dict[int, list[Result]] = {}
+    running: dict[Future[_Batch[Returned]], tuple[int, Work[_Batch[Returned]]]] = {}
+    early: dict[int, list[Returned]] = {}
     while indices or running:
         width = workers.width
         while indices and len(running) < width and len(early) < _BATCHES_AHEAD * width:
@@ -197,7 +199,7 @@ def in_order(work: Callable[[int, Control], Result], indices: range, workers: Wo
             yield from results
 
 
-def _batch(work: Callable[[int, Control], Result], indices: range, control: Control) -> _Batch[Result]:
+def _batch(work: Callable[[int, Control], Returned], indices: range, control: Control) -> _Batch[Returned]:
     start, results = time.perf_counter(), []
     for index in indices:
         control.check()

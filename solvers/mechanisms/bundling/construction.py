@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple, TypeVar
 
 from solvers.mechanisms.bundling.demand import Lot, merged
-from solvers.mechanisms.bundling.oracle import Holdings, Oracle, Sale
+from solvers.mechanisms.bundling.oracle import Holdings, LotSale, Oracle
 
 Key = TypeVar("Key")
 Objective = Literal["welfare", "revenue"]
@@ -15,7 +15,7 @@ Objective = Literal["welfare", "revenue"]
 class Construction(NamedTuple):
     """An equilibrium, with what its theorem promises."""
 
-    sale: Sale
+    sale: LotSale
     story: str
     """How the lots came about."""
     guarantee: Fraction | None = None
@@ -46,12 +46,12 @@ def bin_share(count: int) -> Fraction:
     return Fraction(1, 2 * (count.bit_length() + 1))
 
 
-def lift(oracle: Oracle, partial: Sale) -> Sale:
+def lift(oracle: Oracle, partial: LotSale) -> LotSale:
     """Lemma 3.3: from lots whose holders are content to an equilibrium with no less revenue."""
     return _Procedure(oracle, list(partial.values()), list(partial)).run()[0]
 
 
-def sell_out(oracle: Oracle, lots: Sequence[Lot]) -> Sale:
+def sell_out(oracle: Oracle, lots: Sequence[Lot]) -> LotSale:
     """Lemma 3.5: an equilibrium from k lots that are each worth their price to k bidders.
 
     Free lots need no such bidders.
@@ -80,7 +80,7 @@ class _Procedure:
         self._holders = dict(enumerate(holders))
         self._pool = deque(bidder for bidder in oracle.everyone if bidder not in holders)
 
-    def run(self) -> tuple[Sale, list[Lot]]:
+    def run(self) -> tuple[LotSale, list[Lot]]:
         """The lots that are sold, and the others."""
         fallbacks = None
         while self._pool:
@@ -140,7 +140,7 @@ def with_leftovers(oracle: Oracle, members: Sequence[int], holdings: Holdings, o
     return Construction(lift(oracle, max(sales, key=lambda sale: merged(sale.values()).price)), story)
 
 
-def _hosted(oracle: Oracle, members: Sequence[int], own: Holdings, host: int) -> Sale:
+def _hosted(oracle: Oracle, members: Sequence[int], own: Holdings, host: int) -> LotSale:
     oracle.control.check()
     holdings = oracle.completed(own, host)
     pile = holdings.pop(host)

@@ -11,7 +11,7 @@ from solvers.mechanisms.bundling.construction import Objective, sell_out
 from solvers.mechanisms.bundling.demand import Lot
 from solvers.mechanisms.bundling.kinds import Kinds
 from solvers.mechanisms.bundling.methods import METHODS
-from solvers.mechanisms.bundling.oracle import Oracle, Sale
+from solvers.mechanisms.bundling.oracle import LotSale, Oracle
 from solvers.mechanisms.bundling.search import LotSearch
 from solvers.money import ZERO
 
@@ -26,7 +26,7 @@ _MOST_HOSTS = 4
 class BestFound(NamedTuple):
     """The best equilibrium that was found, and how much better any could be."""
 
-    sale: Sale
+    sale: LotSale
     bound: Fraction | None
     """No equilibrium has more of the objective. It is the sale's own if that is proved best."""
     optimum: Fraction | None
@@ -66,7 +66,7 @@ def _is_quick(oracle: Oracle, kinds: Kinds) -> bool:
     return few_lots and kinds.bundle_count <= (_QUICK_SLOW_BUNDLES if slow else _QUICK_BUNDLES)
 
 
-def _starts(oracle: Oracle) -> Iterator[Sale]:
+def _starts(oracle: Oracle) -> Iterator[LotSale]:
     """Good equilibria that take no search: the best allocation if it has prices, then the constructions."""
     if not (holdings := oracle.best_holdings):
         return

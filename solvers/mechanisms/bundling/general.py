@@ -11,7 +11,7 @@ from solvers.errors import NotApplicable
 from solvers.market import Bundle
 from solvers.mechanisms.bundling.construction import Construction, bin_share, heaviest_bin, sell_out
 from solvers.mechanisms.bundling.demand import Lot
-from solvers.mechanisms.bundling.oracle import Holdings, Oracle, Sale
+from solvers.mechanisms.bundling.oracle import Holdings, LotSale, Oracle
 from solvers.mechanisms.run import run
 from solvers.mechanisms.wording import counted
 from solvers.money import ZERO, common_scale, show_money
@@ -107,7 +107,7 @@ def _group_count(parts: int) -> int:
     return parts // (math.isqrt(parts - 1) + 1)
 
 
-def _grouped(oracle: Oracle, holdings: Holdings) -> tuple[Sale, str]:
+def _grouped(oracle: Oracle, holdings: Holdings) -> tuple[LotSale, str]:
     """Lemma 5.1: r parts of like value make about √r lots, each worth its price to √r bidders."""
     alike = _alike(oracle, holdings)
     count, price = _group_count(len(alike)), min(alike.values())

@@ -16,7 +16,7 @@ from solvers.mechanisms.bundling.construction import (
     with_leftovers,
 )
 from solvers.mechanisms.bundling.demand import Lot, merged
-from solvers.mechanisms.bundling.oracle import Holdings, Oracle, Sale
+from solvers.mechanisms.bundling.oracle import Holdings, LotSale, Oracle
 from solvers.mechanisms.run import run
 from solvers.money import ZERO, common_step, show_money
 from solvers.welfare import efficient
@@ -151,7 +151,7 @@ def _most_sold(oracle: Oracle, members: Sequence[int], reserve: Fraction) -> Hol
     return {bidder: award.goods for bidder, award in zip(members, best.awards, strict=True) if award.bundles}
 
 
-def _at_item_prices(oracle: Oracle, members: Sequence[int], reserve: Fraction) -> Sale:
+def _at_item_prices(oracle: Oracle, members: Sequence[int], reserve: Fraction) -> LotSale:
     """A competitive equilibrium with the reserve, at its highest prices, with one lot for each winner."""
     bare = Limited(oracle.control, None, bare=True)
     outcome = run(_with_reserve(oracle, members, reserve), "walrasian", {"prices": "highest"}, bare)

@@ -13,7 +13,7 @@ from solvers.mechanisms.bundling.demand import Consumer, Lot, Purchase
 from solvers.money import ZERO
 from solvers.welfare import Allocation, efficient
 
-Sale = dict[int, Lot]
+LotSale = dict[int, Lot]
 """Each winner's lot, by the bidder's index. One lot each loses nothing: merging a winner's lots at their
 summed price keeps an equilibrium, its welfare and its revenue."""
 Holdings = dict[int, Bundle]
@@ -41,10 +41,10 @@ class Oracle:
         self.control.check()
         return self._demand(bidder, tuple(lots))
 
-    def welfare(self, sale: Sale) -> Fraction:
+    def welfare(self, sale: LotSale) -> Fraction:
         return sum((self.value(bidder, lot.goods) for bidder, lot in sale.items()), ZERO)
 
-    def revenue(self, sale: Sale) -> Fraction:
+    def revenue(self, sale: LotSale) -> Fraction:
         return sum(
             (lot.price for bidder, lot in sale.items() if not self.market.bidders[bidder].seller), ZERO
         )
@@ -68,16 +68,16 @@ class Oracle:
         return holdings | {host: self.supply - others}
 
     @cached_property
-    def grand_lot(self) -> Sale:
+    def grand_lot(self) -> LotSale:
         """Everything as one lot, to whoever values it most and at that value: always an equilibrium."""
         winner = max(self.everyone, key=lambda bidder: self.value(bidder, self.supply))
         return {winner: Lot(self.supply, self.value(winner, self.supply))} if self.supply else {}
 
-    def dearest(self, sale: Sale) -> Sale:
+    def dearest(self, sale: LotSale) -> LotSale:
         """The equilibrium's lots at their highest prices."""
         return self.supported({bidder: lot.goods for bidder, lot in sale.items()}) or sale
 
-    def supported(self, holdings: Holdings) -> Sale | None:
+    def supported(self, holdings: Holdings) -> LotSale | None:
         """The highest prices at which everyone is content with these lots; None if there are no such prices.
 
         No price can exceed its holder's value less the most that he could gain at prices known to be at least

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from solvers.checks.bundling import Guarantee, show_share
 from solvers.checks.optimum import Optimum
 from solvers.market import Bundle
-from solvers.mechanisms.bundling.oracle import Oracle, Sale
+from solvers.mechanisms.bundling.oracle import LotSale, Oracle
 from solvers.mechanisms.wording import counted, winners_sentence
 from solvers.money import ZERO
 from solvers.outcome import Award, Cell, Outcome, Price, Status, Table
@@ -37,7 +37,7 @@ def share_in_words(welfare: Fraction, optimum: BestWelfare) -> str:
 
 def outcome_of(
     oracle: Oracle,
-    sale: Sale,
+    sale: LotSale,
     optimum: BestWelfare,
     details: Mapping[str, Any],
     status: Status = "solved",
@@ -68,7 +68,7 @@ def outcome_of(
         verdict=" ".join(
             filter(None, (caveat, clears if lots else "", winners_sentence(awards, market.words.bidder)))
         ),
-        tables=(_gains_table(oracle, sale, lots),) if lots and not oracle.control.bare else (),
+        tables=(_gains_table(oracle, sale, lots),) if lots and oracle.control.explains else (),
         details={
             "best_welfare": optimum.best,
             "welfare_bound": optimum.bound,
@@ -78,7 +78,7 @@ def outcome_of(
     )
 
 
-def _award(oracle: Oracle, sale: Sale, index: int) -> Award:
+def _award(oracle: Oracle, sale: LotSale, index: int) -> Award:
     bidder = oracle.market.bidders[index]
     if index not in sale:
         return Award(bidder.name, seller=bidder.seller)
@@ -88,7 +88,7 @@ def _award(oracle: Oracle, sale: Sale, index: int) -> Award:
     )
 
 
-def _gains_table(oracle: Oracle, sale: Sale, lots: list[Price]) -> Table:
+def _gains_table(oracle: Oracle, sale: LotSale, lots: list[Price]) -> Table:
     offers = {f"Lot {number}": lot for number, lot in enumerate(lots[:_MOST_COLUMNS], 1)}
     if len(lots) > 1:
         offers["All lots"] = Price(

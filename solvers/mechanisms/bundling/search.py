@@ -22,7 +22,7 @@ from solvers.checks.properties.table import Ticks
 from solvers.mechanisms.bundling.construction import Objective
 from solvers.mechanisms.bundling.demand import Lot
 from solvers.mechanisms.bundling.kinds import Kinds
-from solvers.mechanisms.bundling.oracle import Oracle, Sale
+from solvers.mechanisms.bundling.oracle import LotSale, Oracle
 from solvers.money import common_scale
 
 Indices = NDArray[np.intp]
@@ -103,7 +103,7 @@ class LotSearch:
             stride *= size
         return parts[1:]
 
-    def improvements(self, score: Fraction) -> Iterator[Sale]:
+    def improvements(self, score: Fraction) -> Iterator[LotSale]:
         """Ever better equilibria than this score. When it ends, there is none better than the last."""
         self._record = int(score * self._scale)
         none, money = np.zeros((1, 0), np.intp), self._values.dtype
@@ -182,7 +182,7 @@ class LotSearch:
         return np.asarray(((loss > 0) | ((loss == 0) & in_order)).all(axis=1))
 
     def _priced(self, branches: _Branches) -> _Branches:
-        """With their highest prices, as `Economy.supported` finds them, and without those that have none."""
+        """With their highest prices, as `Oracle.supported` finds them, and without those that have none."""
         rows, sound = np.arange(len(branches)), np.zeros(len(branches), bool)
         branches = branches[rows]
         for _ in range(branches.lots.shape[1] + 1):
@@ -235,7 +235,7 @@ class LotSearch:
             content[rows] = (self._values[rank][unions[rows]] <= bills[rows]).all(axis=1)
         return content
 
-    def _sale(self, branch: _Branches) -> Sale:
+    def _sale(self, branch: _Branches) -> LotSale:
         lots = zip(branch.winners, self._kinds.bundles(branch.lots.tolist()), branch.prices, strict=True)
         return {
             self._order[rank]: Lot(goods, Fraction(int(price), self._scale)) for rank, goods, price in lots

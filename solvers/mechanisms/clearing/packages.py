@@ -20,7 +20,7 @@ from solvers.mechanisms.clearing.explanation import (
     explanation_table,
     price_terms,
 )
-from solvers.mechanisms.clearing.price_set import Conditions, NoPrices, PriceSet, Rule, Terms
+from solvers.mechanisms.clearing.price_set import Conditions, Multiples, NoPrices, PriceSet, Rule
 from solvers.mechanisms.clearing.sales import Sales
 from solvers.mechanisms.wording import in_money, total_in_words
 from solvers.money import common_scale
@@ -43,7 +43,7 @@ class _Lessons:
     supply: Bundle
     offered: PackageIndex
     sales: Sales | None = None
-    binding: Collection[Terms] = ()
+    binding: Collection[Multiples] = ()
     """The rules that its prices, or its conflict, rested on."""
     conflict: Proof = ()
 

@@ -17,14 +17,14 @@ from solvers.optimise.linear import Infeasible, LinearOptimum, LinearProgram
 from solvers.optimise.program import Exact
 from solvers.optimise.whole import Whole, magnitude, whole_array
 
-Terms = tuple[tuple[int, int], ...]
+Multiples = tuple[tuple[int, int], ...]
 """(price's index, multiple), in the order of the prices."""
 
 
 class Rule(NamedTuple):
     """These multiples of the prices add up to at most `limit` ticks."""
 
-    terms: Terms
+    terms: Multiples
     limit: int
     reason: Callable[[], Condition]
     """Asked only of the few rules that end up in a proof."""
@@ -67,7 +67,7 @@ class NoPrices(Exception):
 class PriceSet:
     """The prices that clear the market: a polyhedron, whose faces are written down as they are met."""
 
-    def __init__(self, conditions: Conditions, control: Control, likely: Collection[Terms] = ()) -> None:
+    def __init__(self, conditions: Conditions, control: Control, likely: Collection[Multiples] = ()) -> None:
         """The listed rules with `likely` terms are written down from the start."""
         self._conditions, self._control = conditions, control
         self.dimension = len(conditions.bundles)
@@ -89,13 +89,13 @@ class PriceSet:
                 self._supports[index].append((other, -limit))
         self._waiting = _Waiting(listed) if len(listed) > _FEW_RULES else None
         self._rows += [rule for rule in listed if not self._waiting or rule.terms in likely]
-        self.binding: set[Terms] = set()
+        self.binding: set[Multiples] = set()
         """The terms of the rules that an optimum or a conflict has rested on."""
         self._approved: set[tuple[Exact, ...]] = set()
 
     def _tightest(self, rules: Iterable[Rule]) -> list[Rule]:
         """One rule for each combination of prices. A plain lower limit becomes a bound on its variable."""
-        tightest: dict[Terms, Rule] = {}
+        tightest: dict[Multiples, Rule] = {}
         for rule in rules:
             terms = rule.terms
             if len(terms) == 1 and terms[0][1] == -1:
@@ -253,5 +253,5 @@ class _Waiting:
         return [self._rules[index] for index in broken[np.argsort(-excess[broken], kind="stable")[:most]]]
 
 
-def _is_difference(terms: Terms) -> bool:
+def _is_difference(terms: Multiples) -> bool:
     return len(terms) == 1 or (len(terms) == 2 and terms[0][1] == -terms[1][1])
