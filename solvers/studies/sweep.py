@@ -148,8 +148,9 @@ class Sweep:
     def _reading(self, market: Market, outcome: Outcome | Failure) -> Reading:
         if isinstance(outcome, Failure):
             return Reading(outcome.status, outcome.reason, faulty=outcome.status == "error")
+        failures = [f"Check failed: {check.name}." for check in failed_checks(outcome)]
         if outcome.status != "solved":
-            return Reading(outcome.status, outcome.verdict, faulty=outcome.faulty)
+            return Reading(outcome.status, " ".join([outcome.verdict, *failures]), faulty=outcome.faulty)
         gain = None
         if self.shading:
             index = int(self.number.path[1])
@@ -161,7 +162,7 @@ class Sweep:
             gain = outcome.profit if award.seller else award.surplus
         return Reading(
             outcome.status,
-            " ".join(f"Check failed: {check.name}." for check in failed_checks(outcome)),
+            " ".join(failures),
             measures(outcome),
             outcome.prices,
             tuple(award.goods.size for award in outcome.bidders),

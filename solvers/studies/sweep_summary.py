@@ -151,9 +151,8 @@ def sweep_verdict(sweep: Sweep, points: Sequence[Point], contender: int) -> str:
             reason = "" if status in ("no-equilibrium", "stopped") else f" ({note})"
             sentences.append(f"{title} {where}{reason}.")
     readings = (point.readings[contender] for point in points)
-    for note, count in Counter(
-        one.note for one in readings if one.status == "solved" and one.note
-    ).most_common(1):
+    failed = (one for one in readings if one.status == "solved" or (one.faulty and one.status != "error"))
+    for note, count in Counter(one.note for one in failed if one.note).most_common(1):
         sentences.append(f"At {count:,} of {len(points):,} points: {note}")
     return " ".join(filter(None, sentences))
 

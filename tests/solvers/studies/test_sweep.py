@@ -144,6 +144,14 @@ def test_a_point_learns_from_its_neighbours_and_still_equals_a_single_solve(name
     assert statuses == {"solved", "no-equilibrium"}
 
 
+def test_a_refutation_that_fails_its_check_is_told(monkeypatch):
+    monkeypatch.setattr("solvers.checks.conditions._added_up", lambda *_, by_item: ({}, Fraction(0)))
+    one = case("no-package-prices")
+    sweep, found = swept(one, f"goods.{one.names[0]}.cost", [0], "package-equilibrium")
+    assert found[0].readings[0].status == "no-equilibrium"
+    assert "Check failed: No prices can meet" in sweep_verdict(sweep, found, 0)
+
+
 def test_the_cores_give_the_same_points(monkeypatch):
     _, alone = swept(case("packaging-costs"), "packaging.0.cost", range(-2, 6), "package-equilibrium")
     monkeypatch.setattr(sweep_module, "_ALONE_SECONDS", 0)
