@@ -21,6 +21,8 @@ _BLOCK, _SCANS = 32, 4
 _ROUNDS = ((6, 1), (6, 1), (5, 1), (5, 1), (4, 0.5), (3, 0.3), (3, 0.3), (2, 0.25), (2, 0.25), (3, 0.25))
 """How often the draws are halved to give each round's, and over how much of a width it takes slopes. A wide
 slope is biased at a lopsided peak, and a narrow one rests on the few draws in which a winner changes."""
+_AMPLE = 2**14
+"""Beyond so many draws a slope's bias would be most of its error, so it is taken ever more narrowly."""
 ROUNDS = _SCANS + len(_ROUNDS)
 _DROP = 0.04
 """A player's width is the change of shade that costs it this share of its gain."""
@@ -104,15 +106,17 @@ class Responses:
         They are averaged with weights that grow with a round's draws and its lateness.
         """
         movers, weights = np.flatnonzero(self._moving), 0.0
+        zoom = min(1.0, (_AMPLE / draws) ** (1 / 3))
         level, bend, spread = np.zeros((3, len(movers)))
         for done, (halvings, reach) in enumerate(_ROUNDS if len(movers) else (), 1):
             block = self._draws(max(_BLOCK, draws >> halvings))
             weights += (weight := len(block) * done**0.5)
             share, shades, widths = weight / weights, np.array(self.profile)[movers], self._widths[movers]
-            centres = np.clip(shades, self._least + reach * widths, _MOST - reach * widths)
-            sides = (-1, 1, 0) if reach == 1 else (-reach, reach)
+            spans = zoom * reach * widths
+            centres = np.clip(shades, self._least + spans, _MOST - spans)
+            sides = (-1, 1, 0) if reach == 1 else (-1, 1)
             tried = np.array(
-                [list(map(self._rounded, movers.tolist(), centres + side * widths)) for side in sides]
+                [list(map(self._rounded, movers.tolist(), centres + side * spans)) for side in sides]
             )
             moves = [move for row in tried.tolist() for move in zip(movers.tolist(), row, strict=True)]
             gains = self._play(self.profile, moves, block).mean(axis=0).reshape(tried.shape)
@@ -127,7 +131,7 @@ class Responses:
             self._shades[movers] += (best - self._shades[movers]) * min(_STRIDE * share, _LONGEST_STEP)
             if reach == 1:
                 bend += share * (gains[2] - gains[:2].mean(axis=0) - bend)
-                spread += share * (widths**2 - spread)
+                spread += share * (spans**2 - spread)
                 fitting = np.sqrt(np.divide(_DROP * level * spread, bend, out=4 * widths**2, where=bend > 0))
                 self._widths[movers] = np.clip(fitting, widths / 1.5, np.minimum(widths * 1.5, _WIDEST))
             yield

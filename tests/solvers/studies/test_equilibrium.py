@@ -160,7 +160,7 @@ def test_what_cannot_be_searched_is_refused_at_once(market, given, message):
         equilibrium(market, cores=1, **given)
 
 
-def first_price(bidders, seed):
+def first_price(bidders, seed, size=4096):
     """With values in U[0, 1], on the search's own draws but without its solves."""
     source = plan_search(one_unit(bidders), {"shock": "bidder=100"}).source
 
@@ -170,13 +170,17 @@ def first_price(bidders, seed):
         return np.column_stack([(own * (1 - shade) > rival) * own * shade for _, shade in moves])
 
     responses = Responses(play, 1, -0.25, 0.08)
-    list(itertools.chain(responses.scan(), responses.refine(4096)))
+    list(itertools.chain(responses.scan(), responses.refine(size)))
     return responses, play
 
 
 def test_first_price_factors_are_near_the_theory_over_many_seeds():
     errors = np.array([first_price(2, seed)[0].profile[0] - 1 / 2 for seed in range(30)])
     assert np.sqrt(np.mean(errors**2)) < 0.017
+
+
+def test_more_draws_shrink_the_bias_of_a_lopsided_peak():
+    assert first_price(2, 1, 2**20)[0].profile[0] == pytest.approx(1 / 2, abs=0.005)
 
 
 def test_a_first_price_bidder_gains_nothing_if_sincere_and_never_loses_by_shading():
