@@ -1,25 +1,22 @@
 """The studies as a script or a notebook calls them. Their arguments are the commands' flags."""
 
-import html
 import itertools
 import math
 import os
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from contextlib import contextmanager
 from fractions import Fraction
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
 from solvers import diagnosis
-from solvers.control import Control
+from solvers.control import Control, Listener
 from solvers.errors import InputError, located
 from solvers.market import Market, scenarios
 from solvers.market.fields import Amount
-from solvers.market.notebook import html_table
 from solvers.market.validation import given_market
-from solvers.mechanisms.wording import counted
 from solvers.money import parse_money, parse_whole
 from solvers.outcome import Outcome, plain
 from solvers.studies.compare import compare as comparisons
@@ -30,87 +27,17 @@ from solvers.studies.equilibrium.search import equilibria, plan_search
 from solvers.studies.equilibrium.summary import caveat, equilibria_verdict, equilibrium_data
 from solvers.studies.generators import FLAGS
 from solvers.studies.noise import Shock
+from solvers.studies.progress import progress_bar, sparing
 from solvers.studies.ranges import MOST_POINTS
 from solvers.studies.simulate import plan_simulation
 from solvers.studies.simulate import simulate as trials
-from solvers.studies.simulation import ANSWERS, FIGURES, Simulation
+from solvers.studies.simulation import ANSWERS, FIGURES
 from solvers.studies.simulation_summary import simulation_verdict, summary_data, troubles
+from solvers.studies.study import Adapted, Compared, Diagnosed, Record, Simulated, Study
 from solvers.studies.sweep import plan_sweep, require_result
 from solvers.studies.sweep import points as sweep_points
 from solvers.studies.sweep_summary import price_series, sweep_verdict
 from solvers.studies.workers import read_cores
-
-Record = dict[str, str | int | float | bool | None]
-
-
-@dataclass(frozen=True, repr=False)
-class Study:
-    """What a study found. It iterates over its records, so `pandas.DataFrame(study)` is its table."""
-
-    verdict: str
-    """The result in a few sentences."""
-    records: list[Record]
-    """Flat dicts with the same keys. Amounts are floats, and None is a figure that is not defined."""
-    warnings: tuple[str, ...] = ()
-
-    def __iter__(self) -> Iterator[Record]:
-        return iter(self.records)
-
-    def __len__(self) -> int:
-        return len(self.records)
-
-    def __repr__(self) -> str:
-        return f"<Study of {counted(len(self), 'record')}: {self.verdict}>"
-
-    def _repr_html_(self) -> str:
-        rows = [["" if cell is None else str(cell) for cell in record.values()] for record in self]
-        opening = "".join(f"<p>{html.escape(text)}</p>" for text in (self.verdict, *self.warnings))
-        return opening + html_table(list(next(iter(self), ())), rows)
-
-
-@dataclass(frozen=True, repr=False, kw_only=True)
-class Compared(Study):
-    """The result of `compare` or `compare_scenarios`."""
-
-    outcomes: Mapping[str, Outcome]
-    """Each mechanism's or scenario's whole, exact result."""
-    refusals: Mapping[str, str]
-    """Why each of the others does not apply."""
-
-
-@dataclass(frozen=True, repr=False, kw_only=True)
-class Simulated(Study):
-    """The result of `simulate`."""
-
-    summary: Mapping[str, Any]
-    """Means, paired differences and findings with their 95% intervals, by the keys of `simulate --json`."""
-    _simulation: Simulation = field(compare=False)
-
-    def market(self, number: int) -> Market:
-        """The market that the records give this number, drawn again."""
-        index = _named("market", parse_whole, number) - 1
-        if index not in range(self._simulation.runs):
-            raise InputError(f"there is no market {number}; they go from 1 to {self._simulation.runs:,}")
-        return self._simulation.market(index)
-
-
-@dataclass(frozen=True, repr=False, kw_only=True)
-class Adapted(Study):
-    """The result of `equilibrium`."""
-
-    summary: Mapping[str, Mapping[str, Any]]
-    """Each mechanism's object of `equilibrium --json`."""
-    markets: Mapping[str, Market]
-    """For each mechanism that settled, the market with its bidders on their strategies."""
-
-
-@dataclass(frozen=True, repr=False, kw_only=True)
-class Diagnosed(Study):
-    """The result of `diagnose`."""
-
-    clears: Mapping[str, bool | None]
-    """Whether "Item prices", "Package prices" and "Bundling" can clear the market; None if not known."""
-    best_welfare: Fraction | None
 
 
 def compare(
@@ -120,12 +47,16 @@ def compare(
     variants: bool = False,
     verify: bool = False,
     time_limit: float | None = TIME_LIMIT,
+    progress: bool | Listener = True,
 ) -> Compared:
     """Run several mechanisms on one market, with a record for each.
 
     `mechanisms` are names, with any options as in "walrasian:prices=highest"; by default all that apply. One
     that is named and does not apply raises `NotApplicable`. `variants` adds each other choice of each option.
     `verify` is as for `solve`, and `time_limit` is the seconds for one mechanism.
+
+    Like every study, it shows its `progress` as a bar if standard error is a terminal. Give False for none,
+    or a function such as `print`, which is told what is being done and the share finished (or None).
 
     >>> from solvers import Market, Units, compare
     >>> market = Market({"Lot": 2}, {"East": Units([3, 2]), "West": Units([2.5])})
@@ -136,9 +67,10 @@ def compare(
     Fraction(11, 2)
     """
     chosen = _contenders(mechanisms)
-    *_, found = comparisons(
-        given_market(market), lineup(chosen, variants), Control(), _seconds(time_limit), verify
-    )
+    with _watched(progress) as control:
+        *_, found = comparisons(
+            given_market(market), lineup(chosen, variants), control, _seconds(time_limit), verify
+        )
     for contender, refusal in found.refusals:
         if contender in chosen:
             raise refusal
@@ -199,6 +131,7 @@ def compare_scenarios(
     *,
     verify: bool = False,
     time_limit: float | None = TIME_LIMIT,
+    progress: bool | Listener = True,
 ) -> Compared:
     """Run one mechanism on a project's scenarios, with a record of every number for each.
 
@@ -213,7 +146,8 @@ def compare_scenarios(
     """
     markets = lined_up(given_market(market), [] if names is None else _many("names", names))
     contender = common_contender(market, markets) if mechanism is None else Contender.parse(str(mechanism))
-    *_, found = contrast(markets, contender, Control(), _seconds(time_limit), verify)
+    with _watched(progress) as control:
+        *_, found = contrast(markets, contender, control, _seconds(time_limit), verify)
     results = dict(zip(markets, found.outcomes, strict=True))
     records = (
         {"scenario": name} | {line.key: line.cells[at] for line in found.lines} | {"status": result.status}
@@ -240,6 +174,7 @@ def sweep(
     shade: bool = False,
     cores: int | None = None,
     time_limit: float | None = TIME_LIMIT,
+    progress: bool | Listener = True,
 ) -> Study:
     """Vary one number of a market, with a record for each value and mechanism, in rising order of value.
 
@@ -269,7 +204,8 @@ def sweep(
         time_limit=_seconds(time_limit),
         **{name: _named(name, parse_money, amount) for name, amount in ends.items()},
     )
-    found = list(sweep_points(planned, Control(), _named("cores", read_cores, cores)))
+    with _watched(progress) as control:
+        found = list(sweep_points(planned, control, _named("cores", read_cores, cores)))
     require_result(planned, found)
     rows = [
         (point.value, *pair)
@@ -310,6 +246,7 @@ def simulate(
     csv: str | os.PathLike[str] | None = None,
     resume: bool = False,
     time_limit: float | None = TIME_LIMIT,
+    progress: bool | Listener = True,
     **shape: int,
 ) -> Simulated:
     """Run mechanisms on many random markets, with a record for each market and mechanism.
@@ -344,13 +281,14 @@ def simulate(
     simulation = plan_simulation(given | shape, source, path, resume, _seconds(time_limit))
     results, records = simulation.no_results(), []
     cores = _named("cores", read_cores, cores)
-    for trial in trials(simulation, Control(), cores=cores, scheduler=scheduler, csv=path, resume=resume):
-        results.add(trial)
-        for contender, row in zip(simulation.contenders, trial, strict=True):
-            figures: Record = dict(zip(FIGURES, row.figures, strict=True))
-            figures |= {name: bool(figures[name]) for name in ANSWERS if figures[name] is not None}
-            opening = {"market": results.count, "mechanism": str(contender), "status": row.status}
-            records.append({**opening, **figures, "note": row.note})
+    with _watched(progress) as control:
+        for trial in trials(simulation, control, cores=cores, scheduler=scheduler, csv=path, resume=resume):
+            results.add(trial)
+            for contender, row in zip(simulation.contenders, trial, strict=True):
+                figures: Record = dict(zip(FIGURES, row.figures, strict=True))
+                figures |= {name: bool(figures[name]) for name in ANSWERS if figures[name] is not None}
+                opening = {"market": results.count, "mechanism": str(contender), "status": row.status}
+                records.append({**opening, **figures, "note": row.note})
     return Simulated(
         simulation_verdict(results),
         _flat(records),
@@ -371,6 +309,7 @@ def equilibrium(
     cores: int | None = None,
     scheduler: str | None = None,
     time_limit: float | None = TIME_LIMIT,
+    progress: bool | Listener = True,
 ) -> Adapted:
     """Estimate strategies from which no bidder expects to gain by a change, with a record for each mechanism.
 
@@ -390,7 +329,8 @@ def equilibrium(
     for contender in search.contenders:
         if refusal := search.game(contender).refusal():
             raise refusal
-    *_, found = equilibria(search, Control(), cores=_named("cores", read_cores, cores), scheduler=scheduler)
+    with _watched(progress) as control:
+        *_, found = equilibria(search, control, cores=_named("cores", read_cores, cores), scheduler=scheduler)
     summary, records = {}, []
     for entry in found.entries:
         summary[str(entry.contender)] = data = plain(equilibrium_data(found, entry))
@@ -407,7 +347,9 @@ def equilibrium(
     )
 
 
-def diagnose(market: Market, *, time_limit: float | None = diagnosis.SECONDS) -> Diagnosed:
+def diagnose(
+    market: Market, *, time_limit: float | None = diagnosis.SECONDS, progress: bool | Listener = True
+) -> Diagnosed:
     """Say which prices can clear a market and why, with a record for each property that was examined.
 
     A record's "part" is "prices", "together", "bidder" or "seller", and "holds" is None if `time_limit`, the
@@ -421,7 +363,8 @@ def diagnose(market: Market, *, time_limit: float | None = diagnosis.SECONDS) ->
     {'Item prices': False, 'Package prices': False, 'Bundling': True}
     """
     seconds = _seconds(time_limit)
-    found = diagnosis.diagnose(given_market(market), Control(), math.inf if seconds is None else seconds)
+    with _watched(progress) as control:
+        found = diagnosis.diagnose(given_market(market), control, math.inf if seconds is None else seconds)
     rows: list[tuple[object, ...]] = [
         ("prices", None, route.title, route.clears, f"{route.verdict} {route.guarantee.detail}")
         for route in found.routes
@@ -443,6 +386,19 @@ def diagnose(market: Market, *, time_limit: float | None = diagnosis.SECONDS) ->
         clears={route.title: route.clears for route in found.routes},
         best_welfare=found.best_welfare,
     )
+
+
+@contextmanager
+def _watched(progress: object) -> Iterator[Control]:
+    if callable(progress):
+        yield Control(listener=sparing(progress))
+    elif progress is True:
+        with progress_bar() as listener:
+            yield Control(listener=listener)
+    elif progress is False or progress is None:
+        yield Control()
+    else:
+        raise InputError(f"give True, False or a function, not {type(progress).__name__}", "progress")
 
 
 def _flat(records: Iterable[Mapping[str, Any]]) -> list[Record]:

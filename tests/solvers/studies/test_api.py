@@ -1,10 +1,12 @@
 import itertools
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import solvers
 from solvers import InputError, NotApplicable
 from solvers.studies import turns
 from solvers.studies.api import compare, diagnose, simulate, sweep
@@ -41,6 +43,26 @@ def test_a_sweep_takes_a_range_or_numpy_values_and_keeps_its_keys_where_it_has_n
 
     invalid, solved = sweep(FOUR_UNITS, "goods.Unit.supply", [-1, 4])
     assert (invalid["status"], invalid["payment[A]"], list(invalid)) == ("invalid", None, list(solved))
+
+
+def test_every_study_tells_its_progress_to_a_function_and_nothing_to_a_pipe(capfd):
+    one = solvers.Market({"Lot": 1}, {"East": solvers.Units([5]), "West": solvers.Units([4])})
+    project = solvers.with_scenario(one, "Same", one)
+    for study in (
+        partial(solvers.compare, one, "vcg"),
+        partial(solvers.compare_scenarios, project),
+        partial(solvers.sweep, one, "goods.Lot.cost", [0, 1]),
+        partial(solvers.simulate, one, runs=2, cores=1),
+        partial(solvers.equilibrium, one, "vcg", draws=64, cores=1),
+        partial(solvers.diagnose, one),
+    ):
+        heard = {}
+        assert study(progress=heard.__setitem__).verdict
+        assert heard and all(share is None or 0 <= share <= 1 for share in heard.values())
+    solvers.compare(one, "vcg")
+    assert capfd.readouterr() == ("", "")
+    with pytest.raises(solvers.InputError, match="progress"):
+        solvers.diagnose(one, progress="yes")
 
 
 def test_a_shaded_sweep_gives_the_true_gain():
