@@ -11,6 +11,8 @@ from solvers.geometry.shapes import Window
 
 _OUTLIER = 4
 """A price this many times that of most others stays out of view, as a bid "whatever the price" should."""
+_MOST_SPREAD = 2
+"""The view widens to the end of a line only up to this many times the highest bid."""
 
 
 @lru_cache(maxsize=256)
@@ -32,21 +34,22 @@ def window_around(left: float, bottom: float, right: float, top: float) -> Windo
 
 
 def extent(bids: Floats, vital: Floats, spread: Floats) -> tuple[float, float] | None:
-    """A range for the vital prices, and for the others but outliers. None if all are 0.
+    """A range for the vital prices, the bids but outliers, and the `spread` near them. None if all are 0.
 
     It starts at 0 unless the bids and the first vital price lie close together, away from 0.
     """
-    every = np.concatenate([bids, vital, spread])
-    if not (positive := every[every > 0]).size:
+    reach = _MOST_SPREAD * max(bids.max(initial=0), vital.max()) or np.inf
+    every = np.concatenate([bids, vital, spread[spread <= reach]])
+    if not (positive := np.sort(every[every > 0])).size:
         return (1.1 * every.min(), -every.min()) if every.any() else None
-    usual = max(float(np.quantile(positive, 0.6, method="higher")), vital.max())
+    usual = max(positive[math.ceil(0.6 * (len(positive) - 1))], vital.max())
     high = float(positive[positive <= _OUTLIER * usual].max())
     anchors = np.append(bids, vital[0])
     low = float(anchors[anchors != 0].min(initial=high))
     if low < 0:
         low = max(low, -high) - 0.03 * high
     else:
-        clustered = 0.6 * high < low < high and len(np.unique(positive)) > 4
+        clustered = 0.6 * high < low < high and np.count_nonzero(np.diff(positive)) > 3
         low = low - 0.2 * (high - low) if clustered else 0.0
     step = round_step((high - low) / 40)
     return float(math.floor(low / step) * step), float(math.ceil((high + 0.14 * (high - low)) / step) * step)

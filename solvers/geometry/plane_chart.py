@@ -56,7 +56,7 @@ class PlaneChart:
     strokes: Strokes
     regions: list[Region] | None
     bands: tuple[Bands, ...]
-    """One for each axis, in place of regions that are too many."""
+    """One for each axis, where the regions are too many to label."""
     clearing: list[Polygon] | None = None
     """None while not known."""
     shadow: Polygon | None = None
@@ -71,7 +71,7 @@ class PlaneChart:
     @property
     def crowded(self) -> bool:
         """Whether there are too many regions in view to label them."""
-        return self.regions is None or len(self.regions) > _MOST_LABELLED
+        return bool(self.bands)
 
     @property
     def path(self) -> Floats:
@@ -144,7 +144,8 @@ def plane_chart(request: Request, control: Control, before: PlaneChart | None = 
         detail, contours = (before.strokes, before.regions, before.bands), before.contours
     else:
         found = regions(demand, window, control)
-        outlines = tuple(bands(demand.facets, window, axis, control) for axis in (0, 1) if found is None)
+        crowded = found is None or len(found) > _MOST_LABELLED
+        outlines = tuple(bands(demand.facets, window, axis, control) for axis in (0, 1) if crowded)
         detail, contours = (strokes(demand.facets, window), found, outlines), ()
     chart = PlaneChart(
         request, market_demand, demand, marks, price, on_plane, whole_path, fit, window, *detail

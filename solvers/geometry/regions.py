@@ -80,7 +80,8 @@ def segments(facets: Facets, window: Window, most: int) -> list[Polygon] | None:
     upright = x == u
     slopes = (v - y) / np.where(upright, 1, u - x)
     lines = np.where(upright, x + np.pi * 1j, y - slopes * x + slopes * 1j)
-    if len(np.unique(lines.astype(np.complex64))) > most:
+    # The first few mostly settle it, and counting them all would hold Python's lock for long.
+    if any(len(np.unique(some.astype(np.complex64))) > most for some in (lines[: 2 * most], lines)):
         return None
     by_line: dict[tuple[int, ...], list[Polygon]] = {}
     for row in set(map(tuple, facets.exact[rows].tolist())):
@@ -161,10 +162,12 @@ class Bands(NamedTuple):
     """A row for each line and a column for each of `prices`."""
 
     def edge(self, level: float) -> Floats:
-        """On each line, about the price up to which the demand is more than the level."""
-        reached: Floats = self.prices[(self.units <= level).argmax(axis=1)]
+        """Points (this price, the other), right across the window, up to which demand is above the level."""
+        reached = self.prices[(self.units <= level).argmax(axis=1)]
         reached[self.units[:, -1] > level] = self.prices[-1]
-        return reached
+        margin = (self.lines[1] - self.lines[0]) / 2
+        first, last = (reached[0], self.lines[0] - margin), (reached[-1], self.lines[-1] + margin)
+        return np.vstack([first, np.column_stack([reached, self.lines]), last])
 
 
 def bands(facets: Facets, window: Window, axis: int, control: Control) -> Bands:
@@ -186,5 +189,5 @@ def bands(facets: Facets, window: Window, axis: int, control: Control) -> Bands:
         columns = np.ceil((x[which] + slopes[which] * (lines[rows] - y[which]) - low) * zoom)
         places = rows * (_COLUMNS + 2) + np.clip(columns, 0, _COLUMNS + 1).astype(np.intp)
         lost += np.bincount(places, drops[which], len(lost))
-    units = np.cumsum(lost.reshape(_ROWS, -1)[:, :0:-1], axis=1)[:, ::-1]
-    return Bands(lines, np.linspace(low, high, _COLUMNS + 1), np.ascontiguousarray(units))
+    passed = lost.reshape(_ROWS, -1).cumsum(axis=1)
+    return Bands(lines, np.linspace(low, high, _COLUMNS + 1), passed[:, -1:] - passed[:, :-1])

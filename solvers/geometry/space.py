@@ -176,6 +176,16 @@ class Plane:
         return common_scale([*self.space.market.amounts(), *self.offsets])
 
     @cached_property
+    def linked(self) -> bool:
+        """Whether some package's price moves with the axes."""
+        return sum(map(any, self.slopes)) > 2
+
+    @property
+    def counts_goods(self) -> bool:
+        """Whether the `units` along each axis are all those of a good, alone or in packages."""
+        return self.linked or len(self.slopes) == len(self.space.market.goods)
+
+    @cached_property
     def axes(self) -> Axes:
         """The plane as a bid language sees it."""
         return Axes(self.space.priced[self.x], self.space.priced[self.y], self._price_over_plane)

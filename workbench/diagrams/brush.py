@@ -1,14 +1,16 @@
 """The strokes that all diagrams share: dots, pins, and words that keep out of each other's way."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise, tee
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
 from solvers.geometry.demand import Floats
+from solvers.geometry.spots import Indices
 from solvers.geometry.standing import BidStanding
 from solvers.market.languages.marks import Kind
 from workbench.diagrams.frame import outline
@@ -18,6 +20,8 @@ from workbench.widgets.theme import Colours, wash
 REACH = 16
 """How far a dot or the pin may reach from its place, at 12-pixel type. An axis's numbers stand clear."""
 DASHED, DOTTED, SOLID = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.SolidLine
+_WAYS = np.array([(1, -1), (1, 1), (-1, -1), (-1, 1), (1, 0), (0, -1), (-1, 0), (0, 1)])
+"""From a point to the words beside it, the most usual first."""
 
 
 @dataclass(frozen=True)
@@ -129,8 +133,7 @@ class Brush:
         turns = np.concatenate([[True], np.diff(np.round(pixels / 2), axis=0).any(axis=1)])
         turns[-1] = True
         line = outline(pixels := pixels[turns])
-        corners = pixels[:: 1 + len(pixels) // 40]
-        self.avoid(np.hstack([corners[:-1], corners[1:]]))
+        self.avoid_along(pixels, weight=3)
         self.ink(wash(colours.surface, 0.7), 5).drawPolyline(line)
         self.ink(colours.text, 2).drawPolyline(line)
         if np.median(np.hypot(*np.diff(pixels, axis=0).T)) > 9:
@@ -171,6 +174,11 @@ class Brush:
         """No words will be written here."""
         self._taken.append(box)
 
+    def block_along(self, corners: Floats) -> None:
+        """Nor across the level and upright lines through these pixels."""
+        for start, end in pairwise(corners.tolist()):
+            self.block(QRectF(QPointF(*start), QPointF(*end)).normalized().adjusted(-1, -1, 1, 1))
+
     def spare(self, shape: QPolygonF) -> None:
         """Keeps words off a shape that they could hide."""
         box = shape.boundingRect()
@@ -181,16 +189,24 @@ class Brush:
         """Words keep off the lines between these pairs of pixels where they can."""
         self._lines = np.concatenate([self._lines, ends.reshape(-1, 4)])
 
-    def clearest(self, boxes: Iterable[QRectF]) -> list[QRectF]:
-        """In their order, but those that fewer lines cross first."""
-        listed = list(boxes)
-        rows = np.array([(box.x(), box.y(), box.width(), box.height()) for box in listed]).reshape(-1, 4, 1)
-        across, up = rows[:, 2] / 2, rows[:, 3] / 2 - 2
+    def avoid_along(self, corners: Floats, weight: int = 1) -> None:
+        """And off the line through these, roughly if they are many. It counts for so many lines."""
+        corners = np.vstack([corners[: -1 : 1 + len(corners) // 24], corners[-1:]])
+        self.avoid(np.hstack([corners[:-1], corners[1:]] * weight))
+
+    def crossings(self, centres: Floats, size: QSizeF) -> Indices:
+        """How many of the lines to avoid would run through words of this size, at each of the centres."""
+        across, up = size.width() / 2, size.height() / 2 - 1
         x, y, u, v = self._lines.T
-        right, down = rows[:, 0] + across - (x + u) / 2, rows[:, 1] + up + 2 - (y + v) / 2
+        right, down = centres[:, :1] - (x + u) / 2, centres[:, 1:] - (y + v) / 2
         crossed = (abs(right) < across + abs(u - x) / 2) & (abs(down) < up + abs(v - y) / 2)
         crossed &= abs((u - x) * down - (v - y) * right) < abs(u - x) * up + abs(v - y) * across
-        return [listed[index] for index in np.argsort(crossed.sum(axis=1), kind="stable").tolist()]
+        return np.count_nonzero(crossed, axis=1)
+
+    def clearest(self, centres: Floats, size: QSizeF) -> Iterator[QRectF]:
+        """A box around each of the centres, in their order, but those that fewer lines cross first."""
+        for x, y in centres[np.argsort(self.crossings(centres, size), kind="stable")].tolist():
+            yield QRectF(QPointF(x - size.width() / 2, y - size.height() / 2), size)
 
     def claim(self, boxes: Iterable[QRectF]) -> QRectF | None:
         """The first of the boxes that is in view and free. It is then taken."""
@@ -200,26 +216,23 @@ class Brush:
                 return box
         return None
 
-    def beside(self, at: QPointF, gap: float, size: QSizeF) -> list[QRectF]:
-        """Boxes all round a point, the best first."""
-        width, height = size.width(), size.height()
-        left, top = at.x() - width / 2, at.y() - height / 2
-        return [
-            QRectF(
-                left + across * (gap + width / 2),
-                top - up * ((0.4 if across else 1) * gap + height / 2),
-                width,
-                height,
-            )
-            for across, up in ((1, 1), (1, -1), (-1, 1), (-1, -1), (1, 0), (0, 1), (-1, 0), (0, -1))
-        ]
+    def beside(self, spots: Iterable[QPointF], gap: float, size: QSizeF) -> Iterator[QRectF]:
+        """Boxes all round each of the spots, the best first."""
+        gaps = gap * np.where(_WAYS[:, :1], (1, 0.4), 1)
+        shifts = _WAYS * (gaps + np.array([size.width(), size.height()]) / 2)
+        centres = np.array([(spot.x(), spot.y()) for spot in spots]).reshape(-1, 1, 2) + shifts
+        return self.clearest(centres.reshape(-1, 2), size)
+
+    def plate(self, box: QRectF) -> None:
+        """Hides the lines beneath some words."""
+        self.ink(None, fill=wash(self.colours.surface, 0.9)).drawRoundedRect(box, 3, 3)
 
     def tag(self, spots: Iterable[QPointF], gap: float, text: str, colour: str | QColor) -> bool:
         """Words beside the first of the spots that has room."""
         text = self.shortened(text, 200 * self.size)
         size = self.measure([text]) + QSizeF(8, 0)
-        if box := self.claim(self.clearest(box for spot in spots for box in self.beside(spot, gap, size))):
-            self.ink(None, fill=wash(self.colours.surface, 0.72)).drawRoundedRect(box, 3, 3)
+        if box := self.claim(self.beside(spots, gap, size)):
+            self.plate(box)
             self.write(box, [text], colour)
         return box is not None
 
@@ -227,8 +240,10 @@ class Brush:
         """Words that must be seen, further off and on a lead if there is no room nearby."""
         text = self.shortened(text, self.bounds.width() * 0.7, bold=True)
         size = self.measure([text], bold=True) + QSizeF(12, 5) * self.size
-        near = [box for step in (0, 16, 36) for box in self.beside(at, (gap + step) * self.size, size)]
-        box = self.claim(near) or next(filter(self.bounds.contains, near), None)
+        near, anyhow = tee(
+            box for step in (0, 16, 36) for box in self.beside([at], (gap + step) * self.size, size)
+        )
+        box = self.claim(near) or next(filter(self.bounds.contains, anyhow), None)
         if box is None:
             return
         end = QPointF(min(max(at.x(), box.left()), box.right()), min(max(at.y(), box.top()), box.bottom()))

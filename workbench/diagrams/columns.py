@@ -67,9 +67,9 @@ def name_column(brush: Brush, box: QRectF, name: str, owner: int) -> None:
         size = brush.measure(lines).transposed() if upright else size
         if size.width() > box.width():
             return
-        left = box.center().x() - size.width() / 2
+        lefts = (box.left() + share * (box.width() - size.width()) for share in (0.5, 0.15, 0.85))
         tops = np.arange(box.top() + 8, box.bottom() - size.height() - 2, 8)
-        if spot := brush.claim(QRectF(QPointF(left, top), size) for top in tops):
+        if spot := brush.claim(QRectF(QPointF(left, top), size) for left in lefts for top in tops):
             brush.painter.save()
             brush.painter.translate(spot.center())
             brush.painter.rotate(-90 * upright)

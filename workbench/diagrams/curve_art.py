@@ -31,6 +31,7 @@ class CurveArt:
         supply = stairs(frame, ends, np.array([tread.price for tread in chart.supply], float), frame.top)
         brush.ink(colours.muted, 1.4).drawPolyline(outline(demand))
         brush.ink(colours.text, 3).drawPolyline(outline(supply))
+        brush.block_along(supply)
         self._rounds()
         brush.painter.restore()
         Scatter(chart, frame, self._look).paint(brush)

@@ -65,12 +65,17 @@ class Scatter:
         self._values = frame.pinned(self.marks.values)
         weights, count = np.abs(self.marks.weights), len(self.pixels)
         largest = 6.0 if isinstance(chart, CurveChart) else float(np.interp(count, [12, 60, 250], [11, 8, 5]))
-        heaviest = max(weights.max(initial=1), 3 if count <= 60 else 1)
+        heaviest = max(weights.max(initial=1), np.interp(count, [_FEW, 250], [3, 1]))
         self.radii: Floats = (
             np.maximum(largest * np.sqrt(weights / heaviest), 0.42 * largest) * look.text / 12
         )
         if isinstance(chart, CurveChart):
             self.radii[:] = 4.5 * look.text / 12
+        elif chart.crowded:
+            # A bidder may name hundreds of packages, and wins few.
+            self.radii[(self.marks.kinds == Kind.PACKAGE) & (self.marks.standings == BidStanding.LOSING)] *= (
+                0.6
+            )
 
     def picked(self) -> Indices:
         own = np.flatnonzero(self.marks.of(self._look.bidder))

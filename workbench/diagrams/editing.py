@@ -80,7 +80,7 @@ class Editor:
             return values, None
         if to != (grip.mark.x, grip.mark.y) and isinstance(chart, PlaneChart):
             values = values.moved(chart.plane.axes, grip.mark, *to)
-            if isinstance(values, Dots):
+            if isinstance(values, Dots) and min(to) <= 0:
                 # A dot on an axis is no bid for the other good.
                 ends = zip(chart.plane.axes.goods, (grip.mark.x, grip.mark.y), to, strict=True)
                 values = values.edited(

@@ -23,6 +23,7 @@ from workbench.widgets.text import Label, button, set_role, tip
 from workbench.widgets.theme import colours
 
 _SLOTS = 2
+_MOST_DIGITS = 18
 
 
 class LegendStrip(QWidget):
@@ -66,7 +67,6 @@ class _Slot(QWidget):
         self.label, self.parts = Label(), Label(role="muted")
         self.slider, self.field = QSlider(Qt.Orientation.Horizontal), QLineEdit()
         self.field.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.field.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 9))
         self.slider.valueChanged.connect(lambda count: self.held.emit(self._name, count * self._step))
         self.field.editingFinished.connect(self._typed)
         self.setLayout(row(self.label, (self.which, 2), (self.slider, 3), self.parts, self.field))
@@ -95,10 +95,12 @@ class _Slot(QWidget):
             control.setAccessibleName(about)
             control.setToolTip(tip(about))
         if not self.field.isModified():
-            self.field.setText(format_money(plane.stated_offset(index, offset)))
+            self.field.setText(format_money(plane.stated_offset(index, offset), grouped=True))
             self.field.setCursorPosition(0)
             set_role(self.field, "")
         if not self.slider.isSliderDown():
+            digits = min(max(7, len(self.field.text())), _MOST_DIGITS)
+            self.field.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * (digits + 2)))
             reach = max(plane.space.ceiling * Fraction(11, 10), abs(offset)) or Fraction(10)
             self._step = snapping_step(self._chart.request.subject.step, float(reach) / 600)
             with QSignalBlocker(self.slider):

@@ -107,8 +107,8 @@ def _curve_entries(chart: CurveChart, look: Look) -> Iterator[Entry]:
 def _plane_entries(chart: PlaneChart, look: Look) -> Iterator[Entry]:
     colours, marks, plane = look.colours, chart.marks, chart.plane
     stated = chart.request.subject.stated
-    if marks.standings.any():
-        for standing, text in _STANDINGS.items():
+    for standing, text in _STANDINGS.items():
+        if (marks.standings == standing).any():
             yield _dot(colours.muted, standing=standing), text
     if (marks.weights < 0).any():
         yield _dot(colours.muted, negative=True), "Negative"

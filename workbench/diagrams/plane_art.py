@@ -1,16 +1,17 @@
 """Paints a diagram of two prices."""
 
+from itertools import pairwise
+
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF
+from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
 
 from solvers.geometry.demand import Floats
 from solvers.geometry.plane_chart import PlaneChart
-from solvers.geometry.regions import Bands
 from solvers.geometry.shapes import Polygon
 from solvers.market.languages.marks import Kind
 from workbench.diagrams import words
-from workbench.diagrams.brush import DASHED, DOTTED, Brush, Look, mix
+from workbench.diagrams.brush import DASHED, DOTTED, SOLID, Brush, Look, mix
 from workbench.diagrams.dots import Scatter
 from workbench.diagrams.frame import Frame, outline
 from workbench.diagrams.region_labels import label_regions
@@ -43,6 +44,8 @@ class PlaneArt:
         self._brush = Brush(painter, look, frame.box)
         self._subject = chart.request.subject
         self._tags: list[tuple[Floats, str, str]] = []
+        self._outlined = chart.crowded or len(chart.strokes.owners) > _MOST_STROKES
+        """Whether the lines are too many to colour one by one, so that the regions' grey edges stand in."""
 
     def paint(self) -> None:
         chart, frame, brush = self._chart, self._frame, self._brush
@@ -52,19 +55,20 @@ class PlaneArt:
         brush.painter.setClipRect(frame.box.adjusted(-1, -1, 1, 1))
         units = np.array([region.units for region in regions], float).reshape(-1, 2)
         shares = np.clip(units / units.max(axis=0, initial=2), 0, 1).tolist()
-        # Too many lines to colour one by one are drawn as the regions' grey edges.
-        crowded = len(chart.strokes.owners) > _MOST_STROKES
-        edge = mix(self._colours.surface, self._colours.muted, 0.5) if crowded else None
-        brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing, crowded and bool(regions))
+        brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing, self._outlined and bool(regions))
         for (_, corners), share in zip(shapes, shares, strict=True):
-            brush.ink(edge, fill=tint(self._colours, *share)).drawPolygon(outline(corners))
-        for axis, bands in list(enumerate(chart.bands))[::-1]:
-            self._shade(axis, bands)
+            fill = tint(self._colours, *share)
+            edge = mix(fill, self._colours.muted, 0.14 if chart.crowded else 0.5) if self._outlined else None
+            brush.ink(edge, fill=fill).drawPolygon(outline(corners))
+        for axis in (1, 0) if chart.regions is None else ():
+            self._shade(axis)
         self._costs()
         brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self._contours()
         self._clearing(fill=True)
         self._lines()
+        for axis in (1, 0) if chart.crowded else ():
+            self._balance(axis)
         self._clearing(fill=False)
         brush.path(frame.pixels(chart.path))
         brush.painter.restore()
@@ -73,57 +77,48 @@ class PlaneArt:
         scatter.paint(brush)
         self._faults()
         self._price()
-        scatter.name(brush)
         if scatter.out_of_view and chart.request.window is None:
             text = f"{scatter.out_of_view:,} more out of view"
             brush.tag([frame.box.topRight(), frame.box.bottomRight()], 3, text, self._colours.muted)
         for spots, text, colour in self._tags:
             brush.tag((QPointF(x, y) for x, y in spots.tolist()), 3, text, colour)
+        scatter.name(brush)
         label_regions(brush, chart, shapes)
 
     def _tag_along(self, corners: Floats, text: str, colour: str) -> None:
         """Asks for words beside the line through these pixels, as near to its end as there is room."""
         lengths = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(corners, axis=0).T))])
-        steps = np.linspace(0.95, 0.1, 5) * lengths[-1]
+        steps = np.linspace(0.95, 0.05, 10) * lengths[-1]
         self._tags.append(
             (np.stack([np.interp(steps, lengths, axis) for axis in corners.T], axis=1), text, colour)
         )
 
-    def _shade(self, axis: int, bands: Bands) -> None:
-        """Steps of the tint, and the curve along which just the units that are sold are demanded."""
-        brush, chart, frame = self._brush, self._chart, self._frame
-        step = (bands.lines[1] - bands.lines[0]) / 2
-        lines = np.concatenate([[bands.lines[0] - step], bands.lines, [bands.lines[-1] + step]])
+    def _shade(self, axis: int) -> None:
+        """Steps of the tint, each a strip between two levels of demand."""
+        bands, colour = self._chart.bands[axis], _TINTS[self._colours.dark][axis]
+        levels = np.linspace(bands.units[:, -1].min(), bands.units[:, 0].max(), _BANDS, endpoint=False)
+        edges = np.array([bands.edge(level) for level in (*levels, np.inf)])
+        edges = self._frame.pixels(edges[..., ::-1] if axis else edges).reshape(edges.shape)
+        for depth, (outer, inner) in enumerate(pairwise(edges), 1):
+            fill = wash(colour, _DEEPEST * depth / _BANDS)
+            self._brush.ink(None, fill=fill).drawPolygon(outline(np.concatenate([outer, inner[::-1]])))
 
-        padded = np.clip(np.arange(len(lines)) - 1, 0, len(lines) - 3)
-
-        def edge(level: float) -> Floats:
-            return np.stack([bands.edge(level)[padded], lines], axis=1)
-
-        def pixels(points: Floats) -> Floats:
-            return frame.pixels(points[:, ::-1] if axis else points)
-
-        foot = [(bands.prices[0], lines[-1]), (bands.prices[0], lines[0])]
-        brush.ink(None, fill=wash(_TINTS[self._colours.dark][axis], 1.1 * _DEEPEST / _BANDS))
-        for level in np.linspace(bands.units[:, -1].min(), bands.units[:, 0].max(), _BANDS, endpoint=False):
-            brush.painter.drawPolygon(outline(pixels(np.concatenate([edge(level), foot]))))
-        plane, outcome = chart.plane, self._subject.outcome
-        if chart.request.bidder is None and not plane.space.by_package:
-            market = plane.space.market
-            side = "offers of" if words.procuring(market) else "demand for"
-            good = market.goods[(plane.x, plane.y)[axis]]
-            units = outcome.sold[good.name] if outcome and outcome.prices else good.supply
-            curve = edge(units - 0.5)
-            curve = pixels(curve[(curve[:, 0] > bands.prices[0]) & (curve[:, 0] < bands.prices[-1])])
-            if len(curve) > 1:
-                brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                brush.ink(self._colours.muted, 1.6).drawPolyline(outline(curve))
-                brush.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-                self._tag_along(
-                    curve,
-                    f"{side} {words.quantity(market, units)} {good.name}",
-                    self._colours.text,
-                )
+    def _balance(self, axis: int) -> None:
+        """The curve along which just the units that are sold are demanded."""
+        chart, outcome, bands = self._chart, self._subject.outcome, self._chart.bands[axis]
+        space, index = chart.plane.space, (chart.plane.x, chart.plane.y)[axis]
+        if chart.request.bidder is not None or not chart.plane.counts_goods:
+            return
+        good = space.market.goods[index]
+        units = outcome.sold[good.name] if outcome and outcome.prices else good.supply
+        curve = bands.edge(units - 0.5)
+        curve = curve[(curve[:, 0] > bands.prices[0]) & (curve[:, 0] < bands.prices[-1])]
+        if len(curve) > 1:
+            pixels = self._frame.pixels(curve[:, ::-1] if axis else curve)
+            self._brush.ink(self._colours.muted, 1.6).drawPolyline(outline(pixels))
+            self._brush.avoid_along(pixels)
+            side = "offers of" if words.procuring(space.market) else "demand for"
+            self._tag_along(pixels, f"{side} {words.spell(space, ((index, units),))}", self._colours.text)
 
     def _costs(self) -> None:
         """Veils the prices below the seller's cost, and draws where her supply grows."""
@@ -168,10 +163,7 @@ class PlaneArt:
         chart, brush, colours = self._chart, self._brush, self._colours
         ends, weights, owners = chart.strokes
         own = owners == (-1 if self._look.bidder is None else self._look.bidder)
-        if chart.regions is None or len(own) > _MOST_STROKES:
-            shown = (own if own.sum() <= _MOST_OWN_STROKES else own & False) | (weights < 0)
-        else:
-            shown = np.ones(len(own), bool)
+        shown = (own & (own.sum() <= _MOST_OWN_STROKES)) | (weights < 0) | (not self._outlined)
         widths = np.interp(
             np.sqrt(np.abs(weights) / max(np.abs(weights).max(initial=1), 3)), [0.3, 1], [1.1, 2.2]
         )
@@ -203,7 +195,7 @@ class PlaneArt:
     def _tethers(self, scatter: Scatter) -> None:
         """Other bids can move a dot's lines away from it. A thread then leads to their corner."""
         marks, (ends, _, owners) = scatter.marks, self._chart.strokes
-        if len(marks.rows) > _MOST_TETHERED or self._chart.regions is None or self._subject.market.caps:
+        if len(marks.rows) > _MOST_TETHERED or self._chart.crowded or self._subject.market.caps:
             return
         for place, owner in zip(
             marks.places[marks.kinds == Kind.DOT], marks.owners[marks.kinds == Kind.DOT], strict=True
@@ -233,16 +225,21 @@ class PlaneArt:
             )
 
     def _clearing(self, fill: bool) -> None:
-        chart, good = self._chart, self._colours.good
+        chart = self._chart
         if fill and chart.shadow and chart.shows_shadow:
             self._part(chart.shadow, clearing_fill(self._colours, shadow=True), 9)
             if len(chart.shadow) > 1:
-                self._brush.ink(good, 1.2, DASHED).drawPolygon(outline(self._frame.corners(chart.shadow)))
+                self._border(chart.shadow, 1.2, DASHED)
         for part in chart.clearing or ():
             if fill:
                 self._part(part, clearing_fill(self._colours), 10)
             elif len(part) > 1 and (len(part) == 2 or len(chart.clearing or ()) == 1):
-                self._brush.ink(good, 2.2).drawPolygon(outline(self._frame.corners(part)))
+                self._border(part, 2.2, SOLID)
+
+    def _border(self, part: Polygon, width: float, style: Qt.PenStyle) -> None:
+        corners = self._frame.corners([*part, part[0]])
+        self._brush.ink(self._colours.good, width, style).drawPolygon(outline(corners[:-1]))
+        self._brush.avoid_along(corners)
 
     def _part(self, part: Polygon, colour: QColor, width: float) -> None:
         """A segment or a point is given some width, so that it can be seen."""

@@ -1,6 +1,8 @@
 """Writes its demand in each region that has room for it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import itertools
+import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSizeF
@@ -15,8 +17,8 @@ from workbench.diagrams.brush import Brush, mix
 
 _CLEARANCE = 5
 """The pixels that stay free on each side of a label, so that two never read as one."""
-_LONGEST = 48
-"""Letters in a label that lists all that is demanded."""
+_BETWEEN_TERMS = re.compile(r" (?=\+ )(?![^(]*\))")
+"""The space before a plus sign, unless that is within the brackets of a package."""
 _SHARES = np.array([(across, up) for across in np.linspace(0.1, 0.9, 9) for up in np.linspace(0.1, 0.9, 9)])
 
 
@@ -24,7 +26,7 @@ def label_regions(brush: Brush, chart: PlaneChart, shapes: Sequence[tuple[Region
     """If names would fit too few regions, all get the bare pair of quantities, and a key says so."""
     if chart.crowded:
         return
-    market = chart.plane.space.market
+    market, axes_only = chart.plane.space.market, words.axes_only(chart)
     areas = [_area(corners) for _, corners in shapes]
     roomy = [shapes[at] for at in np.argsort(areas)[::-1].tolist() if areas[at] > 2 * brush.line_height**2]
 
@@ -32,7 +34,7 @@ def label_regions(brush: Brush, chart: PlaneChart, shapes: Sequence[tuple[Region
         return (
             [[" | ".join(words.quantity(market, units, unit=False) for units in region.units)]]
             if numbers
-            else _wordings(chart, region)
+            else _wordings(chart, region, axes_only)
         )
 
     def measure(lines: list[str]) -> QSizeF:
@@ -49,13 +51,16 @@ def label_regions(brush: Brush, chart: PlaneChart, shapes: Sequence[tuple[Region
         _key(brush, chart)
     colour, said = mix(brush.colours.muted, brush.colours.text, 0.35), set()
     for region, corners in roomy:
-        for lines in () if region.units in said else wordings(region, numbers):
-            size = measure(lines)
-            origins = (
-                QPointF(x - size.width() / 2, y - size.height() / 2)
-                for x, y in _spots(corners, size)[:60:2].tolist()
-            )
-            if box := brush.claim(brush.clearest(QRectF(origin, size) for origin in origins)):
+        if region.units in said:
+            continue
+        sizes = ((lines, measure(lines)) for lines in wordings(region, numbers))
+        options = [(lines, size, _spots(corners, size)) for lines, size in sizes]
+        # A label keeps off the lines if any wording can. Otherwise it hides them.
+        for crossed, (lines, size, spots) in itertools.product((False, True), options):
+            spots = spots if crossed else spots[brush.crossings(spots, size) == 0]
+            if box := brush.claim(brush.clearest(spots, size)):
+                if crossed:
+                    brush.plate(box.adjusted(2, 0, -2, 0))
                 brush.write(box, lines, colour)
                 said.add(region.units)
                 break
@@ -78,34 +83,17 @@ def _key(brush: Brush, chart: PlaneChart) -> None:
         brush.write(box, lines, brush.colours.muted)
 
 
-def _wordings(chart: PlaneChart, region: Region) -> Iterator[list[str]]:
-    """Lines of text, the fullest wording first. "…" stands for goods whose prices are held."""
-    plane, space = chart.plane, chart.plane.space
-    baskets = region.baskets
-    linked = sum(map(any, plane.slopes)) > 2
-    if linked and chart.request.bidder is None and not words.lettered(space):
-        # Packages with long names are too much to list for a whole market, so their goods are counted.
-        baskets = tuple(dict.fromkeys(map(space.goods_in, baskets)))
-    first, *others = (words.spell(space, goods) for goods in baskets)
-    if len(baskets[-1]) <= 4 and len(first) + sum(map(len, others)) <= _LONGEST:
-        yield [first, *(f"or {other}" for other in others)]
-        if not others:
-            yield _stacked(words.terms(space, baskets[0]) or [first])
-    on_axes = basket(zip((plane.x, plane.y), region.units, strict=True))
-    parts = words.terms(space, on_axes)
-    if not parts:
-        yield ["neither" if any(baskets) else "nothing"]
-    elif baskets == (on_axes,):
-        yield _stacked(parts)
-    elif linked and len(space.market.goods) == 2:
-        yield [*_stacked(parts), "in all"]
+def _wordings(chart: PlaneChart, region: Region, axes_only: bool) -> list[list[str]]:
+    """Lines of text: the terms side by side, and then one above another."""
+    plane = chart.plane
+    if axes_only:
+        on_axes = basket(zip((plane.x, plane.y), region.units, strict=True))
+        first, others = words.spell(plane.space, on_axes) if on_axes else "neither", list[str]()
     else:
-        yield [" + ".join([*parts, "…"])]
-        yield _stacked([*parts[:-1], f"{parts[-1]} + …"])
-
-
-def _stacked(terms: list[str]) -> list[str]:
-    return [terms[0], *(f"+ {term}" for term in terms[1:])]
+        first, *others = words.region_demand(chart, region)
+    lines = [first, *(f"or {other}" for other in others)]
+    stacked = [part for line in lines for part in _BETWEEN_TERMS.split(line)]
+    return [lines, stacked] if stacked != lines else [lines]
 
 
 def _area(corners: Floats) -> float:

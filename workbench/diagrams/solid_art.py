@@ -183,6 +183,7 @@ class SolidArt:
             )
         for text, place in places:
             size = brush.measure([text := brush.shortened(text, 160 * brush.size, bold=True)], bold=True)
-            spots = brush.beside(self._at(place), 0, size) + brush.beside(self._at(place), 12, size)
-            if box := brush.claim(spots):
+            if box := brush.claim(
+                box for gap in (0, 12) for box in brush.beside([self._at(place)], gap, size)
+            ):
                 brush.write(box, [text], self._colours.text, bold=True)

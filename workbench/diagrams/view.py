@@ -273,7 +273,7 @@ class PriceSpaceView(View):
         if isinstance(chart, PlaneChart) and chart.regions is None:
             remarks.append("Zoom in to see lines and regions.")
         elif isinstance(chart, PlaneChart) and chart.crowded:
-            remarks.append("Point at a region to read its demand, or zoom in to label them.")
+            remarks.append("Point at a region to read it, or zoom in.")
         if chart and not market.bidders:
             remarks = ["Bids appear here as dots. Double-click to add the first."]
         self._remarks.setText(" ".join(remarks))

@@ -1,19 +1,23 @@
 """What the diagrams say."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from solvers.geometry.chart import Chart
 from solvers.geometry.curve_chart import CurveChart
 from solvers.geometry.plane_chart import PlaneChart
 from solvers.geometry.readout import Readout
+from solvers.geometry.regions import Region
 from solvers.geometry.solid import SolidChart
 from solvers.geometry.space import Basket, Plane, PriceSpace
+from solvers.geometry.standing import BidStanding
 from solvers.market import Bundle, Market
 from solvers.market.notation import heading
 from solvers.money import ZERO, show_money
 from workbench.diagrams.axes import Scale
 from workbench.widgets.text import capitalised
+
+_LONGEST_LABEL = 36
 
 
 def procuring(market: Market) -> bool:
@@ -70,6 +74,23 @@ def spell(space: PriceSpace, goods: Basket, most: int = 4) -> str:
 
 def either(space: PriceSpace, baskets: Sequence[Basket]) -> str:
     return " or ".join([spell(space, goods) for goods in baskets[:3]] + ["…"] * (len(baskets) > 3))
+
+
+def region_demand(chart: PlaneChart, region: Region) -> list[str]:
+    """All that is demanded there, and then what would do as well."""
+    space, baskets = chart.plane.space, region.baskets
+    if chart.plane.linked and chart.request.bidder is None and not lettered(space):
+        # Packages with long names are too much to list for a whole market, so their goods are counted.
+        baskets = tuple(dict.fromkeys(map(space.goods_in, baskets)))
+    return [" + ".join(terms(space, goods)) or "nothing" for goods in baskets]
+
+
+def axes_only(chart: PlaneChart) -> bool:
+    """Whether all labels count only the demand along the axes, since some region's whole demand is long."""
+    if chart.crowded or len(chart.plane.offsets) == 2:
+        return False
+    demands = (region_demand(chart, region) for region in chart.regions or ())
+    return any(sum(map(len, texts)) > _LONGEST_LABEL or texts[-1].count("+") > 3 for texts in demands)
 
 
 def axis_titles(chart: PlaneChart | CurveChart) -> tuple[str, str]:
@@ -141,7 +162,7 @@ def caption(chart: Chart) -> str:
     elif isinstance(chart, SolidChart):
         lead = "Each dot stands at an agent's values. On a face that meets at it, the agent is indifferent."
     elif chart.crowded:
-        lead = f"Each dot is a bid. The shading deepens where more is {wanted}."
+        lead = f"Each mark is a bid. The shading deepens where more is {wanted}."
     else:
         lead = f"Each region is labelled with what is {wanted} at its prices. "
         lead += "On a line, a bidder is indifferent."
@@ -175,6 +196,8 @@ def remarks(chart: Chart) -> list[str]:
         found.append("Each bidder is held to its caps.")
     if subject.true_values:
         found.append("Lines and prices follow the bids, not the true values.")
+    if isinstance(chart, PlaneChart):
+        found += _beyond_the_axes(chart)
     kind = "prices for packages" if subject.space.by_package else "prices per unit"
     if chart.clearing == [] and chart.finished:
         proved = subject.outcome is not None and subject.outcome.status == "no-equilibrium"
@@ -192,6 +215,16 @@ def remarks(chart: Chart) -> list[str]:
     ):
         found.append("The set of clearing prices is not worked out for a market like this.")
     return found
+
+
+def _beyond_the_axes(chart: PlaneChart) -> Iterator[str]:
+    plane = chart.plane
+    both = f"{name_of(plane.space, plane.x)} and {name_of(plane.space, plane.y)}"
+    if axes_only(chart):
+        yield f"Labels count only {both}{', alone or in packages' * plane.linked}."
+    all_lose = chart.marks.standings.size and (chart.marks.standings == BidStanding.LOSING).all()
+    if all_lose and len(plane.space.market.goods) > 2 and chart.request.bidder is None:
+        yield f"No winning bid is for {both} alone."
 
 
 def excess_supply(space: PriceSpace, readout: Readout) -> list[str]:

@@ -12,8 +12,8 @@ from solvers.errors import InputError
 from solvers.market import Market, Problem
 from solvers.market.problem import Path
 from solvers.market.validation import problems
-from solvers.mechanisms.entry import spell_option
-from solvers.mechanisms.registry import find, natural_mechanism
+from solvers.mechanisms.entry import Mechanism, spell_option
+from solvers.mechanisms.registry import find, mechanisms, natural_mechanism
 from solvers.mechanisms.run import checked, run
 from solvers.mechanisms.spectrum.seats import with_mechanism
 from solvers.outcome import Outcome
@@ -46,6 +46,11 @@ class Question:
         """What the market's own settings ask for."""
         workspace = market.workspace
         return Question(market, workspace.mechanism or natural_mechanism(market), workspace.options)
+
+    @property
+    def entry(self) -> Mechanism | None:
+        """None for a mechanism that only a later release has."""
+        return next((one for one in mechanisms() if one.name == self.mechanism), None)
 
     def solve(self, control: Control) -> Outcome:
         return run(self.market, self.mechanism, dict(self.options), control)

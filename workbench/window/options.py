@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QFrame, QLineEd
 
 from solvers.errors import InputError
 from solvers.mechanisms.entry import Option, spell_option
-from solvers.mechanisms.registry import mechanisms
 from workbench.state.bench import Bench
 from workbench.widgets.layouts import clear, row
 from workbench.widgets.text import Label, button, caption, set_role, tip
@@ -48,7 +47,7 @@ class OptionsBar(QWidget):
 
     def _follow(self) -> None:
         question = self._bench.solving.question
-        options = next((one.options for one in mechanisms() if one.name == question.mechanism), ())
+        options = question.entry.options if question.entry else ()
         if options != self._options:
             self._rebuild(options)
         for option, field in self._fields:

@@ -81,9 +81,9 @@ class MechanismPicker(QComboBox):
         self._all = False
 
     def _follow(self) -> None:
-        name = self._bench.solving.question.mechanism
-        self.setCurrentIndex(self.findData(name))
-        self.setToolTip(tip(next((one.summary for one in mechanisms() if one.name == name), "")))
+        question = self._bench.solving.question
+        self.setCurrentIndex(self.findData(question.mechanism))
+        self.setToolTip(tip(question.entry.summary if question.entry else ""))
 
 
 def fill_mechanism_menu(menu: QMenu, bench: Bench) -> None:

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QMenu, QTabWidget
 
 from solvers.market import Market
 from solvers.market.workspace import SavedView
-from solvers.mechanisms.registry import mechanisms
 from workbench.reports.sections import study, with_studies
 from workbench.state.bench import Bench
 from workbench.state.sales import SALES
@@ -133,9 +132,8 @@ class Tabs(QTabWidget):
         return {*SALES[self._bench.market.sale].views, *self._needed()}
 
     def _needed(self) -> list[str]:
-        market, chosen = self._bench.market, self._bench.solving.question.mechanism
-        known = (one for one in mechanisms() if one.name == chosen)
-        return [name for mechanism in known for name, tab in TABS.items() if tab.needed(market, mechanism)]
+        market, chosen = self._bench.market, self._bench.solving.question.entry
+        return [name for name, tab in TABS.items() if chosen and tab.needed(market, chosen)]
 
     def _list_hidden(self) -> None:
         refill(self.more)

@@ -79,7 +79,8 @@ def test_sixty_bids_lose_their_labels_until_zoomed_or_pointed_at(hand):
         for n in range(10)
     }
     hand.open(Market({"A": 1500, "B": 1500}, ladders))
-    assert not any("Bank" in text or "00" in text for text in hand.reads)
+    counted = {text for text in hand.reads if "Bank" in text or "00" in text}
+    assert counted == {"demand for 1,500 A", "demand for 1,500 B"}
     hand.hover(5, 0)
     assert "Also here" in hand.card and len(hand.card) == 7
     hand.hover(8.5, 8.5)

@@ -15,7 +15,9 @@ from solvers.market.languages import Dots
 from tests.markets import CASES, case, market, packages
 from tests.workbench.diagrams.hand import written
 from tests.workbench.user import click, named, type_text, words
+from workbench.diagrams.brush import Brush
 from workbench.diagrams.figures import figures
+from workbench.examples import example
 
 
 def test_regions_are_labelled_for_the_market_or_for_one_bidder(hand):
@@ -144,6 +146,29 @@ def test_an_outdated_price_says_so(hand):
     hand.bench.document.edit("raise", with_bids(hand.bench.market, 2, packages({"AB": 10})))
     hand.rest()
     assert "Out of date: prices 4 and 5" in hand.reads and "Clearing prices" not in hand.reads
+
+
+def test_labels_too_long_for_the_whole_demand_all_count_the_axes_and_say_so(hand):
+    hand.open(solvers.load(example("procurement").path))
+    assert {"neither", "2 Airport", "3 Airport + 3 Harbour"} <= set(hand.reads)
+    assert not any("…" in text or "Campus" in text for text in hand.reads)
+    assert "Labels count only Airport and Harbour." in words(hand.view)
+
+
+def test_a_label_leaves_a_cost_line_where_it_has_room(hand, monkeypatch):
+    boxes = {}
+    hand.open(Market([Good("A", cost=4), Good("B")], {"North": Dots([({"A": 8, "B": 8}, 1)])}))
+    monkeypatch.setattr(Brush, "write", lambda _, box, lines, *how, **more: boxes.update({lines[0]: box}))
+    hand.canvas.redraw()
+    hand.canvas.grab()
+    line = hand.canvas.frame.at(4, 0).x()
+    assert not any(boxes[label].left() < line < boxes[label].right() for label in "AB")
+
+
+def test_a_crowded_award_shows_where_demand_meets_sales_and_why_no_mark_wins(hand):
+    hand.open(solvers.load(example("three-band-award").path))
+    assert {"demand for 6 × 700 MHz", "demand for 6 × 2.6 GHz"} <= set(hand.reads)
+    assert "No winning bid is for 700 MHz and 2.6 GHz alone." in words(hand.view)
 
 
 def test_a_large_market_gains_regions_when_zoomed_and_fits_again(hand):
