@@ -58,25 +58,34 @@ def paint_columns(
 
 
 def name_column(brush: Brush, box: QRectF, name: str, owner: int) -> None:
-    """Across the column, or up it if it is narrow. A name is written whole or not at all."""
-    if min(box.width(), box.height()) < brush.line_height:
+    """Across the column, up it if it is narrow, or over it if it is short too. Whole or not at all."""
+    if box.width() < brush.line_height or not box.height():
         return
-    colour, size = mix(brush.colours.nth(owner), brush.colours.text, 0.55), brush.measure([name])
-    upright = size.width() + 6 > box.width()
-    for lines in _wrappings(name):
-        size = brush.measure(lines).transposed() if upright else size
-        if size.width() > box.width():
-            return
-        lefts = (box.left() + share * (box.width() - size.width()) for share in (0.5, 0.15, 0.85))
-        tops = np.arange(box.top() + 8, box.bottom() - size.height() - 2, 8)
-        if spot := brush.claim(QRectF(QPointF(left, top), size) for left in lefts for top in tops):
+    upright = brush.measure([name]).width() + 6 > box.width()
+    for lines, place in _name_places(brush, box, name, upright):
+        if brush.claim([place]):
             brush.painter.save()
-            brush.painter.translate(spot.center())
+            brush.painter.translate(place.center())
             brush.painter.rotate(-90 * upright)
-            brush.write(QRectF(), lines, colour)
+            brush.write(QRectF(), lines, mix(brush.colours.nth(owner), brush.colours.text, 0.55))
             brush.painter.restore()
-        if spot or not upright:
             return
+
+
+def _name_places(brush: Brush, box: QRectF, name: str, upright: bool) -> Iterator[tuple[list[str], QRectF]]:
+    """The best first."""
+    above = []
+    for lines in _wrappings(name) if upright else [[name]]:
+        size = brush.measure(lines).transposed() if upright else brush.measure(lines)
+        if size.width() > box.width():
+            break
+        place = QRectF(QPointF(box.center().x() - size.width() / 2, box.top()), size)
+        aside = 0.35 * (box.width() - size.width())
+        for shift in (0, -aside, aside):
+            for drop in np.arange(8, box.height() - size.height() - 2, 8):
+                yield lines, place.translated(shift, drop)
+        above.append((lines, place.translated(0, -size.height() - 3)))
+    yield from above
 
 
 def _wrappings(name: str) -> Iterator[list[str]]:

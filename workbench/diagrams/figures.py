@@ -56,7 +56,7 @@ def paint_flat(painter: QPainter, chart: PlaneChart | CurveChart, frame: Frame, 
 
 def chart_figure(chart: Chart, size: Size, bidder: int | None = None, angle: Angle | None = None) -> Figure:
     """With its axes and legend, and with this bidder brought out."""
-    look = Look(LIGHT, bidder=bidder)
+    look = Look(LIGHT.among(chart.request.subject.market.bidders), bidder=bidder)
 
     def draw(painter: QPainter, box: QRectF) -> None:
         legend = legend_of(chart, look, box.width() - 24)

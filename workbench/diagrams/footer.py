@@ -36,7 +36,7 @@ class LegendStrip(QWidget):
 
     def show_chart(self, chart: Chart | None) -> None:
         self._chart = chart
-        look = look_of(self, self._bench.selection.picked)
+        look = look_of(self, self._bench.selection.picked, self._bench.market.bidders)
         self.legend = legend_of(chart, look, self.width() - 20) if chart else None
         if self.legend:
             self.setFixedHeight(round(self.legend.height) + 8)

@@ -1,6 +1,6 @@
 """The plot on which a flat chart is shown, panned and zoomed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Signal
@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QGraphicsItem, QWidget
 from solvers.geometry.curve_chart import CurveChart
 from solvers.geometry.framing import window_around
 from solvers.geometry.shapes import Window
+from solvers.market import Bidder
 from workbench.diagrams import words
 from workbench.diagrams.brush import REACH, Look
 from workbench.diagrams.editing import Flat
@@ -23,9 +24,9 @@ _MOST_ZOOM = 10**5
 _MOST_ZOOM_OUT = 10**4
 
 
-def look_of(widget: QWidget, picked: Picked) -> Look:
+def look_of(widget: QWidget, picked: Picked, bidders: Sequence[Bidder] = ()) -> Look:
     text = max(11, round(0.95 * QFontInfo(widget.font()).pixelSize()))
-    return Look(colours(), text, picked.bidder, picked.bids, widget.devicePixelRatioF())
+    return Look(colours().among(bidders), text, picked.bidder, picked.bids, widget.devicePixelRatioF())
 
 
 class Layer(QGraphicsItem):
@@ -83,7 +84,7 @@ class Surface(Plot):
 
     @property
     def look(self) -> Look:
-        return look_of(self, self.picked)
+        return look_of(self, self.picked, self.chart.request.subject.market.bidders if self.chart else ())
 
     @property
     def window_shown(self) -> Window:

@@ -37,7 +37,7 @@ class Turntable(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours().surface))
             if self.chart:
-                look = look_of(self, self._bench.selection.picked)
+                look = look_of(self, self._bench.selection.picked, self._bench.market.bidders)
                 SolidArt(painter, self.chart, QRectF(self.rect()), look, self.angle).paint()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject
 
-from solvers.market.anonymity import anonymous
+from solvers.market.anonymity import anonymous, by_alias
 from solvers.market.workspace import SavedView
 from workbench.widgets.actions import action
 
@@ -48,6 +48,10 @@ class AnonymousSwitch(QObject):
         *views, view = copy.workspace.views
         window.bench.document.open(replace(copy, workspace=replace(copy.workspace, views=tuple(views))))
         window.desk.tabs.open_on(view)
+        if copy.bidders and window.bench.selection.picked.bidder is None:
+            # The panes would otherwise show which is the project's first.
+            index, _ = by_alias(enumerate(copy.bidders), lambda entry: entry[1].name)[0]
+            window.bench.selection.pick(bidder=index)
         self._home = home
         self.command.setChecked(True)
         window.bench.document.opened.connect(self._go_home)
