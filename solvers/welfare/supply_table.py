@@ -5,9 +5,9 @@ no rule for ties, and says when it meets one.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +25,11 @@ from solvers.outcome import Award
 
 MOST_SALES = 4096
 MOST_CELLS = 3_000_000
-"""Bids times sales: about ten milliseconds for each question."""
+"""About ten milliseconds. Package bids do not count: each costs a table less than it would a program."""
 _CELLS_PER_AGENT = 10_000
 _CELLS_PER_VALUE = 15_000
 """What it takes to value one bundle for a bidder that does not bid in packages."""
+_BIDS_AT_ONCE = 128
 
 
 class Best(NamedTuple):
@@ -71,7 +72,8 @@ class _Choices(NamedTuple):
 
     bundles: Sequence[Bundle]
     values: Whole
-    before: Whole
+    rows: Whole
+    """Of its bundles, in the table's list of all that are bid on."""
 
 
 class SupplyTable:
@@ -90,13 +92,15 @@ class SupplyTable:
             elif len(bids.agents) > 1 and limits_of(market, bidder):
                 return False
             else:
-                cells += sum(_CELLS_PER_AGENT + sales * len(agent) for agent in bids.agents)
+                cells += _CELLS_PER_AGENT * len(bids.agents)
         return cells <= MOST_CELLS
 
     def __init__(self, market: Market, control: Control) -> None:
         self._market, self._control = market, control
         self._sales, self._scale = _sales(tuple(market.supply.items())), common_scale(market.amounts())
+        self._rows = {NOTHING: 0}
         self._choices = list(map(self._agents, market.bidders))
+        self._before = np.array(list(map(self._sales.before, self._rows)))
         self._most = sum(int(agent.values.max()) for agents in self._choices for agent in agents)
         """No bids add up to more."""
         self._costs = self._seller_costs()
@@ -122,7 +126,7 @@ class SupplyTable:
         return _Choices(
             bundles,
             np.array(values, _kind(max(values))),
-            np.array(list(map(self._sales.before, bundles)), np.intp),
+            np.array([self._rows.setdefault(bundle, len(self._rows)) for bundle in bundles]),
         )
 
     def _seller_costs(self) -> Whole:
@@ -176,13 +180,19 @@ class SupplyTable:
         for bidder in range(len(tables) - 1, len(self._choices)):
             self._control.check()
             own = [tables[-1][-1]]
-            for _, values, before in self._choices[bidder]:
-                offers = own[-1].take(before)
-                offers += (values.astype(offers.dtype, copy=False) * finer)[:, None]
-                own.append(offers.max(axis=0))
+            for choices in self._choices[bidder]:
+                own.append(reduce(np.maximum, self._offers(own[-1], choices, finer)))
             fee = fees.get(bidder) if fees else None
             tables.append([*own, np.maximum(own[0], own[-1] - fee) if fee else own[-1]])
         return tables
+
+    def _offers(self, table: Whole, choices: _Choices, finer: int) -> Iterator[Whole]:
+        """The table with the agent's best bid for each sale, from one batch of its bids at a time."""
+        values = choices.values.astype(table.dtype, copy=False) * finer
+        for start in range(0, len(values), _BIDS_AT_ONCE):
+            offers = table.take(self._before.take(choices.rows[start : start + _BIDS_AT_ONCE], axis=0))
+            offers += values[start : start + _BIDS_AT_ONCE, None]
+            yield offers.max(axis=0)
 
     def _traced(
         self, tables: list[list[Whole]], sale: int, finer: int
@@ -194,10 +204,11 @@ class SupplyTable:
             # An absent bidder has one table. One whose fee takes all that it adds stays out.
             if len(own) > 1 and (own[-1] is own[-2] or own[-1][sale] > own[0][sale]):
                 for agent in reversed(range(len(self._choices[index]))):
-                    bundles, values, before = self._choices[index][agent]
-                    offers = own[agent][before[:, sale]] + values.astype(own[0].dtype, copy=False) * finer
+                    bundles, values, rows = self._choices[index][agent]
+                    before = self._before[rows, sale]
+                    offers = own[agent][before] + values.astype(own[0].dtype, copy=False) * finer
                     choice, *others = np.flatnonzero(offers == own[agent + 1][sale]).tolist()
-                    unique, sale = unique and not others, int(before[choice, sale])
+                    unique, sale = unique and not others, int(before[choice])
                     if choice:
                         won, value = {agent: bundles[choice], **won}, value + int(values[choice])
             worth = Fraction(value, self._scale) if value else ZERO
