@@ -15,7 +15,7 @@ from solvers.errors import InputError
 from solvers.market import Market
 from solvers.market.plain import plain
 from solvers.market.validation import require_valid
-from solvers.money import show_money
+from solvers.mechanisms.restating import measures
 
 SECONDS = 5.0
 """The time for each part: the theorems, each of the three mechanisms, the seller, and the bidders."""
@@ -69,13 +69,8 @@ def stages(market: Market, control: Control, seconds: float = SECONDS) -> Iterat
 
 def _measures(solved: Market) -> list[str]:
     """How to read a counterexample's numbers."""
-    terms = solved.terms
-    return [
-        *["Values here are the bids that the strategies make."]
-        * any(not one.strategy.sincere for one in solved.stated.bidders),
-        *["Values and prices here are savings on the ceilings."] * terms.lowest,
-        *[f"Quantities and totals here are in lots of {show_money(terms.lot)}."] * (terms.lot != 1),
-    ]
+    shaded = any(not one.strategy.sincere for one in solved.stated.bidders)
+    return ["Values here are the bids that the strategies make."] * shaded + measures(solved)
 
 
 def _with_measures(route: Route, solved: Market) -> Route:

@@ -147,10 +147,10 @@ def best_welfare(market: Market, routes: Sequence[Route], control: Control) -> F
             if (found := efficient(benchmark(market), control)).optimal:
                 return found.welfare * market.lot
         return None
-    for route in routes:
-        if route.outcome:
-            best: Fraction = route.outcome.details.get("best_welfare", route.outcome.welfare)
-            return best
+    for outcome in filter(None, (route.outcome for route in routes)):
+        solved = outcome.as_solved or outcome
+        best: Fraction | None = solved.details.get("best_welfare", solved.welfare)
+        return best and best * market.lot
     return None
 
 

@@ -6,12 +6,12 @@ from functools import cached_property
 
 from solvers.checks.properties import Answer, Profile, participants, two_families
 from solvers.checks.properties.answer import all_hold
+from solvers.checks.properties.caps import uneven_cap
 from solvers.checks.properties.seller import subadditive_costs
 from solvers.checks.properties.unimodularity import unimodular
 from solvers.control import Control
 from solvers.diagnosis.findings import PropertyFinding, TimeBudget
 from solvers.market import Bundle, Market
-from solvers.market.rules import Cap
 from solvers.market.seller import Seller
 from solvers.mechanisms.bundling.methods import METHODS
 
@@ -102,8 +102,8 @@ class Theorems:
         market = self._market
         if market.packaging:
             return Answer(False, f"{_NO_THEOREM}: the seller has packaging costs.")
-        if mixed := [cap for cap in market.caps if len(cap.weights) > 1 and not _on_all_alike(cap, market)]:
-            return Answer(False, f"{_NO_THEOREM}: {mixed[0].name} can make goods complements for a bidder.")
+        if mixed := uneven_cap(market):
+            return Answer(False, f"{_NO_THEOREM}: {mixed} can make goods complements for a bidder.")
         if not self._market.quasilinear:
             if any(one.valuation.quasilinear for one in market.bidders) or self._capped:
                 return Answer(False, f"{_NO_THEOREM} for two reports beside other bids or under a limit.")
@@ -173,11 +173,6 @@ class Theorems:
         return _always(
             "the share of welfare kept falls about as the square root of the market's size", "Corollary 5.2"
         )
-
-
-def _on_all_alike(cap: Cap, market: Market) -> bool:
-    """Like a cap on one good, such a cap leaves a substitutes bidder one."""
-    return len({cap.weights[good] for good in market.names}) == 1
 
 
 def _unbounded(profile: Profile) -> Profile:

@@ -33,6 +33,20 @@ def restated(market: Market, solved: Market, mechanism: Mechanism, outcome: Outc
     return result
 
 
+def measures(solved: Market) -> list[str]:
+    """Sentences on how to read a plain market's numbers, where they are not restated."""
+    terms = solved.terms
+    return [
+        *["Values and prices here are savings on the ceilings."] * terms.lowest,
+        *[f"Quantities and totals here are in lots of {show_money(terms.lot)}."] * (terms.lot != 1),
+    ]
+
+
+def noted(solved: Market, text: str) -> str:
+    """With the `measures`, if it has numbers."""
+    return " ".join([text, *measures(solved)]) if any(map(str.isdigit, text)) else text
+
+
 def true_value(
     values: Valuation,
     bids: Callable[[], Valuation],
@@ -98,8 +112,7 @@ class _Restating:
             result = replace(result, prices=self._prices(outcome.prices), rounds=rounds, checks=checks)
         if self.mechanism.own_words:
             return result
-        note = stands_for(self.solved)
-        result = replace(result, tables=tuple(self._table(table, note) for table in outcome.tables))
+        result = replace(result, tables=tuple(map(self._table, outcome.tables)))
         if not self._recounted:
             return result
         winners = winners_sentence(awards, self.market.words.bidder)
@@ -170,25 +183,16 @@ class _Restating:
             details["bound"] = outcome.details["bound"] and terms.total(outcome.details["bound"])
         return details
 
-    @cached_property
-    def _measures(self) -> str:
-        """How to read the numbers that were not restated."""
-        terms = self.solved.terms
-        mirror = "Prices, values and payments here are savings on the ceiling. " * terms.lowest
-        return mirror + f"Counts and totals here are in lots of {show_money(terms.lot)}. " * (terms.lot != 1)
-
-    def _noted(self, text: str) -> str:
-        return f"{text} ({self._measures.strip()})" if any(map(str.isdigit, text)) else text
-
     def _check(self, check: Check) -> Check:
         """A counterexample stays as the solver saw it, and says so."""
-        return replace(check, detail=self._noted(check.detail)) if check.passed is False else check
+        return replace(check, detail=noted(self.solved, check.detail)) if check.passed is False else check
 
-    def _table(self, table: Table, more: str = "") -> Table:
+    def _table(self, table: Table) -> Table:
         terms, rows = self.solved.terms, table.rows
         if terms.lot != 1:
             rows = tuple(tuple(terms.bundle(c) if isinstance(c, Bundle) else c for c in row) for row in rows)
-        return replace(table, rows=rows, note=(f"{table.note} {self._measures}".strip() + more).strip())
+        note = " ".join([table.note, *measures(self.solved)]) + stands_for(self.solved)
+        return replace(table, rows=rows, note=note.strip())
 
 
 class _Rounds(RoundLog):

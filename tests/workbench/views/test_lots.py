@@ -66,3 +66,13 @@ def test_a_project_that_names_an_unknown_mechanism_is_offered_bundling(bench, vi
     trial = case("no-package-prices")
     open_solved(bench, replace(trial, workspace=replace(trial.workspace, mechanism="from-a-later-release")))
     assert "This mechanism makes no lots" in words(view)
+
+
+def test_a_market_with_a_lot_size_is_drawn_in_its_own_totals(bench, show):
+    bids = {"Ash": solvers.Dots([({"A": 6}, 200)]), "Birch": solvers.Dots([({"A": 4, "B": 5}, 200)])}
+    trial = solvers.Market({"A": 200, "B": 100}, bids, lot=100)
+    open_solved(bench, replace(trial, workspace=replace(trial.workspace, mechanism="bundling")))
+    view = show(LotsView(bench))
+
+    assert "No way of bundling clears the market with more welfare" in words(view)
+    assert view.figure().svg().count("1,700") == 2  # 200 × 6 + 100 × 5, reached and at best.

@@ -5,7 +5,7 @@ from PySide6.QtGui import QPainter
 
 from solvers.market import Market
 from solvers.outcome import Outcome
-from workbench.views.lots.picture import LotsPicture, has_lots
+from workbench.views.lots.picture import LotsPicture, has_lots, story_of
 from workbench.widgets.figure import SIZE, Figure, figure_font
 from workbench.widgets.theme import LIGHT
 
@@ -24,5 +24,5 @@ def figures(market: Market, outcome: Outcome | None) -> list[Figure]:
         painter.translate(_MARGIN, _MARGIN)
         picture.paint(painter, LIGHT)
 
-    caption = f"Each box is a lot, sold whole at its price. {outcome.details['story']}"
+    caption = f"Each box is a lot, sold whole at its price. {story_of(market, outcome)}"
     return [Figure("Lots", caption, draw, (SIZE[0], picture.height + 2 * _MARGIN))]

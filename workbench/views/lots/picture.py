@@ -11,7 +11,9 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 from solvers.checks.bundling import show_share
 from solvers.market import Bundle, Market
 from solvers.market.anonymity import by_alias
+from solvers.market.plain import plain
 from solvers.mechanisms.registry import find
+from solvers.mechanisms.restating import noted
 from solvers.mechanisms.wording import counted
 from solvers.money import ZERO
 from solvers.outcome import Award, Outcome
@@ -37,6 +39,11 @@ class Box(NamedTuple):
 
 def has_lots(outcome: Outcome | None) -> bool:
     return outcome is not None and find(outcome.mechanism).prices == "lots" and bool(outcome.prices)
+
+
+def story_of(market: Market, outcome: Outcome) -> str:
+    """How the lots were found."""
+    return noted(plain(market), (outcome.as_solved or outcome).details["story"])
 
 
 class LotsPicture:
@@ -146,11 +153,14 @@ class LotsPicture:
         outcome, line = self._outcome.as_solved or self._outcome, self._line
         shaded = any(award.bid is not None for award in self._outcome.bidders)
         share, best, bound = (outcome.details[key] for key in ("share", "best_welfare", "welfare_bound"))
-        reached = self._money(outcome.welfare)
+        lot_size = self._market.lot  # As solved, totals are divided by it.
+        reached = self._money(outcome.welfare * lot_size)
         if share is not None:
             reached += f"  ({'' if best is not None else 'at least '}{show_share(share)})"
         values = [(colours.nth(lot.winner), outcome.bidders[lot.winner].value) for lot in _lots(outcome)]
-        most = "not known" if bound is None else f"{'at most ' * (best is None)}{self._money(bound)}"
+        most = (
+            "not known" if bound is None else f"{'at most ' * (best is None)}{self._money(bound * lot_size)}"
+        )
         rows = (
             ("Bids for these lots" if shaded else "Welfare with these lots", reached, values),
             (

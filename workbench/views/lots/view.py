@@ -10,7 +10,7 @@ from workbench.state.bench import Bench
 from workbench.views.base import View
 from workbench.views.lots.board import LotsBoard
 from workbench.views.lots.figures import figures
-from workbench.views.lots.picture import has_lots
+from workbench.views.lots.picture import has_lots, story_of
 from workbench.widgets.empty import OrEmpty
 from workbench.widgets.figure import Figure, export_actions
 from workbench.widgets.layouts import boxed, column, scrolling
@@ -57,7 +57,7 @@ class LotsView(View):
         else:
             self._notice.follow(False)
         self._body.show_content()
-        self._story.setText(outcome.details["story"])
+        self._story.setText(story_of(result.market, outcome))
         self.board.show_lots(result.market, outcome, bidder)
         table = outcome.tables[0]
         self._gains_title.setText(table.title)
