@@ -6,11 +6,13 @@ from fractions import Fraction
 from typing import Any
 
 from solvers.market import Market
+from solvers.market.notation import heading
 from solvers.mechanisms.entry import Options
 from solvers.mechanisms.wording import counted, winners_sentence
 from solvers.outcome import Cell, Outcome, Round, Table
 
 _WINNERS = "Winners"
+VCG_PHASE, CORE_PHASE = "VCG prices", "Core prices"
 Bids = Sequence[Mapping[str, Any]]
 """As `details.bids` lists them."""
 
@@ -20,9 +22,8 @@ def later_phases(market: Market, options: Options, bids: Bids, sealed: Outcome) 
     won = tuple(award.bundles for award in sealed.bidders)
     phases = [_supplementary(market, bids)] if options["supplementary"] != "none" else []
     if sealed.winners:
-        story = (
-            f"At most one bid of each is taken, for the greatest total. {winners_sentence(sealed.bidders)}"
-        )
+        winners = winners_sentence(sealed.bidders, market.words.bidder)
+        story = f"At most one bid of each is taken, for the greatest total. {winners}"
         phases.append(
             Round(story=story, demands=won, phase=_WINNERS, tables=(_winning(market, bids, sealed),))
         )
@@ -54,6 +55,10 @@ def _money(market: Market, amount: Fraction | None) -> Cell:
     return None if amount is None else market.notation.in_money(Fraction(amount))
 
 
+def _totals(market: Market, *titles: str) -> list[str]:
+    return [heading(title, market.notation.money) for title in titles]
+
+
 def _supplementary(market: Market, bids: Bids) -> Round:
     made, index = (
         [bid for bid in bids if bid["round"] is None],
@@ -62,7 +67,7 @@ def _supplementary(market: Market, bids: Bids) -> Round:
     capped = sum(map(_capped, made))
     table = Table(
         "Supplementary bids",
-        ("Bidder", "Bundle", "Bid", "Cap", "Round"),
+        ("Bidder", "Bundle", *_totals(market, "Bid", "Cap"), "Round"),
         tuple(
             (
                 bid["bidder"],
@@ -95,9 +100,8 @@ def _winning(market: Market, bids: Bids, sealed: Outcome) -> Table:
         number = rounds[award.name, award.goods, award.value]
         made = f"Round {number:,}" if number else "Supplementary"
         rows.append((award.name, award.goods, _money(market, award.value), made))
-    return Table(
-        "Winning bids", ("Winner", "Bundle", "Bid", "Made in"), tuple(rows), subjects=tuple(sealed.winners)
-    )
+    columns = "Winner", "Bundle", *_totals(market, "Bid"), "Made in"
+    return Table("Winning bids", columns, tuple(rows), subjects=tuple(sealed.winners))
 
 
 def _payments(market: Market, rule: str, sealed: Outcome) -> Iterator[tuple[str, str, tuple[Table, ...]]]:
@@ -113,19 +117,19 @@ def _payments(market: Market, rule: str, sealed: Outcome) -> Iterator[tuple[str,
         for award, owed in zip(sealed.bidders, vickrey, strict=True)
         if award.bundles
     )
-    columns, winners = ("Winner", "Bid", "VCG", "Extra", "Pays"), tuple(sealed.winners)
+    columns, winners = ("Winner", *_totals(market, "Bid", "VCG", "Extra", "Pays")), tuple(sealed.winners)
     story = f"A winner's VCG price is what the others' bids lose by its winning: {show(total)} in all."
     yield (
-        "VCG prices",
+        VCG_PHASE,
         story,
-        (Table("VCG prices", columns[:3], tuple(row[:3] for row in rows), subjects=winners),),
+        (Table(VCG_PHASE, columns[:3], tuple(row[:3] for row in rows), subjects=winners),),
     )
     if rule == "core":
         rise = sealed.revenue - total
         story = f"To match what groups of rivals bid, the winners pay {show(rise)} more."
         tables = Table("From bids to core prices", columns, rows, subjects=winners), *sealed.tables[1:]
         yield (
-            "Core prices",
+            CORE_PHASE,
             story if rise else "No group of rivals outbids the VCG prices, so they stand.",
             tables,
         )

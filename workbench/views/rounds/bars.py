@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor
 from solvers.market import Bidder, Bundle, Market
 from solvers.market.anonymity import by_alias
 from solvers.market.notation import heading
+from solvers.mechanisms.spectrum.phases import CORE_PHASE, VCG_PHASE
 from solvers.outcome import Round
 from solvers.summary import column_places, show_cell
 from workbench.views.rounds.axes import Align, Ink
@@ -104,8 +105,9 @@ def _demand(market: Market, one: Round, first: Round) -> BarChart:
 
 
 def _payments(market: Market, one: Round) -> BarChart | None:
-    if not (one.tables and "VCG" in (table := one.tables[0]).columns):
+    if one.phase not in (VCG_PHASE, CORE_PHASE):
         return None
+    table = one.tables[0]
     amounts = [[Fraction(cell) for cell in row if isinstance(cell, int | Fraction)] for row in table.rows]
     bars, paid = [], _figures(market, [row[-1] for row in amounts])
     for bidder, (bid, vickrey, *core), figure in zip(table.subjects, amounts, paid, strict=True):
@@ -115,7 +117,7 @@ def _payments(market: Market, one: Round) -> BarChart | None:
             *(BarPart(float(extra), bidder, True) for extra in core[:1]),
         ]
         bars.append(Bar(market.bidders[bidder].name, figure, parts, float(bid)))
-    price = "Core price: VCG plus the pale extra" if "Extra" in table.columns else "VCG price"
+    price = "Core price: VCG plus the pale extra" if one.phase == CORE_PHASE else "VCG price"
     key = f"{heading(price, market.units.money)}. The line is the bid."
     bars = by_alias(bars, lambda bar: bar.name)
     return BarChart(table.title, key, bars, max(bar.mark for bar in bars) or 1, market.bidders)

@@ -36,7 +36,7 @@ class RoundReports(QWidget):
         sheet = TableSheet(name, wrap=wrap, most_rows=_MOST_ROWS if self._titled else None)
         sheet.rows_picked.connect(partial(self._pick, len(self.sheets)))
         self._titles.append(OneLine("muted"))
-        share = 0 if self._titled else 5 if self.sheets else 3
+        share = 0 if self._titled else 5 if self.sheets else 4
         self._layout.addLayout(column(self._titles[-1], (sheet, 1), spacing=2), share)
         self.sheets.append(sheet)
 
