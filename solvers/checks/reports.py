@@ -59,7 +59,7 @@ def approximate_prices(case: Case) -> Iterator[Check]:
     if case.outcome.status == "no-equilibrium":
         yield _no_corner_clears(case, NONE_CLAIM, None)
         return
-    prices = _posted(case)
+    prices = case.outcome.item_prices
     regrets = (
         _regret(market, one.valuation, won, prices) for one, won in zip(market.bidders, awards, strict=True)
     )
@@ -73,13 +73,9 @@ def lowest_approximate_prices(case: Case) -> Iterator[Check]:
     if not case.outcome.prices:
         return
     if case.outcome.details.get("lowest", True):
-        yield _no_corner_clears(case, LOWEST_CLAIM, _posted(case))
+        yield _no_corner_clears(case, LOWEST_CLAIM, case.outcome.item_prices)
     else:
         yield Check(LOWEST_CLAIM, None, "Not everyone sees substitutes, and there are too many to search.")
-
-
-def _posted(case: Case) -> Prices:
-    return {good: price for bundle, price in case.outcome.prices for good in bundle}
 
 
 def _regret(market: Market, bids: Valuation, award: Award, prices: Prices) -> str | None:

@@ -63,7 +63,7 @@ class Unions:
 
 def lowest_prices(case: Case) -> Iterator[Check]:
     floors = Seller(case.market).floors
-    goods = [good for bundle, price in case.outcome.prices for good in bundle if price > floors[good]]
+    goods = [good for good, price in case.outcome.item_prices.items() if price > floors[good]]
     yield from _no_move_clears(case, LOWEST_CLAIM, goods, goods, -1)
 
 
@@ -89,7 +89,7 @@ def _no_move_clears(
             claim, None, f"Too large to try every set of prices, which is limited to {_MOST_GOODS} goods."
         )
         return
-    prices = {good: price for bundle, price in outcome.prices for good in bundle}
+    prices = outcome.item_prices
     seller, step = Seller(market), common_step([*market.amounts(), *prices.values()])
 
     def lyapunov(chosen: Collection[int]) -> int:

@@ -97,7 +97,7 @@ class Gains(NamedTuple):
 
 def supporting_prices(case: Case) -> Iterator[Check]:
     """Among substitutes any posted prices clear the market, though the winners do not pay them."""
-    prices = {good: price for bundle, price in case.outcome.prices for good in bundle}
+    prices = case.outcome.item_prices
     if prices and case.outcome.assured:
         yield from item_equilibrium(case.market, case.awards, prices, case.control, case.outcome.slack)[1:]
 

@@ -34,6 +34,12 @@ class Replay:
         self.reserves = {good.name: good.cost.first for good in self.market.goods}
         self.opening = {good.name: max(good.opening or ZERO, good.cost.first) for good in self.market.goods}
         self._points = {good.name: good.points for good in self.market.goods}
+        self._recorded: dict[str, dict[int | None, list[Move]]] = {}
+        for bidder in self.market.bidders:
+            if seat := bidder.seat(case.outcome.mechanism):
+                rounds = self._recorded[bidder.name] = {}
+                for move in seat.moves:
+                    rounds.setdefault(move.round, []).append(move)
         self.limits = [[bidder.eligibility for bidder in self.market.bidders]]
         """By round and bidder."""
         for demands in self.demands:
@@ -84,8 +90,8 @@ class Replay:
 
     def moves(self, bidder: Bidder, at: int | None) -> list[Move] | None:
         """What was recorded for it in a round, or the supplementary one. None if it is simulated."""
-        seat, number = bidder.seat(self.case.outcome.mechanism), None if at is None else at + 1
-        return [move for move in seat.moves if move.round == number] if seat else None
+        rounds = self._recorded.get(bidder.name)
+        return None if rounds is None else rounds.get(None if at is None else at + 1, [])
 
     def limit_faults(self) -> Iterator[str]:
         for at, index, bidder, bundle in self.each_demand():
