@@ -17,7 +17,7 @@ from solvers.market import Bundle, Market
 from solvers.market.caps import limits_of
 from solvers.market.languages.packages import Packages, agent_value
 from solvers.market.seller import Seller, units_sold
-from solvers.money import ZERO, show_money
+from solvers.money import ZERO, common_scale, show_money
 from solvers.outcome import Award, Check, sale_of
 
 
@@ -129,8 +129,7 @@ def _added_up(
     _require_true_holdings(market, awards, buyers, parties)
     seller, sale = Seller(market), _priced(sale_of(awards), by_item)
     cost = seller.cost(sale)
-    terms: defaultdict[Bundle, Fraction] = defaultdict(Fraction)
-    total = ZERO
+    scale, multiples, total = common_scale(weight for _, weight in proof), Counter[Bundle](), ZERO
     for condition, weight in proof:
         if weight < 0:
             raise _Unsound("A condition has a negative weight.")
@@ -148,11 +147,12 @@ def _added_up(
             sign, limit = -1, seller.cost(other) - cost
         else:
             sign, limit = 1, _loss(market, party, condition, by_item)
-        for change, direction in ((drops, sign), (adds, -sign)):
+        times = sign * int(weight * scale)
+        for change, direction in ((drops, times), (adds, -times)):
             for bundle, copies in change.items():
-                terms[bundle] += weight * direction * copies
+                multiples[bundle] += direction * copies
         total += weight * limit
-    return {bundle: term for bundle, term in terms.items() if term}, total
+    return {bundle: Fraction(term, scale) for bundle, term in multiples.items() if term}, total
 
 
 def _loss(market: Market, buyer: Buyer, condition: Condition, by_item: bool) -> Fraction:
