@@ -7,7 +7,7 @@ from math import comb
 
 import numpy as np
 
-from solvers.market import Bidder, Good, Market
+from solvers.market import Bidder, Good, Group, Market
 from solvers.market.dot_lists.generator import random_dots
 from solvers.market.languages.dots import Dot, Dots
 from tests.strategies import random_market
@@ -66,3 +66,16 @@ def random_dot_market(rng, goods, positive, negative, bidders, top=100, most_wei
 def _shared(total, parts):
     each, odd = divmod(total, parts)
     return [each + (index < odd) for index in range(parts)]
+
+
+def vertical(market):
+    """A chain of groups (all goods, all but the first, …), each with five steps up to 90% of its supply."""
+    chain = (market.names[first:] for first in range(len(market.names) - 1))
+    groups = (
+        Group(
+            f"From {goods[0]}", goods, reserve=[(units * 18 // 100, Fraction(step, 2)) for step in range(5)]
+        )
+        for goods in chain
+        for units in [sum(market.supply[good] for good in goods)]
+    )
+    return replace(market, groups=tuple(groups))

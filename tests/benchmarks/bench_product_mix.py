@@ -9,12 +9,12 @@ from functools import partial
 import numpy as np
 
 import solvers
-from solvers.market import Bidder, Good, Group, Market
+from solvers.market import Bidder, Good, Market
 from solvers.market.languages import Reports
 from solvers.market.validation import problems
 from solvers.mechanisms.registry import mechanisms
 from tests.benchmarks.harness import Benchmark, Measured
-from tests.dot_markets import random_dot_market
+from tests.dot_markets import random_dot_market, vertical
 
 LARGEST = (50, 3500, 500)
 
@@ -74,19 +74,6 @@ def beside_the_program(name, sizes, speedup=None, bidders=20, top=100, algorithm
         baseline_name="linprog on the positive bids",
         speedup=speedup,
     )
-
-
-def vertical(market):
-    """A chain of groups (all goods, all but the first, …), each with five steps up to 90% of its supply."""
-    chain = (market.names[first:] for first in range(len(market.names) - 1))
-    groups = (
-        Group(
-            f"From {goods[0]}", goods, reserve=[(units * 18 // 100, Fraction(step, 2)) for step in range(5)]
-        )
-        for goods in chain
-        for units in [sum(market.supply[good] for good in goods)]
-    )
-    return replace(market, groups=tuple(groups))
 
 
 def checking(size, *, shuffled):

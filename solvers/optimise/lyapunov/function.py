@@ -40,11 +40,13 @@ class Lyapunov:
     """A row for each node and a column for each bid, which makes a bid's best node quick to find."""
     weights: Whole
     owners: NDArray[np.intp]
-    """−1 for a limit."""
+    """−1 for a limit. The limits come last."""
     supply: Whole
     """Adds up to the total weight."""
     ceiling: int
     """No price of interest is as high as this."""
+    open_to_bids: int
+    """How many nodes come before those that only limits take."""
 
     @classmethod
     def of(
@@ -76,7 +78,7 @@ class Lyapunov:
         weights = summable(np.concatenate([bids.weights, whole_array([limit.weight for limit in limits])]))
         stock = [units + 1 for units in supply]  # The bid at the ceiling releases this unit above it.
         held = np.array([int(weights.sum()) - sum(stock), *stock], dtype=weights.dtype)
-        return cls(values, weights, np.append(bids.owners, np.full(len(limits), -1)), held, ceiling)
+        return cls(values, weights, np.append(bids.owners, np.full(len(limits), -1)), held, ceiling, rows)
 
     def holding_up(self, prices: Mapping[int, int]) -> Self:
         """With only those minimisers at which these nodes are at least this dear. There must be some."""

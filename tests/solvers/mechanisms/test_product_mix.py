@@ -21,7 +21,7 @@ from solvers.mechanisms.run import run
 from solvers.optimise.lyapunov.convexity import Unproved
 from solvers.optimise.lyapunov.sharing import TiedShare
 from tests import brute_force
-from tests.dot_markets import best_of, dots, knotty_market, random_dot_market
+from tests.dot_markets import best_of, dots, knotty_market, random_dot_market, vertical
 from tests.markets import bundle, case, market, public_file
 
 ALGORITHMS = ("auto", "descent", "dc")
@@ -95,6 +95,16 @@ def test_on_larger_markets_the_algorithms_agree_and_prove_their_results(top):
 
         assert len({(outcome.prices, outcome.bidders) for outcome in outcomes}) == 1
         assert all(check.passed for check in outcomes[0].checks)
+
+
+@pytest.mark.parametrize(("goods", "top"), [(20, 10**6), (52, 1000)])
+def test_a_long_chain_of_groups_is_priced_in_a_few_steps(goods, top):
+    """Without an estimate that settles the groups' premiums, each takes exact steps of its own."""
+    made = vertical(random_dot_market(np.random.default_rng(2), goods, 40 * goods, 0, 5, top))
+    outcome = solvers.solve(made, "product-mix")
+
+    assert all(check.passed for check in outcome.checks)
+    assert outcome.details["steps"] < goods / 2
 
 
 def test_positive_bids_reach_the_welfare_of_the_linear_program():
