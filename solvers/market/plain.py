@@ -13,6 +13,7 @@ from typing import Any
 from solvers.market.bundle import Bundle
 from solvers.market.caps import limit_of
 from solvers.market.costs import Cost, Step
+from solvers.market.dot_lists.table import BidTable
 from solvers.market.languages import Dots
 from solvers.market.model import Bidder, Good, Market
 from solvers.market.rules import SINCERE, Cap, Group, Strategy
@@ -164,14 +165,11 @@ def _highest_values(market: Market) -> dict[str, Fraction]:
 
 
 def _price_ranges(market: Market) -> dict[str, tuple[Fraction, Fraction]]:
-    ends: dict[str, list[Fraction]] = {}
-    for bids in dot_lists(market).values():
-        for good, ticks, named in zip(bids.goods, bids.ticks.T, bids.named(bids.goods).T, strict=True):
-            if len(prices := ticks[named]):
-                ends.setdefault(good, []).extend(
-                    Fraction(int(x), bids.scale) for x in (prices.min(), prices.max())
-                )
-    return {good: (min(prices), max(prices)) for good, prices in ends.items()}
+    bids, ranges = BidTable.of(market), {}
+    for good, ticks, named in zip(market.names, bids.values.T, bids.named.T, strict=True):
+        if len(prices := ticks[named]):
+            ranges[good] = Fraction(int(prices.min()), bids.scale), Fraction(int(prices.max()), bids.scale)
+    return ranges
 
 
 def _beyond_every_bid(market: Market) -> Fraction:

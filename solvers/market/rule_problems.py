@@ -175,9 +175,11 @@ def _bidder_problems(market: Market, bidder: Bidder, path: Path, place: str) -> 
 def _lowest_problems(market: Market) -> Iterator[Problem]:
     if market.packaging:
         yield Problem(("wins",), "Packaging", "there are no packaging costs where the lowest bid wins")
+    kinds = {type(bidder.valuation) for bidder in market.bidders}
+    unsuited = {kind for kind in kinds if kind().mirrored({}) is None}
     for index, bidder in enumerate(market.bidders):
         path, place = ("bidders", index), f"Bidder {bidder.name}"
-        if type(bidder.valuation)().mirrored({}) is None:
+        if type(bidder.valuation) in unsuited:
             cause = "the lowest bid can win only among package bids and product-mix bids"
             yield Problem((*path, "language"), place, cause)
         if bidder.seller:
