@@ -160,6 +160,8 @@ class Outcome:
     """A last sentence for the verdict, which `solve` adds only if no check fails."""
     ceilings: Fraction | None = None
     """Where the lowest bid wins: what is bought, at its ceilings. `revenue` is then the amount spent."""
+    valued: bool = True
+    """False if some bids were recorded for a bidder with no values, so that welfare and gains are unknown."""
     as_solved: "Outcome | None" = field(default=None, compare=False)
     """What the mechanism found and the checks judged, if the market's rules had it restated."""
 
@@ -222,7 +224,8 @@ class Outcome:
         return dict(plain(self))
 
     def __repr__(self) -> str:
-        totals = f"welfare {show_money(self.welfare)}, revenue {show_money(self.revenue)}"
+        welfare = show_money(self.welfare) if self.valued else "unknown"
+        totals = f"welfare {welfare}, revenue {show_money(self.revenue)}"
         failed = ", a check failed" if self.faulty else ""
         return f"<Outcome of {self.mechanism or 'no mechanism'}: {self.status}, {totals}{failed}>"
 

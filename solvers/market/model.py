@@ -10,7 +10,7 @@ from itertools import starmap
 from typing import Any, Self, get_args
 
 from solvers.errors import InputError, located
-from solvers.market.bundle import Bundle, spell_bundle
+from solvers.market.bundle import ANY_GOOD, Bundle, spell_bundle
 from solvers.market.costs import STORED_COST, Cost, GivenCost, given_cost, spell_cost
 from solvers.market.fields import Amount, Field, Goods, all_of, given, given_bundle, given_list
 from solvers.market.keyed import brief_repr, coerce_stored, stored
@@ -143,6 +143,11 @@ class Bidder(Record):
             vars(self).update(seller=given(self.seller, f"Bidder {self.name}, seller").flag())
         with located(f"Bidder {self.name}"):
             coerce_stored(self)
+
+    @property
+    def only_recorded(self) -> bool:
+        """Whether it has recorded bids and no values."""
+        return bool(self.seats) and not any(self.valuation.amounts())
 
     def seat(self, mechanism: str) -> Seat | None:
         """Its recorded bids in this mechanism. None if it is simulated there."""
@@ -326,11 +331,23 @@ class Market(Economy, Record):
 
     @cached_property
     def notation(self) -> Notation:
-        """Its `units`, with the decimals of the bids unless it states others. Show every number by this."""
-        if self.units.decimals is not None:
-            return self.units
-        places = (bidder.valuation.decimals for bidder in self.stated.bidders)
-        return replace(self.units, decimals=max(places, default=0))
+        """Its `units`, with what they leave unsaid filled in. Show every number by this.
+
+        Prices have the decimals of the bids. A yield times an amount is no money, so its unit says that.
+        """
+        units = self.units
+        if units.decimals is None:
+            places = (bidder.valuation.decimals for bidder in self.stated.bidders)
+            units = replace(units, decimals=max(places, default=0))
+        if self.in_yields and not units.money:
+            product = f"{units.price or self.words.price} × {units.quantity or self.words.quantity}"
+            units = replace(units, money=product + f" ÷ {show_money(units.per)}" * (units.per != 1))
+        return units
+
+    @property
+    def unnamed(self) -> bool:
+        """Whether its one good has only the name that stands in for none."""
+        return self.names == (ANY_GOOD,)
 
     def seat_options(self, mechanism: str) -> dict[str, str]:
         """The options under which the bids recorded for this mechanism were made."""

@@ -9,6 +9,8 @@ from solvers.market.anonymity import by_alias
 from solvers.market.notation import heading
 from solvers.outcome import Award, Table
 
+_MOST_PRICES_TOLD = 3
+
 
 def counted(count: int, noun: str) -> str:
     """ "1 bidder", "2 bidders"."""
@@ -33,6 +35,15 @@ def winners_sentence(awards: Sequence[Award], bidder: str = "bidder") -> str:
     if len(winners) == len(buyers):
         return f"Both {bidder}s win." if len(buyers) == 2 else f"All {len(buyers):,} {bidder}s win."
     return f"{len(winners):,} of {len(buyers):,} {bidder}s win."
+
+
+def at_prices(market: Market, prices: Iterable[Fraction]) -> str:
+    """ "at 4 for A and 5 for B", from a plain market's prices. Nothing if there are too many to tell."""
+    if len(market.goods) > _MOST_PRICES_TOLD:
+        return ""
+    shown = list(map(market.notation.show_price, map(market.terms.price, market.names, prices)))
+    named = [f"{price} for {good}" for good, price in zip(market.names, shown, strict=True)]
+    return f"at {listed(named if shown[1:] else shown)}"
 
 
 def total_in_words(market: Market, total: Fraction) -> str:

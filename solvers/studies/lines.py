@@ -146,7 +146,8 @@ def _statistics(terms: Market, outcome: Outcome) -> _Found:
         for good in terms.names:
             if one := found.get(good, {}).get(key):
                 what = heading(f"{one.title}, {good}" if terms.goods[1:] else one.title, one.unit)
-                yield Line("statistics", f"{key}[{good}]", what), one.cell
+                cell = one.cell / one.times if one.times > 1 and isinstance(one.cell, Fraction) else one.cell
+                yield Line("statistics", f"{key}[{good}]", what, per=Fraction(1, one.times)), cell
 
 
 def _awards(terms: Market, outcome: Outcome, won: set[tuple[str, str]]) -> _Found:
@@ -164,7 +165,7 @@ def _awards(terms: Market, outcome: Outcome, won: set[tuple[str, str]]) -> _Foun
         if not award.seller:
             what = heading(f"{name} {terms.words.pays}", units.money)
             yield Line(money, f"payment[{name}]", what, per=per), award.payment
-        if not (award.seller or terms.discreet):
+        if outcome.valued and not (award.seller or terms.discreet):
             yield (
                 Line(money, f"gain[{name}]", heading(f"{name} gains", units.money), per=per),
                 award.surplus,

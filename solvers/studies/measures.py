@@ -83,14 +83,15 @@ def measures(outcome: Outcome, best: Fraction | None = None) -> Measures:
     if outcome.status != "solved":
         return Measures()
     welfare, profit = outcome.welfare, outcome.profit
+    efficiency = Fraction(100) if welfare == best else 100 * welfare / best if best else None
     units = [award.goods.size for award in outcome.bidders if not award.seller]
     sold = sum(units)
     return Measures(
-        welfare=welfare,
-        efficiency=Fraction(100) if welfare == best else 100 * welfare / best if best else None,
+        welfare=welfare if outcome.valued else None,
+        efficiency=efficiency if outcome.valued else None,
         revenue=outcome.revenue,
         profit=profit,
-        surplus=welfare - profit,
+        surplus=welfare - profit if outcome.valued else None,
         sold=sold,
         concentration=Fraction(sum(count**2 for count in units), sold**2) if sold else None,
         rounds=len(outcome.rounds) or None,
@@ -168,7 +169,8 @@ def title_of(market: Market, name: str, *, unit: bool = True) -> str:
 
 def all_valued(market: Market) -> bool:
     """Whether every unit bid for has a value in money that a welfare program can weigh."""
-    return not any(FEATURES[name].present(market) for name in _UNVALUED)
+    recorded = any(bidder.only_recorded for bidder in market.bidders)
+    return not recorded and not any(FEATURES[name].present(market) for name in _UNVALUED)
 
 
 def best_welfare(
@@ -180,7 +182,7 @@ def best_welfare(
     """
     with suppress(Stopped, NotApplicable):
         truth = benchmark(market)
-        for one in known if truth is market else ():
+        for one in known if truth is market and all_valued(market) else ():
             mechanism = find(one.mechanism)
             exact = mechanism.family == "Sealed bids" and one.assured and not one.faulty
             if exact and promises.efficient in mechanism.promised(one.options):

@@ -123,7 +123,11 @@ def _goods(market: Market, awards: Sequence[Award]) -> Iterator[_Column]:
     won, unit = [award.goods for award in awards], market.notation.quantity
     for good in market.names:
         title = good if market.goods[1:] else heading("Allotted" if market.sale or unit else "Wins", unit)
-        yield _Column(title, heading(f"What it gets of {good}", unit), [goods[good] for goods in won])
+        yield _Column(
+            title,
+            heading("What it gets" + f" of {good}" * (not market.unnamed), unit),
+            [goods[good] for goods in won],
+        )
 
 
 def _shares(market: Market, outcome: Outcome, ledger: Ledger) -> Iterator[_Column]:
@@ -138,13 +142,13 @@ def _shares(market: Market, outcome: Outcome, ledger: Ledger) -> Iterator[_Colum
     if len(market.goods) == 1:
         pairs = zip(outcome.bidders, amounts, strict=True)
         means = [average_cell(one.payment / amount if amount else None, market) for one, amount in pairs]
-        title = heading(f"Average {market.words.price}", market.notation.price)
+        title = heading(f"Average {market.words.price} paid", market.notation.price)
         yield _Column(title, "Of all that it is allotted", means, 2, adds=False, private=True)
 
 
 def _sums(market: Market, outcome: Outcome, ledger: Ledger | None, *, terse: bool) -> Iterator[_Column]:
     awards, lowest = outcome.bidders, market.lowest_wins
-    shaded = not all(bidder.strategy.sincere for bidder in market.bidders)
+    shaded = outcome.valued and not all(bidder.strategy.sincere for bidder in market.bidders)
 
     def column(title: str, tip: str, amounts: Sequence[Fraction], rank: float = 2) -> _Column:
         cells = [total_cell(amount, market) for amount in amounts]
@@ -160,12 +164,12 @@ def _sums(market: Market, outcome: Outcome, ledger: Ledger | None, *, terse: boo
             bids,
             2 if ledger else 1.5,
         )
-    elif not ledger:
+    elif outcome.valued and not ledger:
         yield column("Asked" if lowest else "Value", "What it bid for what it wins", values)
     if is_priced(outcome):
         if shaded or has_payments(market):
             yield column(titled(market.words.pays), "Its payment", [award.payment for award in awards], 1)
-        if shaded or not ledger:
+        if outcome.valued and (shaded or not ledger):
             tip = "Its payment less its cost" if lowest else "Value less payment (the bidder's surplus)"
             title, gains = "True gain" if shaded and not terse else "Gain", [one.surplus for one in awards]
             yield column(title, tip, gains, 1.5 if shaded else 2)

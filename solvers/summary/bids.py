@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -16,7 +15,7 @@ from solvers.mechanisms.ledger import Ledger, ledger_of
 from solvers.mechanisms.registry import find
 from solvers.mechanisms.wording import counted, listed
 from solvers.money import ZERO, decimal_places
-from solvers.outcome import Cell, Outcome, Table
+from solvers.outcome import Award, Cell, Outcome, Table
 from solvers.summary.awards import MOST_GOODS, is_priced, winnings
 from solvers.summary.cells import Fixed, price_cell, show_alone, titled, total_cell
 from solvers.summary.statistics import has_payments, published
@@ -95,7 +94,6 @@ class Account(NamedTuple):
 def bidder_account(market: Market, outcome: Outcome, index: int) -> Account:
     """Why one bidder got what it got."""
     award, units, ledger = outcome.bidders[index], market.notation, ledger_of(outcome)
-    money = partial(_money, market)
     if market.discreet:
         return Account("Its bids are not shown.", [])
     if ledger and not award.seller:
@@ -106,15 +104,9 @@ def bidder_account(market: Market, outcome: Outcome, index: int) -> Account:
     else:
         story = titled(("" if award.seller else "wins ") + winnings(market, award)) + "."
     if award.bundles and not award.seller and is_priced(outcome) and has_payments(market):
-        story += f" It {market.words.pays} {money(award.payment)}"
-        worth = "costs it" if market.lowest_wins else "is worth"
-        if award.bid is not None:
-            story += f", having bid {money(award.bid)} for what truly {worth} {money(award.value)}"
-        elif not published(market, outcome):
-            story += f" for what {worth} {money(award.value)} by its own bids"
-        if award.bid is not None or not published(market, outcome):
-            story += f", so it {'loses' if award.surplus < 0 else 'gains'} {money(abs(award.surplus))}"
-        story += "."
+        story += f" It {market.words.pays} {_money(market, award.payment)}"
+        told = award.bid is not None or not published(market, outcome)
+        story += f"{_gain(market, award)}." if told and not market.bidders[index].only_recorded else "."
     if not ledger:
         lost = outcome.status == "solved" and not (award.bundles or award.seller)
         return Account(story, *_losing_bids(market, outcome, index)) if lost else Account(story, [])
@@ -122,6 +114,15 @@ def bidder_account(market: Market, outcome: Outcome, index: int) -> Account:
     entries = enumerate(ledger.entries(slice(start, min(stop, start + _MOST_TOLD))), start)
     bids = [_told(market, entry, ledger.prices_bid(row), row - start) for row, entry in entries]
     return Account(story, bids, _more(stop - start - len(bids)))
+
+
+def _gain(market: Market, award: Award) -> str:
+    worth = f"{'costs it' if market.lowest_wins else 'is worth'} {_money(market, award.value)}"
+    if award.bid is None:
+        basis = f" for what {worth} by its own bids"
+    else:
+        basis = f", having bid {_money(market, award.bid)} for what truly {worth}"
+    return f"{basis}, so it {'loses' if award.surplus < 0 else 'gains'} {_money(market, abs(award.surplus))}"
 
 
 def _more(left: int) -> str:

@@ -7,11 +7,15 @@ from typing import NamedTuple
 from solvers.market import Market
 from solvers.market.notation import labelled
 from solvers.market.seller import Seller
+from solvers.mechanisms.ledger import Ledger
 from solvers.mechanisms.spectrum.record import epilogue
 from solvers.outcome import Cell, Outcome
 from solvers.summary.awards import is_priced
 from solvers.summary.cells import show_alone, titled, total_cell
 from solvers.summary.statistics import has_payments, published, statistics_of
+
+_OF_ONE_GOOD = ("stop_out", "allotted", "cover", "bid", "average", "tail", "scaled")
+_OF_SEVERAL = ("allotted", "bid", "cover")
 
 
 class Total(NamedTuple):
@@ -39,31 +43,29 @@ def totals(market: Market, outcome: Outcome) -> list[Total]:
 
     paid = f"What the {words.bidder}s {'are paid' if lowest else 'pay'} in all"
     revenue = money(words.revenue, outcome.revenue if priced else None, paid)
-    if published(market, outcome):
-        return [*_statistics(market, outcome), *[revenue] * has_payments(market)]
+    if ledger := published(market, outcome):
+        return [*_statistics(market, outcome, ledger), *[revenue] * has_payments(market)]
     units, profit = market.notation, outcome.profit if priced else None
-    sold = (
-        f"{units.show_quantity(outcome.sold.size, unit=False)} of {units.show_quantity(Seller(market).room)}"
-    )
+    welfare = outcome.welfare if outcome.valued else None
+    sold, most = outcome.sold.size, Seller(market).room
+    share = f"{units.show_quantity(sold, unit=False)} of {units.show_quantity(most)}"
     if lowest:
         return [
             revenue,
             money("Saving", profit, "The ceilings of what is bought, less the amount spent", technical=True),
-            Total("Bought", sold, "Units bought, of those wanted"),
+            Total("Bought", share, "Units bought, of those wanted"),
             money(
                 "Welfare",
-                outcome.welfare,
+                welfare,
                 "The ceilings of what is bought, less its cost to the winners",
                 technical=True,
             ),
         ]
     minor = outcome.profit == outcome.revenue
     return [
-        money(
-            "Welfare", outcome.welfare, f"The winners' values, less the {words.seller}'s cost", technical=True
-        ),
+        money("Welfare", welfare, f"The winners' values, less the {words.seller}'s cost", technical=True),
         revenue,
-        Total("Sold", sold, f"Units that go to {words.bidder}s, of those on offer"),
+        Total("Sold", share, f"Units that go to {words.bidder}s, of those on offer"),
         money(
             f"{words.seller}'s cost",
             outcome.cost,
@@ -86,17 +88,12 @@ def _total(market: Market, title: str, cell: Cell, unit: str, meaning: str, **fl
     )
 
 
-def _statistics(market: Market, outcome: Outcome) -> Iterator[Total]:
-    ledger = published(market, outcome)
-    assert ledger
+def _statistics(market: Market, outcome: Outcome, ledger: Ledger) -> Iterator[Total]:
     single = len(market.goods) == 1
     found = statistics_of(market, outcome, ledger.statistics[0] if single else ledger.total)
-    for key in (
-        ("stop_out", "allotted", "cover", "bid", "average", "tail", "scaled")
-        if single
-        else ("allotted", "bid", "cover")
-    ):
-        yield _total(market, *found[key], technical=key not in ("allotted", "bid", "average"))
+    for key in _OF_ONE_GOOD if single else _OF_SEVERAL:
+        title, cell, unit, meaning, _ = found[key]
+        yield _total(market, title, cell, unit, meaning, technical=key not in ("allotted", "bid"))
 
 
 def price_phrases(market: Market, outcome: Outcome) -> list[str]:

@@ -1,6 +1,7 @@
 """The statistics that the operator of a tender publishes."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from solvers.market import Market
@@ -17,6 +18,8 @@ class Statistic(NamedTuple):
     cell: Cell
     unit: str
     meaning: str
+    times: int = 1
+    """By which the ledger's number is multiplied to be in the `unit`."""
 
 
 def published(market: Market, outcome: Outcome) -> Ledger | None:
@@ -58,12 +61,7 @@ def statistics_of(market: Market, outcome: Outcome, entry: Mapping[str, Any]) ->
             units.price,
             "The mean of the accepted competitive bids, weighted by their allotments",
         ),
-        "tail": Statistic(
-            "Tail",
-            average_cell(get("tail"), market),
-            units.price,
-            "The distance from the average to the stop-out",
-        ),
+        "tail": _tail(market, get("tail")),
         "scaled": Statistic(
             "Filled at the stop-out",
             Fixed.of(get("scaled"), 2),
@@ -71,6 +69,15 @@ def statistics_of(market: Market, outcome: Outcome, entry: Mapping[str, Any]) ->
             "The share allotted of the bids at the stop-out",
         ),
     }
+
+
+def _tail(market: Market, tail: Fraction | None) -> Statistic:
+    """That of rates in percent is quoted in basis points."""
+    units, meaning = market.notation, "The distance from the average to the stop-out"
+    if not (units.price.startswith("%") and (market.in_yields or market.sale == "liquidity")):
+        return Statistic("Tail", average_cell(tail, market), units.price, meaning)
+    points = Fixed.of(tail and 100 * tail, max(1, units.decimals or 0))
+    return Statistic("Tail", points, "bp", f"{meaning}, in hundredths of a percentage point", 100)
 
 
 def _lines(market: Market, outcome: Outcome) -> list[list[Statistic]]:
@@ -82,10 +89,14 @@ def _lines(market: Market, outcome: Outcome) -> list[list[Statistic]]:
     return [[one for key, one in line.items() if key != "price" or not repeated] for line in lines]
 
 
+def _names(market: Market) -> tuple[str, ...]:
+    return ("All",) if market.unnamed else market.names
+
+
 def statistics_table(market: Market, outcome: Outcome) -> Table:
     """For an outcome with a ledger: a row for each good, and one for the total if there are several."""
     lines, good, ledger = _lines(market, outcome), market.words.good, ledger_of(outcome)
-    names = (*market.names, TOTAL) if market.goods[1:] else market.names
+    names = (*market.names, TOTAL) if market.goods[1:] else _names(market)
     note = f"A bid that names more than one {good} counts for each, and once in the total."
     return Table(
         "Statistics",
@@ -107,4 +118,4 @@ def statistics_by_measure(market: Market, outcome: Outcome) -> Table:
         (heading(ones[0].title, "" if ones[0].unit == "%" else ones[0].unit), *map(text, ones))
         for ones in zip(*lines, strict=True)
     )
-    return Table("Statistics", ("", *market.names), rows)
+    return Table("Statistics", ("", *_names(market)), rows)

@@ -9,6 +9,7 @@ import pytest
 import solvers
 from solvers import Bundle, Dots, Good, Market, Notation, Packages, Strategy, summary
 from solvers.mechanisms.ledger import ledger_of
+from solvers.studies.measures import measures
 from tests.markets import case
 from tests.solvers.mechanisms.test_tender import FIVE, STRONG_AND_WEAK, each_alone
 
@@ -151,3 +152,32 @@ def test_a_narrow_table_keeps_the_bid_beside_the_true_gain():
     )
     table = summary.allocation_table(market, solvers.solve(market, "vcg"), detail=1.5)
     assert (table.columns[2:], table.rows[0][2:]) == (("Bid", "Pays", "Gain"), (5, 2, 8))
+
+
+@pytest.mark.parametrize("mechanism", ["tender", "product-mix"])
+def test_a_good_with_no_name_is_not_named(mechanism):
+    market = each_alone({"Units": 5}, ({"Units": 9}, 3), ({"Units": 7}, 4))
+    outcome = solvers.solve(market, mechanism)
+    steps = [row[-1] for table in outcome.tables if table.title == "Steps" for row in table.rows]
+    statistics = summary.statistics_table(market, outcome), summary.statistics_by_measure(market, outcome)
+
+    assert " at 7. " in outcome.verdict
+    assert "Units" not in str([outcome.verdict, steps, statistics])
+
+
+def test_recorded_bids_with_no_values_leave_welfare_and_gains_unknown():
+    first = solvers.Move(1, {"A": 2})
+    moves = {
+        "Ash": [first, solvers.Move(2, {"A": 2})],
+        "Birch": [first, solvers.Move(2, {"A": 0}, price=104)],
+    }
+    bidders = [
+        solvers.Bidder(name, Packages(), seats=[solvers.Seat("clock", own)]) for name, own in moves.items()
+    ]
+    market = Market([Good("A", 3, reserve=100)], bidders)
+    outcome = solvers.solve(market)
+
+    assert [one.text for one in summary.totals(market, outcome)[:2]] == ["–", "312"]
+    assert summary.allocation_table(market, outcome).columns == ("Bidder", "Wins", "Pays")
+    assert summary.bidder_account(market, outcome, 0).story == "Wins 2 A. It pays 208."
+    assert (measures(outcome, F(0)).welfare, measures(outcome, F(0)).efficiency) == (None, None)

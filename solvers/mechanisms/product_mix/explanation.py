@@ -8,24 +8,30 @@ from functools import partial
 from solvers.market import Bundle, Market
 from solvers.market.notation import heading
 from solvers.mechanisms.product_mix.clearing import Clearing
-from solvers.mechanisms.wording import counted, listed, stated_range, total_in_words, winners_sentence
+from solvers.mechanisms.wording import (
+    at_prices,
+    counted,
+    listed,
+    stated_range,
+    total_in_words,
+    winners_sentence,
+)
 from solvers.optimise.lyapunov.descent import PriceMove
 from solvers.outcome import Award, Cell, Outcome, Price, Table
 
 MOST_STEPS_SHOWN = 200
 _MOST_PRICE_COLUMNS = 4
-_MOST_PRICES_TOLD = 3
 
 
 def explained(clearing: Clearing) -> Outcome:
     auction, market = clearing.auction, clearing.auction.market
     goods = [Bundle.of(name) for name in market.names]
+    cleared = f"The market clears {at_prices(market, clearing.prices.values())}".strip()
     outcome = Outcome(
         bidders=clearing.awards,
         cost=clearing.cost,
         prices=tuple(map(Price, goods, clearing.prices.values())),
-        verdict=f"The market clears{_at_prices(clearing)}. "
-        + winners_sentence(clearing.awards, market.words.bidder),
+        verdict=f"{cleared}. {winners_sentence(clearing.awards, market.words.bidder)}",
         certificates=(clearing.certificate,),
     )
     if clearing.control.bare:
@@ -67,16 +73,6 @@ def stopped(market: Market, bound: Fraction) -> Outcome:
     )
 
 
-def _at_prices(clearing: Clearing) -> str:
-    if len(clearing.prices) > _MOST_PRICES_TOLD:
-        return ""
-    market = clearing.auction.market
-    prices = {good: market.terms.price(good, price) for good, price in clearing.prices.items()}
-    return " at " + listed(
-        [f"{market.notation.show_price(price)} for {good}" for good, price in prices.items()]
-    )
-
-
 def _steps_table(clearing: Clearing, shown: list[tuple[int, PriceMove]], path: list[list[Fraction]]) -> Table:
     auction, market, names = clearing.auction, clearing.auction.market, clearing.auction.market.names
     width, notation = len(names) if len(names) <= _MOST_PRICE_COLUMNS else 0, market.notation
@@ -93,7 +89,7 @@ def _steps_table(clearing: Clearing, shown: list[tuple[int, PriceMove]], path: l
     if len(shown) < len(clearing.steps):
         note += f" Of {len(clearing.steps):,} steps, the first {len(shown) - 1} and the last are shown."
     titles = (
-        *(heading(name, notation.price) for name in names[:width]),
+        *(heading("Price" if market.unnamed else name, notation.price) for name in names[:width]),
         heading("Gap closed", notation.money),
     )
     return Table("Steps", ("Step", *titles, "What happened"), tuple(rows), note)
@@ -109,7 +105,7 @@ def _story(clearing: Clearing, step: PriceMove) -> str:
     market, falling = clearing.auction.market, step.rising & 1
     terms, notation = market.terms, market.notation
     moved = [name for node, name in enumerate(market.names, 1) if step.rising >> node & 1 != falling]
-    subject = f"the price of {moved[0]}" if len(moved) == 1 else f"the prices of {listed(moved, 4)}"
+    subject = "the price" + "s" * (len(moved) > 1) + f" of {listed(moved, 4)}" * (not market.unnamed)
     down = falling != (terms.lowest and bool(moved))
     verb = ("fall" if down else "rise") + ("s" if len(moved) <= 1 else "")
     amount = notation.show_price(clearing.auction.book.money(step.distance))

@@ -40,10 +40,10 @@ _TITLES = {
 def review(market: Market, outcome: Outcome, control: Control) -> Outcome:
     if outcome.status != "solved" or outcome.faulty:
         return outcome
-    if unknown := [one.name for one in market.bidders if one.seats and not any(one.valuation.amounts())]:
+    if unknown := [one.name for one in market.bidders if one.only_recorded]:
         told = [one.text for one in _unsold(market, outcome)]
-        told.append(f"No values are given for {listed(unknown)}, so welfare and gains mean nothing here.")
-        return replace(outcome, verdict=" ".join((outcome.verdict, *told)))
+        told.append(f"No values are given for {listed(unknown)}, so welfare and gains are unknown.")
+        return replace(outcome, verdict=" ".join((outcome.verdict, *told)), valued=False)
     lost, best = list[AuctionFinding](), None
     with suppress(Stopped, NotApplicable):
         limited = Limited(control, _SECONDS)

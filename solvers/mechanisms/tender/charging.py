@@ -8,17 +8,15 @@ from functools import partial
 import numpy as np
 
 from solvers.control import Control
-from solvers.market import Bundle, Market
+from solvers.market import Bundle
 from solvers.market.seller import Seller
 from solvers.mechanisms.ledger import Ledger, Taken
 from solvers.mechanisms.ledger.reasons import percent
 from solvers.mechanisms.tender.allotment import TenderAllotment
-from solvers.mechanisms.wording import listed, winners_sentence
+from solvers.mechanisms.wording import at_prices, winners_sentence
 from solvers.money import ZERO, common_scale, in_proportion
 from solvers.optimise.whole import Whole, products, totals
 from solvers.outcome import Award, Outcome, Price
-
-_MOST_PRICES_TOLD = 3
 
 
 def charged(allotment: TenderAllotment, rule: str, control: Control, *, as_bid: bool) -> Outcome:
@@ -83,7 +81,7 @@ def _verdict(ledger: Ledger, prices: Sequence[Fraction], *, as_bid: bool) -> str
     if not total["allotted"]:
         return ""
     amount = market.notation.show_quantity
-    how = "each bid at its own " + market.words.price if as_bid else _at_prices(market, prices)
+    how = "each bid at its own " + market.words.price if as_bid else at_prices(market, prices)
     text = f"The tender allots {amount(total['allotted'])} of {amount(total['bid'])} bid"
     text += f", {how}." if how else "."
     first = ledger.statistics[0]
@@ -93,22 +91,11 @@ def _verdict(ledger: Ledger, prices: Sequence[Fraction], *, as_bid: bool) -> str
     return text
 
 
-def _at_prices(market: Market, prices: Sequence[Fraction]) -> str:
-    shown = {
-        g: market.notation.show_price(market.terms.price(g, p))
-        for g, p in zip(market.names, prices, strict=True)
-    }
-    if len(shown) > _MOST_PRICES_TOLD:
-        return ""
-    return "at " + listed(
-        [f"{price} for {good}" if len(shown) > 1 else price for good, price in shown.items()]
-    )
-
-
 def _warnings(ledger: Ledger) -> Iterator[str]:
     for entry in ledger.statistics:
         if entry["allotted"] and entry["stop_out"] is None:
+            which = f" for {entry['good']}" * (not ledger.market.unnamed)
             yield (
-                f"No competitive bid for {entry['good']} is accepted and it has no ceiling, so nothing "
-                f"sets its {ledger.market.words.price}. The highest that was bid stands in, or 0 if none was."
+                f"No competitive bid{which} is accepted and there is no ceiling, so nothing "
+                f"sets the {ledger.market.words.price}. The highest that was bid stands in, or 0 if none was."
             )

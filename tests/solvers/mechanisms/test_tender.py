@@ -134,7 +134,7 @@ def test_non_competitive_bids_past_the_supply_share_it_and_pay_the_floor():
 
 def test_with_neither_a_ceiling_nor_an_accepted_bid_the_price_is_a_stand_in():
     outcome = tender(replace(bill(), goods=(Good("Bill", 50),)))
-    assert outcome.price("Bill") == F("4.03") and "nothing sets its yield" in outcome.warnings[0]
+    assert outcome.price("Bill") == F("4.03") and "nothing sets the yield" in outcome.warnings[0]
 
 
 def test_a_bid_that_a_cap_sends_to_its_second_choice():

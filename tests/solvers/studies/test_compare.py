@@ -179,5 +179,5 @@ def test_a_tender_in_yields_is_compared_by_the_average_yield(patient):
     comparison, _ = compared(gallery("bill-tender"), "tender", "tender:pricing=pay-as-bid")
     assert comparison.findings.startswith("Average yield paid ranges from 4.03986% to 4.05000%")
     uniform = dict(zip(comparison.table.columns, comparison.table.rows[0], strict=True))
-    assert (uniform["Average yield paid (%)"], uniform["Welfare"]) == (Fraction("4.05"), None)
+    assert (uniform["Average yield paid (%)"], uniform["Welfare (% × £m)"]) == (Fraction("4.05"), None)
     assert "Efficiency is not measured" in comparison.footnote and "Without a ceiling" in comparison.footnote

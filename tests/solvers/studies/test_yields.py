@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from solvers import Dots, Good, Market, Notation
+from solvers import Dots, Good, Market, Notation, solve
 from solvers.control import Control
 from solvers.studies.contender import Contender
 from solvers.studies.contrast import contrast
@@ -15,6 +15,7 @@ from solvers.studies.simulation import Results, try_market
 from solvers.studies.simulation_summary import findings_table, means_table, simulation_verdict
 from solvers.studies.sweep import Sweep
 from solvers.studies.sweep_summary import sweep_table, sweep_verdict
+from solvers.summary import totals
 
 BIDS = {"North": Dots([({"Bill": 3}, 100)]), "South": Dots([({"Bill": 5}, 200)])}
 BILLS = Market({"Bill": 200}, BIDS, sale="tender", wins="lowest", units=Notation("%", "£m"))
@@ -67,3 +68,26 @@ def test_with_no_kind_of_sale_rates_or_non_competitive_bids_make_a_tender():
     tenders = replace(bare, units=BILLS.units), Market({"Bill": 200}, retail, wins="lowest")
     assert [one.words for one in tenders] == [BILLS.words] * 2
     assert bare.words.bidder == "supplier"
+
+
+def test_the_tail_is_read_in_basis_points_and_stays_in_percent_for_programs():
+    outcome = solve(BILLS)
+    *_, found = contrast({"Base": BILLS}, UNIFORM, Control())
+    tail = next(line for line in found.lines if line.key == "tail[Bill]")
+
+    assert {one.title: one.text for one in totals(BILLS, outcome)}["Tail"] == "100.0 bp"
+    assert (tail.what, tail.shown, tail.cells) == ("Tail (bp)", (100,), (1,))
+    assert outcome.details["statistics"][0]["tail"] == 1
+
+
+@pytest.mark.parametrize(
+    ("units", "text"),
+    [
+        (Notation("%", "£m"), "200% × £m"),
+        (Notation(), "200 yield × amount"),
+        (Notation("%", "£m", per=100), "2% × £m ÷ 100"),
+        (Notation("%", "£m", "£m a year", 100), "£2m a year"),
+    ],
+)
+def test_a_total_says_what_it_is(units, text):
+    assert replace(BILLS, units=units).notation.show_total(200) == text
