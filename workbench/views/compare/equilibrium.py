@@ -166,7 +166,8 @@ class EquilibriumView(MarketStudyView[Equilibria]):
         table = strategies_table(found, entry or found.entries[0], brief=True)
         self._whose.setText(table.title)
         buyers = sorted(entry.strategies) if entry else []
-        self.strategies.show_table(table, found.market, lambda at: colours().nth(buyers[at]), table.tips)
+        palette = colours().among(found.market.bidders)
+        self.strategies.show_table(table, found.market, lambda at: palette.nth(buyers[at]), table.tips)
         self._draw_gains(self.chart)
 
     def figure(self) -> Figure | None:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
+from solvers.market.anonymity import by_alias
 from solvers.market.notation import heading
 from solvers.studies.equilibrium.search import Equilibria, Equilibrium
 from solvers.studies.equilibrium.summary import gain_curves, strategy_title
@@ -28,14 +29,15 @@ class GainsChart(Chart):
         """Of these bidders, or else of those that expect most."""
         self.clear()
         curves, groups, keys = gain_curves(found, entry), entry.game.players, []
+        palette = colours().among(found.market.bidders)
         picked = [at for at in range(len(curves)) if set(groups[at]) & set(bidders)]
         by_gain = sorted(picked or range(len(curves)), key=lambda at: -entry.curves[at].own)
         for player in sorted(by_gain[:_MOST_LINES]):
-            (tried, gains, own), colour = curves[player], colours().nth(groups[player][0])
+            (tried, gains, own), colour = curves[player], palette.nth(groups[player][0])
             self.addItem(pg.PlotCurveItem(tried, gains, pen=self.pen(colour)))
             self.addItem(pg.ScatterPlotItem([tried[own]], [gains[own]], size=9, pen=None, brush=colour))
             # A key for each, since a legend would cut a list of names short.
-            names = [found.market.bidders[index].name for index in groups[player]]
+            names = by_alias(found.market.bidders[index].name for index in groups[player])
             names = [f"{names[0]} and {len(names) - 1:,} more"] if names[2:] else names
             keys += [Key(name, self.pen(colour)) for name in names] * self._named
         if curves:

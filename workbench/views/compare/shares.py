@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QMouseEvent, QPainter, QPaintEvent, QPicture
 from PySide6.QtWidgets import QWidget
 
+from solvers.market.anonymity import by_alias
 from solvers.market.notation import heading
 from solvers.mechanisms.wording import listed
 from solvers.studies.compare import Comparison, SurplusSplit
@@ -28,18 +29,14 @@ _Align = Qt.AlignmentFlag
 
 def parts(comparison: Comparison, split: SurplusSplit) -> list[tuple[Key, Fraction]]:
     """The seller's profit, the bidders' gains, and the welfare that is lost."""
-    palette, bidders, words = colours(), comparison.market.bidders, comparison.market.words
-    found = [(Key(words.seller.capitalize(), QBrush(QColor(palette.muted))), split.profit)]
+    bidders, words = comparison.market.bidders, comparison.market.words
+    palette = colours().among(bidders)
     if len(bidders) > _MOST_BIDDERS or comparison.market.discreet:
-        found.append(
-            (
-                Key(f"{words.bidder.capitalize()}s", QBrush(QColor(palette.accent))),
-                sum(split.gains, Fraction()),
-            )
-        )
+        gains = [(f"{words.bidder.capitalize()}s", palette.accent, sum(split.gains, Fraction()))]
     else:
-        for index, (bidder, gain) in enumerate(zip(bidders, split.gains, strict=True)):
-            found.append((Key(bidder.name, QBrush(QColor(palette.nth(index)))), gain))
+        gains = [(bidders[at].name, palette.nth(at), gain) for at, gain in enumerate(split.gains)]
+    shares = (words.seller.capitalize(), palette.muted, split.profit), *by_alias(gains, lambda one: one[0])
+    found = [(Key(name, QBrush(QColor(colour))), amount) for name, colour, amount in shares]
     welfare = sum(amount for _, amount in found)
     lost = Fraction() if comparison.best is None else max(Fraction(), comparison.best - welfare)
     return [*found, (Key("Lost", QBrush(wash(palette.bad, 0.7), Qt.BrushStyle.BDiagPattern)), lost)]

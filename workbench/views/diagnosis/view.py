@@ -114,7 +114,8 @@ class DiagnosisView(MarketStudyView[Diagnosis]):
 
     def _draw_bidders(self, found: Diagnosis) -> None:
         rows = tuple((bidder.name, bidder.summary) for bidder in found.bidders)
-        self.bidders.show_table(Table("Bidders", ("Bidder", "In short"), rows), found.market, colours().nth)
+        table = Table("Bidders", ("Bidder", "In short"), rows)
+        self.bidders.show_table(table, found.market, colours().among(found.market.bidders).nth)
         self._bidders_note.setText(found.bidders_note)
         self._bidders_note.setVisible(bool(found.bidders_note))
         index = self.bench.selection.picked.bidder or 0

@@ -16,7 +16,7 @@ from solvers.geometry.framing import round_step
 from solvers.geometry.shapes import Window
 from solvers.market import Market
 from solvers.money import Quantity, as_quantity
-from workbench.diagrams.brush import Brush
+from workbench.diagrams.brush import Brush, Look
 from workbench.diagrams.card import ReadoutLine, paint_card
 from workbench.diagrams.surface import look_of
 from workbench.state.bench import Bench
@@ -61,8 +61,12 @@ class Board(QWidget):
         return self._drag is not None
 
     @property
+    def _look(self) -> Look:
+        return look_of(self, self._bench.selection.picked, self._bench.market.bidders)
+
+    @property
     def picture(self) -> Picture:
-        key = self.charts, QRectF(self.rect()), look_of(self, self._bench.selection.picked)
+        key = self.charts, QRectF(self.rect()), self._look
         if not self._picture or self._picture[0] != key:
             self._picture = key, Picture(*key)
         return self._picture[1]
@@ -73,7 +77,7 @@ class Board(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        look = look_of(self, self._bench.selection.picked)
+        look = self._look
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(look.colours.surface))
             if self.charts:

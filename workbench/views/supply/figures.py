@@ -29,9 +29,10 @@ def figures(market: Market, outcome: Outcome | None) -> list[Figure]:
 def supply_figure(charts: Sequence[tuple[Crossing, Window]], size: Size) -> Figure:
     shown = [one for one, _ in charts]
     title = "Demand and supply" + (f": {shown[0].good}" if len(shown) == 1 else "")
+    look = Look(LIGHT.among(shown[0].market.bidders))
     return Figure(
         title,
         words.caption(shown),
-        lambda painter, box: Picture(charts, box, Look(LIGHT)).paint(painter),
+        lambda painter, box: Picture(charts, box, look).paint(painter),
         size,
     )

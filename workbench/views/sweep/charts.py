@@ -12,6 +12,7 @@ from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QFrame
 
 from solvers.market import Bundle
+from solvers.market.anonymity import by_alias
 from solvers.market.notation import heading
 from solvers.studies.measures import UNSOLVED, for_readers, sold_word, title_of
 from solvers.studies.sweep import Point, Reading, Sweep
@@ -193,16 +194,14 @@ class SweepChart(Chart):
         units = np.zeros((len(self._x), len(bidders)))
         for at, reading in enumerate(readings[0]):
             units[at] = reading.units or 0
-        winners = np.flatnonzero(units.any(axis=0)).tolist()
+        winners = by_alias(np.flatnonzero(units.any(axis=0)).tolist(), lambda index: bidders[index].name)
+        named, colour_of = winners, colours().among(bidders).nth
         if len(winners) > MOST_LINES:
             # Those whose winnings change matter most. Only one bidder of each colour can be told apart.
             by_change = sorted(winners, key=lambda index: np.ptp(units[:, index]))
-            named = sorted(
-                list({colours().nth(index): index for index in by_change}.values())[: MOST_LINES - 3]
-            )
-        else:
-            named = winners
-        layers = [(bidders[index].name, colours().nth(index), units[:, index]) for index in named]
+            kept = list({colour_of(index): index for index in by_change}.values())[: MOST_LINES - 3]
+            named = [index for index in winners if index in kept]
+        layers = [(bidders[index].name, colour_of(index), units[:, index]) for index in named]
         if others := [index for index in winners if index not in named]:
             layers.append((f"{len(others):,} others", colours().line, units[:, others].sum(axis=1)))
         floor = np.zeros(len(self._x))
