@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import count, groupby, islice
 from typing import Self, TypeVar
@@ -20,7 +20,6 @@ from solvers.market.scenarios import (
 from solvers.market.workspace import Settings
 
 _Item = TypeVar("_Item")
-_Row = TypeVar("_Row", bound=Sequence[object])
 _Phrases = dict[tuple[str, ...], str]
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _COMMON = _WORD.findall(
@@ -81,18 +80,6 @@ def by_alias(items: Iterable[_Item], name: Callable[[_Item], object] = lambda it
 
     runs = groupby(items, lambda item: number(item) >= 0)
     return [item for _, run in runs for item in sorted(run, key=number)]
-
-
-def by_number(rows: Sequence[_Row], market: Market) -> list[_Row]:
-    """With each run of rows that begin with an anonymous bidder sorted, so that their order tells nothing."""
-    label = re.compile(rf"{market.words.bidder.capitalize()} (\d+|[A-Z]+)\b")
-
-    def number(row: _Row) -> tuple[int, str]:
-        found = label.match(str(row[0]))
-        return (len(found[1]), found[1]) if found else (0, "")
-
-    runs = groupby(rows, lambda row: any(number(row)))
-    return [row for _, run in runs for row in sorted(run, key=number)]
 
 
 class Veil:
@@ -195,7 +182,7 @@ class Veil:
             ),
             groups=tuple(replace(one, name=name) for one, name in zip(market.groups, groups, strict=True)),
             caps=tuple(replace(one, name=name) for one, name in zip(market.caps, caps, strict=True)),
-            units=replace(market.units, anonymous=True, discreet=discreet),
+            units=replace(market.units, discreet=discreet),
         )
 
     def _distinct(self, names: list[str]) -> list[str]:
