@@ -159,9 +159,9 @@ class Stage(QWidget):
             self._views[tab].setFont(self.font())
             self._views[tab].present()
         self.bench.document.undo_stack.clear()
-        self.bench.selection.pick(bidder=None, package=None, round=None if at_end else 0)
+        self.bench.selection.pick(package=None)
         self._stack.setCurrentWidget(self._views[tab])
-        self._views[tab].restore(dict(slide.state))
+        self._views[tab].return_to(slide, None if at_end else 0)
         self.caption.setText(slide.caption or self.title.text())
         if not (self.bench.outcome or self.bench.solving.busy):
             self.bench.solving.run()

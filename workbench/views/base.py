@@ -55,13 +55,13 @@ class View(Pane):
             state[_ROUND] = str(picked.round + 1)
         return state
 
-    def return_to(self, saved: SavedView) -> None:
-        """The inverse of `snapshot`."""
+    def return_to(self, saved: SavedView, usual_round: int | None = None) -> None:
+        """The inverse of `snapshot`. If it has no round, the usual one is picked; None is the end."""
         state, names = dict(saved.state), [bidder.name for bidder in self.bench.market.bidders]
         name, number = state.pop(_BIDDER, None), state.pop(_ROUND, "")[:12]
         self.bench.selection.pick(
             bidder=names.index(name) if name in names else None,
-            round=max(0, int(number) - 1) if number.isdecimal() else None,
+            round=max(0, int(number) - 1) if number.isdecimal() else usual_round,
         )
         self.restore(state)
 

@@ -99,6 +99,17 @@ def test_each_view_shows_its_own_scenario(opened):
     press("Up", "Esc")
 
 
+def test_each_view_brings_out_the_bidder_that_it_had_picked(opened):
+    second = opened.bench.market.bidders[1].name
+    views = SavedView(tab="prices", state=(("picked bidder", second),)), SavedView(tab="prices")
+    opened.bench.document.edit("save views", with_views(opened.bench.market, views))
+    selection = present(opened).bench.selection
+    assert selection.picked.bidder == 1
+    press("Down")
+    assert selection.picked.bidder is None
+    press("Esc")
+
+
 def test_changes_made_for_the_room_are_discarded_or_kept_as_one_step(opened, answers):
     before = opened.bench.market
     set_cost(present(opened).bench, 100)
