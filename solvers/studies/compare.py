@@ -235,7 +235,7 @@ class Comparison:
 
     @property
     def verdict(self) -> str:
-        return f"{self.findings} {self.assumption}".strip()
+        return self.findings and f"{self.findings} {self.assumption}"
 
     def _revenue_sentence(self, solved: list[Entry]) -> str:
         """Only a mechanism whose figure would survive bidders who adapt is named as the best."""

@@ -23,6 +23,8 @@ _MARGIN = 8
 _NAMES_SHARE = 0.6
 """The most of the width that the names may take."""
 _MOST_FITTED = 14
+_NARROWEST = 72
+"""The percentage of its width to which a long name is condensed before it is cut."""
 _ELIDE = Qt.TextElideMode.ElideMiddle
 _Align = Qt.AlignmentFlag
 
@@ -96,19 +98,30 @@ def _paint_names(painter: QPainter, box: QRectF, font: QFont, first: str, *other
     metrics = QFontMetricsF(font)
     stacked = bool(others) and box.height() >= 2 * metrics.height()
     more = f" + {len(others)} more" if others and not stacked else ""
-    title = metrics.elidedText(first, _ELIDE, box.width() - metrics.horizontalAdvance(more))
     rise = metrics.height() / 2 * stacked
-    painter.setFont(font)
     painter.setPen(QColor(colours().text))
-    painter.drawText(box.translated(0, -rise), _Align.AlignVCenter, title)
+    used = _write(painter, box.adjusted(0, -rise, -metrics.horizontalAdvance(more), -rise), font, first)
     painter.setPen(QColor(colours().muted))
     if stacked:
-        names = f"and {others[0]}" if len(others) == 1 else f"and {len(others)} more"
-        painter.drawText(
-            box.translated(0, rise), _Align.AlignVCenter, metrics.elidedText(names, _ELIDE, box.width())
+        _write(
+            painter,
+            box.translated(0, rise),
+            font,
+            f"and {f'{len(others)} more' if others[1:] else others[0]}",
         )
     else:
-        painter.drawText(box.adjusted(metrics.horizontalAdvance(title), 0, 8, 0), _Align.AlignVCenter, more)
+        _write(painter, box.adjusted(used, 0, 8, 0), font, more)
+
+
+def _write(painter: QPainter, box: QRectF, font: QFont, text: str) -> float:
+    """On one line. Returns its width."""
+    font = QFont(font)
+    if (need := QFontMetricsF(font).horizontalAdvance(text)) > box.width():
+        font.setStretch(max(_NARROWEST, int(96 * box.width() / need)))
+    metrics = QFontMetricsF(font)
+    painter.setFont(font)
+    painter.drawText(box, _Align.AlignVCenter, text := metrics.elidedText(text, _ELIDE, box.width()))
+    return metrics.horizontalAdvance(text)
 
 
 def _paint_piece(painter: QPainter, box: QRectF, font: QFont, key: Key, amount: str) -> None:

@@ -84,6 +84,9 @@ class ComparisonModel(SheetModel):
         show = show_alone if isinstance(cells[at], Fixed) else show_cell
         return show(cells[at], self.comparison.market) + "%" * (at == _EFFICIENCY)
 
+    def marked(self) -> bool:
+        return any(entry.state or entry.cautions for entry, *_ in self.groups)
+
     def faint(self, row: int, column: int) -> bool:
         return not self.groups[row][0].solved or self.cell(row, column) is None
 

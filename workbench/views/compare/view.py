@@ -134,7 +134,7 @@ class CompareView(MarketStudyView[Comparison]):
             self.body.show_empty("No mechanism applies", self.purpose, ("Why not", self._explain_refusals))
         unfinished = 0 if self.working else sum(entry.waiting for entry in comparison.entries)
         stopped = f" Stopped with {counted(unfinished, 'mechanism')} unfinished." * bool(unfinished)
-        self.verdict.setText(comparison.verdict + stopped)
+        self.verdict.setText((comparison.verdict + stopped).strip())
         notation = comparison.market.notation
         units = f"Money is in {notation.money}. " * bool(notation.money)
         units += f"Quantities are in {notation.quantity}. " * bool(notation.quantity)
@@ -197,4 +197,7 @@ def _printed(comparison: Comparison, note: str) -> Table:
     columns = zip(COLUMNS, titles, *map(comparison.shown_cells, comparison.entries), strict=True)
     kept = [one[1:] for one in columns if one[0] != "Concentration" and set(one[2:]) != {None}]
     heads, *rows = zip(*kept, strict=True)
-    return Table("", heads, tuple(rows), note)
+    terms = (
+        f"{title}: {tip[:1].lower()}{tip[1:]}." for title, tip in list(COLUMNS.items())[-2:] if title in heads
+    )
+    return Table("", heads, tuple(rows), " ".join([note, *terms]).strip())
