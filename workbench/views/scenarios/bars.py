@@ -22,7 +22,7 @@ class Bars(Chart):
     def show_line(self, found: Contrast, line: Line) -> "Bars":
         self.clear()
         self.heights = [float(cell) if isinstance(cell, int | Fraction) else 0.0 for cell in line.shown]
-        inks = [QColor(colours().nth(index)) for index in range(len(found.names))]
+        inks = [QColor(colours().ink(index)) for index in range(len(found.names))]
         places = list(range(len(inks)))
         self.addItem(
             pg.BarGraphItem(x=places, height=self.heights, width=0.6, brushes=inks, pen=pg.mkPen(None))

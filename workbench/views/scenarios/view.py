@@ -105,6 +105,7 @@ class ScenariosView(StudyView):
         self.pages.turn_to(state.get("page", "results"))
 
     def present(self) -> None:
+        super().present()
         for control in (self._managing, self._choosing, self._number):
             control.hide()
 
@@ -112,7 +113,11 @@ class ScenariosView(StudyView):
         if not (found := self.contrast) or not found.outcomes:
             return Exhibit()
         chart = self._chart_figure() if self._figure or self.pages.page == "chart" else None
-        return Exhibit([chart, *printed_tables(found)], found.findings, brief_table(found))
+        scenarios = scenarios_of(self.bench.market)
+        notes = (f"{one.name}: {one.notes}" for one in scenarios if one.notes and one.name in found.names)
+        # A finding about more than two names them itself.
+        pair = f"{found.names[1]} against {found.names[0]}. " * bool(found.findings and not found.names[2:])
+        return Exhibit([*notes, chart, *printed_tables(found)], pair + found.findings, brief_table(found))
 
     def refresh(self) -> None:
         names = [scenario.name for scenario in scenarios_of(self.bench.market)]
@@ -136,10 +141,9 @@ class ScenariosView(StudyView):
     def begin(self) -> None:
         markets, contender = self._asked = self._question()
         self.contrast = None
-        if contender:
-            self.runner.stream(partial(contrast, markets, contender), self._arrived, self.ended, self.refuse)
-        else:
-            self.refuse(InputError("choose a mechanism in the tool bar"))
+        if not contender:
+            raise InputError("choose a mechanism in the tool bar")
+        self.runner.stream(partial(contrast, markets, contender), self._arrived, self.ended, self.refuse)
 
     def draw(self) -> None:
         if len(scenarios_of(self.bench.market)) == 1:

@@ -105,7 +105,7 @@ class SimulateView(StudyView):
         self.draw()
 
     def present(self) -> None:
-        self.presenting = True
+        super().present()
         for control in (self.settings, self._place, self._record, self.run_button):
             control.hide()
 
@@ -135,11 +135,7 @@ class SimulateView(StudyView):
 
     def begin(self) -> None:
         """What is already known of the same simulation is kept, so this also resumes and extends."""
-        try:
-            wanted = self._wanted()
-        except InputError as error:
-            self.refuse(error)
-            return
+        wanted = self._wanted()
         if not self._continues(wanted):
             self.results, self._csv = wanted.no_results(), None
         self._start(wanted, resume=True)
@@ -235,27 +231,20 @@ class SimulateView(StudyView):
         self.draw()
 
     def _run_into_file(self) -> None:
-        try:
+        with self.refusing():
             wanted = self._wanted()
-        except InputError as error:
-            self.refuse(error)
-            return
-        if path := ask_save_path(self, "Simulate into a file", "simulation.csv", _CSV):
-            self.results, self._csv = wanted.no_results(), path
-            self._start(wanted, resume=False)
+            if path := ask_save_path(self, "Simulate into a file", "simulation.csv", _CSV):
+                self.results, self._csv = wanted.no_results(), path
+                self._start(wanted, resume=False)
 
     def _resume_from_file(self) -> None:
-        if not (path := ask_open_path(self, "Resume a simulation", _CSV)):
-            return
-        try:
-            settings = recorded_settings(path) or self.settings.state()
-            wanted = read_simulation(settings, self._samples.home())
-        except InputError as error:
-            self.refuse(error)
-            return
-        self.settings.restore(settings)
-        self.results, self._csv = wanted.no_results(), path
-        self._start(wanted, resume=True)
+        if path := ask_open_path(self, "Resume a simulation", _CSV):
+            with self.refusing():
+                settings = recorded_settings(path) or self.settings.state()
+                wanted = read_simulation(settings, self._samples.home())
+                self.settings.restore(settings)
+                self.results, self._csv = wanted.no_results(), path
+                self._start(wanted, resume=True)
 
     def _open(self, index: int, contender: Contender) -> None:
         if simulation := self.simulation:

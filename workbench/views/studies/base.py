@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Generic, Protocol, TypeVar
 
@@ -57,7 +58,7 @@ class StudyView(View):
         self._show_busy(False)
 
     def begin(self) -> None:
-        """Start the work on `runner`."""
+        """Start the work on `runner`, or raise `InputError`."""
         raise NotImplementedError
 
     def draw(self) -> None:
@@ -71,10 +72,14 @@ class StudyView(View):
     def watched(self) -> tuple[object, ...]:
         return self.bench.market, colours()
 
+    def present(self) -> None:
+        self.presenting = True
+
     def run(self) -> None:
         self._pause.stop()
         self.refusal, self._started = "", time.monotonic()
-        self.begin()
+        with self.refusing():
+            self.begin()
         self.draw_soon()
 
     def stop(self) -> None:
@@ -99,6 +104,14 @@ class StudyView(View):
         self.runner.cancel()
         self.refusal = sentence(str(error))
         self.ended()
+
+    @contextmanager
+    def refusing(self) -> Iterator[None]:
+        """Around the reading of settings: an `InputError` ends the block, and is shown."""
+        try:
+            yield
+        except InputError as error:
+            self.refuse(error)
 
     def draw_soon(self) -> None:
         if not self._drawing.isActive():
@@ -181,7 +194,7 @@ class MarketStudyView(StudyView, Generic[Findings]):
         return not self.refusal and bool(self.found and self.found.market.same_economics(self.subject()))
 
     def present(self) -> None:
-        self.presenting = True
+        super().present()
         self._controls.hide()
 
     def refresh(self) -> None:

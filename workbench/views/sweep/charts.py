@@ -198,9 +198,11 @@ class SweepChart(Chart):
         named, colour_of = winners, colours().among(bidders).nth
         if len(winners) > MOST_LINES:
             # Those whose winnings change matter most. Only one bidder of each colour can be told apart.
-            by_change = sorted(winners, key=lambda index: np.ptp(units[:, index]))
-            kept = list({colour_of(index): index for index in by_change}.values())[: MOST_LINES - 3]
-            named = [index for index in winners if index in kept]
+            kept: dict[str, int] = {}
+            for index in sorted(winners, key=lambda index: -np.ptp(units[:, index])):
+                if len(kept) < MOST_LINES - 3:
+                    kept.setdefault(colour_of(index), index)
+            named = [index for index in winners if index in kept.values()]
         layers = [(bidders[index].name, colour_of(index), units[:, index]) for index in named]
         if others := [index for index in winners if index not in named]:
             layers.append((f"{len(others):,} others", colours().line, units[:, others].sum(axis=1)))

@@ -30,7 +30,7 @@ from workbench.widgets.figure import export_actions
 from workbench.widgets.layouts import boxed, column, row
 from workbench.widgets.sheet import TableSheet
 from workbench.widgets.stale import StaleNotice
-from workbench.widgets.text import Label
+from workbench.widgets.text import Label, capitalised
 from workbench.widgets.theme import colours
 
 _PURPOSE = (
@@ -109,14 +109,16 @@ class SweepView(StudyView):
         self.pages.turn_to(state.get("plot", "all"))
 
     def present(self) -> None:
+        super().present()
         for control in (self.settings, self.pages, self.run_button):
             control.hide()
-        self.presenting = True
 
     def exhibit(self) -> Exhibit:
         if self.refusal or not (sweep := self.swept) or not self.points:
             return Exhibit()
-        finding = " ".join(self.verdict.text().split("\n"))
+        first, last = (show_value(sweep, point.value) for point in (self.points[0], self.points[-1]))
+        varied = f"{capitalised(sweep.number.phrase)} goes from {first} to {last}."
+        finding = " ".join([varied, *self.verdict.text().split("\n")])
         if self.pages.page == "table":
             return Exhibit([replace(self._table(sweep), title=sweep.number.title)], finding)
         return Exhibit([self.charts.figure("")], finding)
@@ -145,11 +147,7 @@ class SweepView(StudyView):
         # The slider has moved the market, but the true values and the hundred percent stay where they were.
         if self.swept and number and number.path == self.swept.number.path and self._locate() is not None:
             market = self.swept.market
-        try:
-            sweep = self.settings.sweep(market, Contender.chosen(self.bench.market))
-        except InputError as error:
-            self.refuse(error)
-            return
+        sweep = self.settings.sweep(market, Contender.chosen(self.bench.market))
         self.swept, self.points = sweep, []
         self.runner.stream(lambda control: points(sweep, control), self._arrived, self.ended, self.refuse)
 
@@ -180,6 +178,8 @@ class SweepView(StudyView):
         self.pages.allow("gain", sweep.shading)
         self.pages.allow("prices", priced)
         self.pages.allow("amounts", len(sweep.market.goods) > 1)
+        # What a bidder wins, beside the price, traces out its bids.
+        self.pages.allow("units", not sweep.market.discreet)
         self.prices.offer(sweep.market, readings)
         page = self.pages.page
         self._stack.setCurrentIndex(page == "table")
@@ -191,7 +191,7 @@ class SweepView(StudyView):
             "gain": sweep.shading,
             "prices": priced,
             "amounts": amounts,
-            "units": not (amounts and priced),
+            "units": not ((amounts and priced) or sweep.market.discreet),
         }
         kinds = [page] if page in TITLES else [kind for kind in TITLES if wanted.get(kind, True)][:3]
         self._prices_button.setVisible("prices" in kinds and self.prices.has_choice and not self.presenting)

@@ -152,6 +152,16 @@ def test_a_market_that_is_slow_to_solve_is_swept_only_when_asked(bench, show):
     assert finish(view).points
 
 
+def test_of_many_winners_those_whose_winnings_change_most_are_named_unless_bids_are_withheld(tab):
+    bids = {f"Firm {size}": solvers.Dots([({"A": 20 - size}, size)]) for size in range(1, 10)}
+    state = {"number": "goods.A.supply", "from": "0", "to": "45", "step": "45"}
+    view = swept(tab, sale := Market({"A": 45}, bids), state)
+    assert list(lines(view, "units")) == [*(f"Firm {size}" for size in range(5, 10)), "4 others"]
+    assert view.exhibit().finding.startswith("The supply of A goes from 0 to 45. ")
+    view = swept(tab, solvers.anonymous(sale), state | {"plot": "units"})
+    assert lines(view, "totals") and not view.charts.charts["units"].isVisible()
+
+
 def test_a_procurement_opens_on_its_ceiling_in_its_own_units(tab):
     bids = {"North": Packages({"Route": 6}), "South": Packages({"Route": 8})}
     sale = Market([Good("Route", reserve=10)], bids, wins="lowest", units=Notation("£", money="£"))
