@@ -8,7 +8,7 @@ from itertools import groupby
 
 from solvers.market import Market
 from solvers.market.notation import heading, labelled
-from solvers.mechanisms.wording import counted
+from solvers.mechanisms.wording import counted, listed
 from solvers.outcome import Cell, Table
 from solvers.studies.contrast import Contrast
 from solvers.studies.differences import BIDS_CHANGED, Difference
@@ -20,7 +20,7 @@ _MOST_CHANGES = 12
 """Of one scenario."""
 _MOST_BIDS = 6
 """Of one bidder. More changed bids are counted, not listed."""
-_MOST_POLICIES, _LONGEST_POLICY = 4, 90
+_MOST_POLICIES, _LONGEST_POLICY, _MOST_SUBJECTS = 4, 90, 3
 
 
 def printed_tables(found: Contrast) -> list[Table]:
@@ -42,14 +42,16 @@ def printed_tables(found: Contrast) -> list[Table]:
 
 
 def brief_table(found: Contrast) -> Table:
-    """To be read alone, so it says what each scenario changes, or else how much."""
+    """To be read alone, so it says what each scenario changes, or else where."""
     policies = []
     for name, changes in zip(found.names[1:], found.changed_inputs, strict=True):
         told = list(_told(changes, found.markets[0]))
         text = "; ".join(f"{subject}, {what[:1].lower()}{what[1:]}" for subject, what in told)
         short = 0 < len(text) <= _LONGEST_POLICY and "\n" not in text
-        policies.append(f"{name}: {text if short else counted(len(changes), 'change')}.")
-    return replace(found.brief, note=" ".join(policies) * (len(policies) <= _MOST_POLICIES))
+        subjects = listed([subject for subject, _ in told], _MOST_SUBJECTS)
+        policies.append(f"{name}: {text if short else f'changes to {subjects}' if told else 'no change'}.")
+    note = " ".join(policies) * (len(policies) <= _MOST_POLICIES)
+    return replace(found.brief, columns=("Result", *found.brief.columns[1:]), note=note)
 
 
 def _policies(found: Contrast) -> Table:

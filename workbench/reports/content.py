@@ -17,7 +17,7 @@ from solvers.market.scenarios import viewed
 from solvers.mechanisms.entry import spell_option
 from solvers.mechanisms.ledger import ledger_of
 from solvers.mechanisms.registry import find
-from solvers.outcome import Cell, Outcome, Table
+from solvers.outcome import Cell, Outcome, Round, Table
 from solvers.studies.contender import Contender
 from solvers.studies.shortlist import shortlist
 from workbench.diagrams.figures import figures as price_figures
@@ -39,6 +39,7 @@ from workbench.reports.parts import (
     today,
 )
 from workbench.reports.sections import SECTIONS, view_for
+from workbench.state.sales import SALES
 from workbench.state.solving import Question
 from workbench.views.catalogue import TABS
 from workbench.views.lots.figures import figures as lot_figures
@@ -157,9 +158,12 @@ class _Writer:
                 return [cut(market_tables.without_empty_columns(one), room.results) for one in outcome.tables]
             case "bids":
                 sheet = ledger and summary.BidSheet(market, ledger, room.goods, apart=room is WORKBOOK)
-                values = not ledger or not all(bidder.strategy.sincere for bidder in market.bidders)
-                listed = market_tables.bids(market, room.bids, room.goods) if values else []
-                return [sheet.table(room.bids), *listed] if sheet else listed
+                sincere = all(bidder.strategy.sincere for bidder in market.bidders)
+                listed = [] if ledger and sincere else market_tables.bids(market, room.bids, room.goods)
+                truth = "costs" if market.lowest_wins else "values"
+                note = Note(f"These are the true {truth}, from which the bids were made.")
+                values = [note, *listed] if listed and (outcome.rounds or not sincere) else listed
+                return [sheet.table(room.bids), *values] if sheet else values
             case "rounds" if outcome.rounds:
                 return [_rounds(market, outcome, room)]
             case "checks" if outcome.checks:
@@ -174,11 +178,11 @@ class _Writer:
                     )
                 ]
             case "method":
-                return list(_method(outcome, market.workspace.scenario))
+                return list(_method(market, outcome))
         return []
 
     def _diagrams(self, market: Market, outcome: Outcome) -> list[Figure]:
-        """Without those that a saved view of the same result shows."""
+        """Without those that a saved view of the same result shows, or this kind of sale leaves out."""
         shown = {
             part.title
             for key, exhibit in self.gathered.exhibits.items()
@@ -192,6 +196,8 @@ class _Writer:
             if market.discreet
             else [lot_figures, supply_figures, price_figures, graph_figures, round_figures]
         )
+        if "prices" not in SALES[market.sale].views:
+            sources = [source for source in sources if source is not price_figures]
         drawn = (one for source in sources for one in source(market, outcome))
         # A view of all the goods has the title of each one's picture, without the good.
         found = [one for one in drawn if shown.isdisjoint((one.title, one.title.partition(": ")[0]))]
@@ -213,9 +219,14 @@ def _notes(market: Market) -> list[str]:
     return [paragraph for paragraph in paragraphs if paragraph and not paragraph.startswith("Try: ")]
 
 
-def _method(outcome: Outcome, scenario: str | None) -> Iterator[Part]:
-    mechanism = find(outcome.mechanism)
+def _method(market: Market, outcome: Outcome) -> Iterator[Part]:
+    mechanism, scenario = find(outcome.mechanism), market.workspace.scenario
     yield mechanism.explanation
+    if market.lowest_wins and not market.in_yields:
+        yield (
+            f"That describes a sale to the highest bids. Here the lowest {market.words.price}s win, "
+            "so each rule is mirrored: what would raise a payment there lowers it here."
+        )
     yield Fact("Mechanism", mechanism.describe(outcome.options))
     if mechanism.assumes:
         yield Fact("It assumes", mechanism.assumes)
@@ -241,23 +252,21 @@ def _method(outcome: Outcome, scenario: str | None) -> Iterator[Part]:
 
 
 def _rounds(market: Market, outcome: Outcome, room: RowLimits) -> Table:
-    """With a column for each good's price, where what happened is not told."""
-    count, most, rows = len(outcome.rounds), room.rounds, list[tuple[Cell, ...]]()
+    """With a column for each good's price, if they are few and no package has a price of its own."""
+    count, most = len(outcome.rounds), room.rounds
     shown = {number: outcome.rounds[number - 1] for number in [*range(1, min(count, most)), count]}
     note = f"The first {most - 1:,} of {count:,} rounds, and the last." if count > most else ""
-    by_item = all(bundle.size == 1 for one in shown.values() for bundle, _ in one.prices)
-    if market.discreet and by_item and len(market.goods) <= room.goods:
-        for number, one in shown.items():
-            prices = dict(one.prices)
-            rows.append((number, *(prices.get(Bundle.of(good)) for good in market.names)))
-        titles = (heading(good, market.notation.price) for good in market.names)
-        return Table("Prices round by round", ("Round", *titles), tuple(rows), note)
-    for number, one in shown.items():
-        text = spell_amounts(
-            (market.spell(bundle), price) for bundle, price in one.prices[:_MOST_ROUND_PRICES]
-        )
-        more = "; …" * (len(one.prices) > _MOST_ROUND_PRICES)
-        rows.append((number, text + more, one.story * (not market.discreet)))
-    return market_tables.without_empty_columns(
-        Table("Rounds", ("Round", "Prices", "What happened"), tuple(rows), note)
+    by_good = len(market.goods) <= room.goods and all(
+        bundle.size == 1 for one in shown.values() for bundle, _ in one.prices
     )
+
+    def prices(one: Round) -> list[Cell]:
+        if by_good:
+            return list(map(dict(one.prices).get, map(Bundle.of, market.names)))
+        first = ((market.spell(bundle), price) for bundle, price in one.prices[:_MOST_ROUND_PRICES])
+        return [spell_amounts(first) + "; …" * (len(one.prices) > _MOST_ROUND_PRICES)]
+
+    titles = [heading(good, market.notation.price) for good in market.names] if by_good else ["Prices"]
+    rows = tuple((number, *prices(one), one.story * (not market.discreet)) for number, one in shown.items())
+    title = "Prices round by round" if market.discreet else "Rounds"
+    return market_tables.without_empty_columns(Table(title, ("Round", *titles, "What happened"), rows, note))

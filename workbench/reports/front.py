@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from solvers import summary
+from solvers.checks.buying import in_users_words
 from solvers.market import Market
 from solvers.mechanisms.registry import find
 from solvers.mechanisms.wording import counted, listed
 from solvers.outcome import Outcome, Table
+from workbench.reports.market_tables import without_empty_columns
 from workbench.reports.parts import Fact, Front, Part, in_order
 from workbench.views.exhibit import Exhibit
 from workbench.views.supply.figures import figures as supply_figures
@@ -26,14 +28,14 @@ def front(
     warnings = outcome.warnings
     if (more := len(warnings) - _MOST_WARNINGS) > 0:
         warnings = (*warnings[:_MOST_WARNINGS], f"And {counted(more, 'more warning')}.")
-    doubts = Front(outcome.verdict, summary.checks_sentence(outcome), tone(outcome), warnings)
+    doubts = Front(outcome.verdict, summary.checks_sentence(outcome), _tone(outcome), warnings)
     if not whole:
         return doubts if warnings or doubts.tone != "good" else None
     totals = [one for one in summary.totals(market, outcome) if not one.minor]
     return doubts._replace(totals=totals, parts=list(map(in_order, _parts(market, outcome, studies))))
 
 
-def tone(outcome: Outcome) -> str:
+def _tone(outcome: Outcome) -> str:
     if outcome.faulty:
         return "bad"
     proved = all(one.passed and one.settled for one in outcome.checks)
@@ -56,17 +58,16 @@ def _parts(market: Market, outcome: Outcome, studies: Sequence[tuple[str, Exhibi
     words, mechanism = market.words, find(outcome.mechanism)
     buyers = counted(sum(not one.seller for one in market.bidders), words.bidder)
     goods = listed(market.names) if len(market.goods) <= 6 else counted(len(market.goods), words.good)
-    yield Fact(
-        "The auction",
-        f"{buyers} bid{f' for {goods}' * (len(market.goods) > 1)}. {mechanism.summary}",
-    )
+    rule = in_users_words(mechanism.summary, market)
+    yield Fact("The auction", f"{buyers} bid{f' for {goods}' * (len(market.goods) > 1)}. {rule}")
     findings = [Fact(title, one.finding) for title, one in studies if one.finding]
     yield from findings[:_MOST_FINDINGS]
     if summary.published(market, outcome) and not market.goods[1:]:
         yield from (replace(one, title="") for one in supply_figures(market, outcome))
     if table := _outline(market, outcome):
         yield table
-    yield from [replace(one.brief, title=title) for title, one in studies if one.brief][:1]
+    briefs = [replace(one.brief, title=title) for title, one in studies if one.brief]
+    yield from map(without_empty_columns, briefs[:1])
 
 
 def _outline(market: Market, outcome: Outcome) -> Table | None:

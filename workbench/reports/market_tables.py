@@ -11,6 +11,7 @@ from solvers.market.anonymity import by_alias
 from solvers.market.languages import Dots, Valuation
 from solvers.market.languages.base import spell_amounts
 from solvers.market.notation import heading
+from solvers.mechanisms.registry import mechanisms
 from solvers.money import show_money
 from solvers.outcome import Cell, Table
 from solvers.summary.cells import price_cell
@@ -83,12 +84,12 @@ def terms(market: Market) -> list[Table]:
         columns = ("Package", "Linked to", "Added cost of each copy", "Most copies")
         tables.append(Table("Packaging costs", columns, nodes, note))
     people = tuple(
-        (_name(one), one.valuation.title, one.valuation.count, one.eligibility, _strategy(one, market))
+        (_name(one), one.valuation.title, one.valuation.count, one.eligibility, _conduct(one, market))
         for one in market.bidders
     )
     bidder = capitalised(words.bidder)
     tables.append(
-        Table(f"{bidder}s", (bidder, "Form of its bids", "Bids", "Eligibility", "Strategy"), people)
+        Table(f"{bidder}s", (bidder, "Form of its bids", "Bids", "Eligibility", "How it bids"), people)
     )
     # The result lists the bidders too, so this table must have more to say.
     telling = not market.discreet and any(row[-2:] != (None, "") for row in people)
@@ -106,11 +107,18 @@ def _cap(cap: Cap, market: Market) -> tuple[Cell, ...]:
         held = "; ".join(map(amount, sorted(cap.held.values(), reverse=True)))
     return (
         cap.name,
-        cap.weights,
+        "\n".join(f"{good}: {show_money(n)} each" for good, n in cap.weights.items())
+        if weighted
+        else ", ".join(cap.weights),
         limit if cap.share is None else f"{show_money(100 * cap.share)}%, which is {limit}",
         covered or "Nobody",
         held,
     )
+
+
+def _conduct(bidder: Bidder, market: Market) -> str:
+    seats = (f"{one.title}: its bids are as recorded" for one in mechanisms() if bidder.seat(one.name))
+    return "\n".join(filter(None, (_strategy(bidder, market), *seats)))
 
 
 def _strategy(bidder: Bidder, market: Market) -> str:
@@ -122,6 +130,7 @@ def _strategy(bidder: Bidder, market: Market) -> str:
         "Bids " + (f"its {truth}" if strategy.factor == 1 else f"{show_money(strategy.factor)} × its {truth}")
     ]
     parts += [f"{change} {units.show_price(strategy.deduction)} a unit"] if strategy.deduction else []
+    parts += [f"but no less than {show_money(strategy.least)}"] if strategy.least else []
     parts += [] if strategy.budget is None else [f"within {units.show_total(strategy.budget)}"]
     return ", ".join(parts)
 
@@ -134,12 +143,19 @@ def bids(market: Market, most_rows: int, most_goods: int) -> list[Table]:
     by_language: dict[type[Valuation], list[tuple[str, Valuation]]] = {}
     for bidder in by_alias(market.bidders, lambda one: one.name):
         by_language.setdefault(type(bidder.valuation), []).append((bidder.name, bidder.valuation))
-    tables = []
+    money = market.notation.money * (market.notation.per == 1)
+    value = heading("Asks" if market.lowest_wins else "Value", money)
+    titles, tables = {"Bidder": capitalised(market.words.bidder), "Value": value}, []
     for language, bidders in by_language.items():
         columns, rows = language.listing(bidders, market.supplies)
         count = sum(1 if bids.count is None else bids.count for _, bids in bidders)
         cut = f" The first {most_rows:,} of {count:,} rows." if count > most_rows else ""
-        table = Table(language.title, columns, tuple(islice(rows, most_rows)), language.summary + cut)
+        table = Table(
+            language.title,
+            tuple(titles.get(one, one) for one in columns),
+            tuple(islice(rows, most_rows)),
+            language.summary + cut,
+        )
         if count:
             tables.append(
                 _in_one_column(table) if wide and language is Dots else without_empty_columns(table)

@@ -48,6 +48,10 @@ class Section(NamedTuple):
     key: str = ""
     """Which of the project's sections it is."""
 
+    def heading_of(self, part: Table | Figure) -> str:
+        """Its title, unless the section's has just said that."""
+        return "" if self.title.endswith(part.title) else part.title
+
 
 class Front(NamedTuple):
     """What stands under the title."""

@@ -51,7 +51,7 @@ th, td { padding: 5px 10px; text-align: left; vertical-align: top; border-bottom
 th { position: sticky; top: 0; background: $highlight; font-weight: 600; vertical-align: bottom; }
 td.n + td:not(.n), th.n + th:not(.n) { padding-left: 24px; }
 .total { font-weight: 600; }
-.b { white-space: nowrap; }
+td { white-space: pre-line; } .b { white-space: pre; }
 .n { text-align: right; font-variant-numeric: tabular-nums; }
 figure { margin: 0 0 28px; }
 figure svg { display: block; max-width: 100%; height: auto; margin: auto; }
@@ -109,18 +109,19 @@ def _parts(section: Section, report: Report) -> Iterator[str]:
         for part in parts:
             if isinstance(part, Fact):
                 yield f"<dt>{_text(part.name)}</dt><dd>{_text(part.text)}</dd>"
-            elif isinstance(part, Table):
-                if not section.title.endswith(part.title):
-                    yield f"<h3>{_text(part.title)}</h3>"
-                yield from _table(part, report)
-            elif isinstance(part, Figure):
-                svg = re.sub(r"\A.*?(?=<svg)", "", part.svg(), count=1, flags=re.DOTALL)
-                yield f"<figure>{f'<h3>{_text(part.title)}</h3>' * bool(part.title)}\n{svg}"
-                yield f"<figcaption>{_text(part.caption)}</figcaption></figure>"
-            else:
+            elif isinstance(part, str):
                 yield f"<p{' class=note' * isinstance(part, Note)}>{_text(part)}</p>"
+            else:
+                if heading := section.heading_of(part):
+                    yield f"<h3>{_text(heading)}</h3>"
+                yield from _table(part, report) if isinstance(part, Table) else _figure(part)
         if facts:
             yield "</dl>"
+
+
+def _figure(figure: Figure) -> Iterator[str]:
+    yield "<figure>" + re.sub(r"\A.*?(?=<svg)", "", figure.svg(), count=1, flags=re.DOTALL)
+    yield f"<figcaption>{_text(figure.caption)}</figcaption></figure>"
 
 
 def _table(table: Table, report: Report) -> Iterator[str]:

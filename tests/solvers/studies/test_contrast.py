@@ -96,7 +96,7 @@ def test_the_brief_table_says_what_each_policy_is():
     more = replace(base, goods=[Good("A", 500), Good("B", 300)])
     rebid = with_bids(base, 0, BIDS["South"])
     assert brief_table(contrasted({"Base": base, "More": more, "Calm": rebid, "Same": base})).note == (
-        "More: Collateral set A, supply £500m (was £400m). Calm: North, other bids. Same: 0 changes."
+        "More: Collateral set A, supply £500m (was £400m). Calm: North, other bids. Same: no change."
     )
 
 

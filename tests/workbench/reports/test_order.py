@@ -47,7 +47,7 @@ def test_a_report(tmp_path, market, words):
 
 def test_the_window(window):
     def seen(turn):
-        open_solved(window.bench, tender(turn))
+        open_solved(window.bench, tender(turn).economy)
         choose(window, "View", "Anonymous")
         other = window.anonymous.stand_in
         settle(other.bench, other)

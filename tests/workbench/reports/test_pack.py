@@ -15,6 +15,7 @@ from tests.solvers.files.samples import unzipped
 from tests.workbench.reports.readers import Page, sheets
 from tests.workbench.user import choose, click, named, open_solved, settle, wait_until
 from workbench.cli.main import main
+from workbench.examples import example
 from workbench.reports import gathering
 from workbench.reports.gathering import Gatherer
 from workbench.reports.sections import chosen, study, with_sections, with_studies, with_switches
@@ -106,6 +107,20 @@ def test_a_saved_view_keeps_its_scenario_and_its_axes(report):
     assert "Scenario: Tarnwick's plan · Tender" in visible(report(tender(), "r.html", "--sections", "view:1"))
 
 
+def test_a_procurement_is_told_in_the_buyers_words_without_price_space(report):
+    text = visible(report(solvers.load(example("procurement").path), "r.html"))
+    assert "Supplier Agent Bundle Asks (£k a year)" in text and "price space" not in text
+
+
+def test_the_contents_give_a_long_caption_whole(report, lines_set):
+    caption = "Where the demand of every bank meets the supply, and what the dearest of them would have paid"
+    report(
+        add_view(tender(), "supply", {}, caption), "r.pdf", "--sections", "summary,rules,view:4,bids,checks"
+    )
+    texts = [text for text, *_ in lines_set]
+    assert caption in " ".join(texts[texts.index("Contents") :])
+
+
 def test_a_view_that_cannot_be_rebuilt_is_named_and_left_out(report, capsys):
     market = tender()
     lost = (
@@ -133,7 +148,8 @@ def test_page_one_sums_up_the_result_and_the_policies(report, lines_set):
     texts = [text for text, *_ in lines_set]
     first = " ".join(texts[: texts.index("How each differs from Base")])
     assert "The tender allots 100 of 150 bid" in first and "4 banks bid." in first
-    assert "Revenue 6,000 6,000" in first and "Page 2 of 2" in texts
+    assert "Revenue 6,000 6,000" in first and "Change" not in first
+    assert lines_set[texts.index("How each differs from Base")][-1] < 200  # The next page opens with it.
 
 
 def test_an_anonymous_pack_holds_no_name_reference_or_bid(report, lines_set, capsys):
@@ -196,7 +212,8 @@ def test_no_list_of_anonymous_bidders_is_in_the_projects_order(report):
     path = report(
         replace(market, bidders=tuple(keen)), "r.html", "--anonymous", "--sections", "summary,scenarios"
     )
-    numbers = "".join(re.findall(r"Bidder (\d)", path.read_text(encoding="utf-8")))
+    before, after = visible(path).split("changes to Bidder 1, Bidder 2 and 4 more")
+    numbers = "".join(re.findall(r"Bidder (\d)", before + after))
     assert set(numbers.split("123456")) == {""} and len(numbers) >= 18
 
 

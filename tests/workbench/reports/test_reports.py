@@ -125,7 +125,7 @@ def test_a_workbook_holds_numbers_as_numbers(written):
     ("name", "mechanism", "phrase"),
     [
         ("no-package-prices", "package-equilibrium", "Revenue –"),
-        ("four-units", "iterative-vickrey", "Round Prices What happened 1 Unit at 0"),
+        ("four-units", "iterative-vickrey", "Round Unit What happened 1 0"),
         ("mixed-languages", "vcg", "Uses for goods, each with a value per unit"),
         ("spanning-tree-matroid", "vcg", "Any that close no cycle"),
         ("reports-complements", "approximate", "As good as nothing"),

@@ -101,7 +101,9 @@ class TableSetter:
         before = [False, *table.numeric]
         indents = [_SIDE + _GUTTER * (before[at] and not number) for at, number in enumerate(table.numeric)]
         for at, title in enumerate(table.columns):
-            longest = sorted({row[at][:200] for row in table.rows}, key=len)[-20:]
+            longest = sorted({line for row in table.rows for line in row[at][:200].split("\n")}, key=len)[
+                -20:
+            ]
             style = self._head if table.totalled or (any(table.tones) and not at) else self._body
             cells = max((style.widths[text] for text in longest), default=0)
             word = max(self._head.widths[one] for one in title.split() or [""])
