@@ -220,14 +220,14 @@ class Comparison:
 
     @property
     def footnote(self) -> str:
-        market, words = self.market, self.market.words
+        market = self.market
         notes = {
             f"{MARK} It can pay to shade bids here, so these figures are no forecast.": not all(
                 entry.truthful for entry in self.entries
             ),
-            "Efficiency is not measured where a bid has no price, or a negative one.": market.quasilinear
-            and not all_valued(market),
-            f"Surplus is {words.price} × {words.quantity}.": not has_payments(market),
+            "Efficiency is not measured where a bid has no price or a negative one, or a bidder no values.": (
+                market.quasilinear and not all_valued(market)
+            ),
             "Without a ceiling, savings are measured from the highest bid.": market.lowest_wins
             and any(good.reserve is None for good in market.goods),
         }

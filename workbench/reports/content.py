@@ -133,7 +133,7 @@ class _Writer:
         )
 
     def _result(self, key: str, market: Market, outcome: Outcome) -> Sequence[Part]:
-        room, ledger = self.room, ledger_of(outcome)
+        room = self.room
         match key:
             case "rules":
                 terms = (cut(one, room.results) for one in market_tables.terms(market))
@@ -145,7 +145,7 @@ class _Writer:
                 prices = [prices_table(market, outcome)] if outcome.prices else []
                 told = summary.published(market, outcome) and "statistics" in self.gathered.sections
                 return [cut(one, room.results) for one in (allocation, *prices * (not told))]
-            case "statistics" if ledger:
+            case "statistics" if ledger_of(outcome):
                 table = summary.statistics_table(market, outcome)
                 pairs = zip(table.columns[3:], table.tips[3:], strict=True)
                 meanings = (
@@ -157,13 +157,7 @@ class _Writer:
             case "workings":
                 return [cut(market_tables.without_empty_columns(one), room.results) for one in outcome.tables]
             case "bids":
-                sheet = ledger and summary.BidSheet(market, ledger, room.goods, apart=room is WORKBOOK)
-                sincere = all(bidder.strategy.sincere for bidder in market.bidders)
-                listed = [] if ledger and sincere else market_tables.bids(market, room.bids, room.goods)
-                truth = "costs" if market.lowest_wins else "values"
-                note = Note(f"These are the true {truth}, from which the bids were made.")
-                values = [note, *listed] if listed and (outcome.rounds or not sincere) else listed
-                return [sheet.table(room.bids), *values] if sheet else values
+                return self._bids(market, outcome)
             case "rounds" if outcome.rounds:
                 return [_rounds(market, outcome, room)]
             case "checks" if outcome.checks:
@@ -180,6 +174,21 @@ class _Writer:
             case "method":
                 return list(_method(market, outcome))
         return []
+
+    def _bids(self, market: Market, outcome: Outcome) -> list[Part]:
+        """What became of each, if that is known; and the values, if they are not the bids."""
+        room, ledger = self.room, ledger_of(outcome)
+        sincere = all(bidder.strategy.sincere for bidder in market.bidders)
+        parts: list[Part] = []
+        if ledger:
+            parts.append(
+                summary.BidSheet(market, ledger, room.goods, apart=room is WORKBOOK).table(room.bids)
+            )
+        listed = [] if ledger and sincere else market_tables.bids(market, room.bids, room.goods)
+        if listed and (outcome.rounds or not sincere):
+            truth = "costs" if market.lowest_wins else "values"
+            parts.append(Note(f"These are the true {truth}, from which the bids were made."))
+        return [*parts, *listed]
 
     def _diagrams(self, market: Market, outcome: Outcome) -> list[Figure]:
         """Without those that a saved view of the same result shows, or this kind of sale leaves out."""

@@ -136,7 +136,7 @@ class CompareView(MarketStudyView[Comparison]):
         stopped = f" Stopped with {counted(unfinished, 'mechanism')} unfinished." * bool(unfinished)
         self.verdict.setText((comparison.verdict + stopped).strip())
         notation = comparison.market.notation
-        units = f"Money is in {notation.money}. " * bool(notation.money)
+        units = f"Totals are in {notation.money}. " * bool(notation.money)
         units += f"Quantities are in {notation.quantity}. " * bool(notation.quantity)
         self._footnote.setText(units + comparison.footnote)
         self.sheet.rows.show_comparison(comparison)
