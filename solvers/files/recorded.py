@@ -13,6 +13,7 @@ from solvers.files.doubts import Doubts
 from solvers.files.names import folded, matching
 from solvers.files.tables.market import MarketReading
 from solvers.files.tables.numbers import Numbers, is_blank, roughly
+from solvers.files.tables.rows import warn_of_lookalikes
 from solvers.files.tables.sheets import TOP_ROWS, SourceSheet
 from solvers.files.tables.table import SourceColumn, SourceTable
 from solvers.files.terms import SaleTerms
@@ -67,6 +68,8 @@ def read_recorded(
         passed = {*range(1, last + 1), *rounds} - {move.round for move in own}
         every = sorted((*own, *map(Move, passed)), key=lambda move: move.round or last + 1)
         market = seated(market, auction.name, [*names, name].index(name), every)
+    warn_of_lookalikes((bidder.name for bidder in market.bidders), "bidders", doubts)
+    warn_of_lookalikes(market.names, "goods", doubts)
     market = on_terms(market, given, doubts)
     options = dict(market.workspace.options if market.workspace.mechanism == auction.name else ())
     step = None if "step" in options else _step(market, auction, [*chain.from_iterable(moves.values())])

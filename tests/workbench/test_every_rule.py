@@ -148,7 +148,7 @@ def test_the_report_states_every_rule():
         return list(market_tables.rules(market)), market_tables.terms(market)
 
     in_the_result = {"units.money", "units.decimals", "bidders.seller"}
-    assert unshown(shown) <= in_the_result | {"bidders.strategy.least", "bidders.seats"}
+    assert unshown(shown) <= in_the_result
 
 
 def test_the_editors_show_every_rule(bench, show):

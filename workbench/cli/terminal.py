@@ -3,14 +3,12 @@
 import signal
 import sys
 import threading
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -19,11 +17,10 @@ from solvers.files.result_json import write_outcome
 from solvers.files.table_text import printable
 from solvers.market import Market
 from solvers.outcome import Outcome, Table
+from solvers.studies.progress import progress_bar
 from solvers.summary import number_columns, show_rows
 from workbench.cli.status import DONE, STOPPED, gravest, status_of
 
-_QUIET_SECONDS = 0.5
-"""Work that ends sooner shows no progress bar."""
 _PIPED_WIDTH = 160
 _GRACE_SECONDS = 1.0
 """The least time for writing rounds, so that a stopped auction of ordinary length keeps its record."""
@@ -67,31 +64,7 @@ def print_table(table: Table, market: Market | None = None) -> None:
 @contextmanager
 def progress(time_limit: float | None = None) -> Iterator[Control]:
     """A control that shows a bar on standard error for long work, and that the first Ctrl+C cancels."""
-    console = Console(stderr=True)
-    bar = Progress(
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TimeElapsedColumn(),
-        console=console,
-        transient=True,
-        redirect_stdout=False,
-        disable=not console.is_terminal,
-    )
-    task, due = bar.add_task("Working", total=None), 0.0
-
-    def show(activity: str, share: float | None) -> None:
-        nonlocal due
-        if time.monotonic() >= due:
-            due = time.monotonic() + 0.05
-            bar.tasks[0].total = None if share is None else 1
-            bar.update(task, description=printable(activity), completed=share or 0)
-
-    with _interruptible(Control(time_limit, show)) as control, ExitStack() as undo:
-        if console.is_terminal:
-            delay = threading.Timer(_QUIET_SECONDS, bar.start)
-            delay.start()
-            for step in (bar.stop, delay.join, delay.cancel):
-                undo.callback(step)
+    with progress_bar() as listener, _interruptible(Control(time_limit, listener)) as control:
         yield control
 
 

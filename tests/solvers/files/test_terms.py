@@ -320,6 +320,11 @@ def test_a_new_good_that_escapes_a_cap_on_all_the_old_ones_is_pointed_out():
     assert "cap Each bidder counts all its goods, but will not count B" in "".join(seen(BIDS, design).remarks)
 
 
+def test_recorded_bids_of_two_bidders_that_are_much_alike_get_a_warning(opened):
+    loaded = opened(lines("Round,Bidder,Band,Lots,Price / 1,Oak,X,3,100 / 2,Oak.,X,3,110"), "4")
+    assert any("'Oak' and 'Oak.' are much alike" in warning for warning in loaded.warnings)
+
+
 def test_two_tables_cannot_both_give_the_rows_that_sell(refusal):
     table = [["Bidder", "Side", "Quantity", "Price"], ["Ash", "Buy", 5, 9], ["Mill", "Sell", 5, 2]]
     assert "two tables have rows that sell" in refusal(
