@@ -14,6 +14,7 @@ from solvers.mechanisms.allotment import Allotment
 from solvers.mechanisms.run import run
 from solvers.mechanisms.wording import counted, listed
 from solvers.outcome import Outcome, Table
+from solvers.welfare.supply_table import SupplyTable
 
 _SECONDS = 20
 """For the best welfare, and for the same auction without its activity rule."""
@@ -47,10 +48,10 @@ def review(market: Market, outcome: Outcome, control: Control) -> Outcome:
     lost, best = list[AuctionFinding](), None
     with suppress(Stopped, NotApplicable):
         limited = Limited(control, _SECONDS)
-        allocation = Allotment(benchmark(market), limited, by_program=False).allocation
-        best = allocation.welfare if allocation.optimal else None
-        if allocation.welfare > outcome.welfare:
-            lost.append(_shortfall(market, outcome, allocation.welfare, proved=allocation.optimal))
+        most, proved = _most_welfare(benchmark(market), limited)
+        best = most if proved else None
+        if most > outcome.welfare:
+            lost.append(_shortfall(market, outcome, most, proved=proved))
             lost += _cost_of_activity(market, outcome, limited)
     losses = list(_losses(market, outcome))
     findings = [*lost, *_unsold(market, outcome), *losses, *_barred(market, outcome)]
@@ -68,6 +69,14 @@ def review(market: Market, outcome: Outcome, control: Control) -> Outcome:
         tables=(table, *outcome.tables) if findings else outcome.tables,
         details={**outcome.details, "best_welfare": best, "findings": findings},
     )
+
+
+def _most_welfare(market: Market, control: Control) -> tuple[Fraction, bool]:
+    """The most found, and whether it is the best. No tie need be broken, which would take a program."""
+    if SupplyTable.suits(market):
+        return SupplyTable(market, control).best().worth, True
+    allocation = Allotment(market, control).allocation
+    return allocation.welfare, allocation.optimal
 
 
 def _shortfall(market: Market, outcome: Outcome, best: Fraction, *, proved: bool) -> AuctionFinding:

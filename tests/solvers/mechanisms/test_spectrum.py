@@ -356,6 +356,15 @@ def test_an_award_of_seven_operators_with_a_hundred_bids_each_proves_itself():
     assert all(check.result == "Passed" for check in solvers.solve(srvm(1), "cca").checks)
 
 
+def test_the_best_welfare_of_an_award_with_many_tied_bids_takes_no_program(monkeypatch):
+    monkeypatch.setattr("solvers.mechanisms.allotment.allocate", None)
+    lots = itertools.product(range(21), repeat=2)
+    bids = Packages({f"{a + 1}*A + {b + 1}*B": 2 * (a + b + 2) for a, b in lots})
+    market = Market([Good(name, 60, opening=3) for name in "AB"], dict.fromkeys("PQRS", bids))
+
+    assert sound(market, "clock").details["best_welfare"] == 2 * 120
+
+
 def test_a_gsvm_seed_gives_the_instance_of_pysats():
     market = gsvm(10)
 
