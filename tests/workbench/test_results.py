@@ -51,6 +51,14 @@ def test_a_tender_leads_with_its_statistics_and_explains_the_picked_bidder(bench
     ]
 
 
+def test_the_prices_are_said_once(bench, show):
+    pane = show(ResultsPane(bench))
+    open_solved(bench, case("liquidity-floor"))
+    assert "The market clears at 8 for" in words(pane) and "Prices:" not in words(pane)
+    open_solved(bench, case("packaging-costs"))
+    assert "Prices:" in words(pane)
+
+
 def test_every_bid_opens_at_full_width_and_follows_the_market(bench, show):
     pane = show(ResultsPane(bench))
     open_solved(bench, bill())

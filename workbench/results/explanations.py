@@ -19,6 +19,7 @@ from workbench.widgets.text import Label, button
 from workbench.widgets.theme import colours
 
 _WORKINGS = "workings"
+_GLUE = "\N{NO-BREAK SPACE}"
 _MOST_ROWS = 25
 _MOST_LETTERS = 46
 """A table whose rows are longer is set as one paragraph a row."""
@@ -130,7 +131,11 @@ def _paragraphs(titles: tuple[str, ...], rows: list[list[str]], numbers: list[bo
     for cells in rows:
         (title, first, number), *rest = zip(titles, cells, numbers, strict=True)
         lead = escape(f"{title} {first}" if number else first)
-        figures = [f"{_muted(title)}&nbsp;{escape(text)}" for title, text, number in rest if number and text]
+        figures = [
+            f"{_muted(title.replace(' ', _GLUE))}{_GLUE}{escape(text)}"
+            for title, text, number in rest
+            if number and text
+        ]
         sentences = [
             f"{_muted(title + ':')} {escape(text)}" for title, text, number in rest if text and not number
         ]

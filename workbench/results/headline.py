@@ -44,13 +44,19 @@ class Headline(QWidget):
         self.others.setToolTip(tip("\n".join(f"{one.title}: {one.meaning}" for one in others)))
         self.others.setVisible(bool(others))
         prices = summary.price_phrases(market, outcome) if len(outcome.prices) <= _MOST_PRICES else []
-        self.prices.setVisible(bool(prices))
+        self.prices.setVisible(not all(_is_said(phrase, outcome.verdict) for phrase in prices))
         self.prices.setText(f"{capitalised(market.words.price)}s: " + ", ".join(map(_unbroken, prices)))
+
+
+def _is_said(phrase: str, verdict: str) -> bool:
+    """Whether the verdict has "4 for A" already, where the phrase is "A at 4"."""
+    good, _, price = phrase.rpartition(" at ")
+    return f" {price} for {good}" in verdict
 
 
 def _unbroken(phrase: str) -> str:
     """A short phrase stays on one line, so that a name is beside its number."""
-    return phrase.replace(" ", "\xa0") if len(phrase) < 30 else phrase
+    return phrase.replace(" ", "\xa0").replace("-", "-\N{WORD JOINER}") if len(phrase) < 30 else phrase
 
 
 def _sign(outcome: Outcome) -> tuple[str, str, str]:

@@ -41,10 +41,11 @@ def _need(model: SheetModel, metrics: QFontMetrics, column: int, wrap: bool) -> 
     texts = {model.indent(column) + text for text in model.sample(column)}
     widths = {text: metrics.horizontalAdvance(text) + extra for text in texts}
     cells = max([*widths.values(), 3 * line if head.editable else 0])
-    whole = folded = max(cells, metrics.horizontalAdvance(model.title(column)) + _PADDING)
-    title = _width(_folded(model.title(column), metrics), metrics) + _PADDING
-    if whole - max(cells, title) > line:  # A second line is not worth a few pixels.
-        folded = max(cells, title)
+    title = metrics.horizontalAdvance(model.title(column)) + _PADDING
+    whole, halved = max(cells, title), _width(_folded(model.title(column), metrics), metrics) + _PADDING
+    if whole - max(cells, halved) > line:  # A second line is not worth a few pixels.
+        title = halved
+    folded = max(cells, title)
     if head.number:
         # Numbers are typed under the names of goods, which may be long.
         return Need(whole, folded, folded, min(folded, max(cells, 4 * line)) if head.editable else folded)
