@@ -88,6 +88,7 @@ class Grid(QTableView):
         if self._most_rows:
             self.setFixedHeight(self._full_height(self._most_rows))
         self._fitting = False
+        self.executeDelayedItemsLayout()  # Left to Qt, it would have the table painted twice.
 
     def _full_height(self, most_rows: int) -> int:
         rows = sum(self.rowHeight(row) for row in range(min(most_rows, self._model.rowCount())))
