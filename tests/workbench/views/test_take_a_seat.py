@@ -281,3 +281,16 @@ def test_a_table_of_recorded_bids_imports_as_seats_and_keeps_the_values(window, 
 def test_a_refusal_names_options_by_their_titles(watch, mechanism, options, told):
     said = words(watch(three_lots(mechanism, **options)))
     assert told in said and "max_rounds" not in said
+
+
+def test_supplementary_bids_of_nine_digits_fit_the_width_of_a_small_window(bench, show):
+    bands = ("700 MHz", "2.6 GHz", "3.6 GHz")
+    bids = {f"{count}*{band}": 400_000_000 + count * 123_456_789 for band in bands for count in (1, 2, 3)}
+    goods = [Good(band, 3, reserve=100_000_000) for band in bands]
+    open_solved(bench, award("cca", goods, dict.fromkeys(("Albion Mobile", "Dunlin Telecom"), bids)))
+    view = show(RoundsView(bench), 560)
+    bench.selection.pick(round=len(bench.outcome.rounds))
+    grid = view.board.reports.sheets[0].grid
+
+    wait_until(grid.verticalScrollBar().isVisible)
+    assert grid.horizontalHeader().length() <= grid.viewport().width()

@@ -72,7 +72,7 @@ class Grid(QTableView):
         """Give each column the room that it needs, and share out what is left."""
         if self._fitting:
             return
-        self._fitting = True
+        self._fitting, room = True, self.viewport().width()
         model, metrics, spanning = self._model, self.fontMetrics(), self._tiers.column
         self.setShowGrid(self.editable)
         self.setAlternatingRowColors(not self.editable)
@@ -89,6 +89,8 @@ class Grid(QTableView):
             self.setFixedHeight(self._full_height(self._most_rows))
         self._fitting = False
         self.executeDelayedItemsLayout()  # Left to Qt, it would have the table painted twice.
+        if self.viewport().width() < room:  # The rows have brought a scroll bar.
+            self.fit()
 
     def _full_height(self, most_rows: int) -> int:
         rows = sum(self.rowHeight(row) for row in range(min(most_rows, self._model.rowCount())))
