@@ -99,7 +99,7 @@ def mechanism(title):
 STEPS = {
     "liquidity-auction": [
         ("drag", (14, 0), (22, 0)),
-        ("see", "Strong at 22, Weak at 37"),
+        ("see", "22 for Strong and 37 for Weak"),
         ("pick", "Open scenario", "Stress"),
     ],
     "bill-tender": [
@@ -112,7 +112,7 @@ STEPS = {
     ],
     "three-collateral-repo": [
         ("pick", "Open scenario", "Stress"),
-        ("see", "allots £6,075m", "Level C at 48 bp"),
+        ("see", "allots £6,075m", "48 bp for Level C"),
     ],
     "three-band-award": [
         ("play",),
