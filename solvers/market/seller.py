@@ -17,7 +17,7 @@ from solvers.market.costs import Cost
 from solvers.market.languages.base import Exchange, Formulation, Prices
 from solvers.market.model import Market
 from solvers.market.problem import Path
-from solvers.money import ZERO, common_scale
+from solvers.money import ZERO, common_scale, exact_sum
 from solvers.optimise.program import Exact, Program, ticks
 
 Sale = Mapping[Bundle, int]
@@ -72,7 +72,7 @@ class Seller:
         pools = []
         for index, group in enumerate(market.groups):
             goods = tuple(filter(set(group.goods).__contains__, market.names))
-            supply = sum(market.supply[good] for good in goods)
+            supply = sum(map(market.supplies.__getitem__, goods))
             limit = supply if group.limit is None else min(supply, group.limit)
             if goods and (limit < supply or any(group.cost.amounts)):
                 pools.append(Curve(("groups", index), group.cost, limit, goods))
@@ -112,10 +112,8 @@ class Seller:
     @cached_property
     def floors(self) -> dict[str, Fraction]:
         """What each good's first unit costs, below which its price does not fall."""
-        return {
-            good: sum((self.curves[index].cost.first for index in self._curves_of[good]), ZERO)
-            for good in self._market.names
-        }
+        firsts = [curve.cost.first for curve in self.curves]
+        return {good: exact_sum(firsts[at] for at in self._curves_of[good]) for good in self._market.names}
 
     @cached_property
     def room(self) -> int:

@@ -12,7 +12,7 @@ from solvers.market import Bundle, Market
 from solvers.market.dot_lists.table import NO_CAP, BidTable
 from solvers.market.seller import Seller
 from solvers.mechanisms.tender.margin import shared_out
-from solvers.mechanisms.tender.network import ROOT, BestFlow, Step, TenderNetwork
+from solvers.mechanisms.tender.network import ROOT, BestFlow, Step, TenderNetwork, along_steps, steps_left
 from solvers.mechanisms.tender.sifting import best_flow
 from solvers.optimise.whole import Whole, pro_rata, totals
 
@@ -40,8 +40,8 @@ class TenderAllotment:
 def allot(market: Market, control: Control, *, round_up: bool) -> TenderAllotment:
     bids, seller = BidTable.of(market), Seller(market)
     first, first_ties = _noncompetitive(bids, seller, control)
-    sold = Bundle(zip(market.names, first.sum(axis=0).tolist(), strict=True))
-    steps, given = _steps(bids, seller, sold)
+    steps = _steps(bids, seller)
+    steps, given = steps_left(steps, first), along_steps(steps, first)
     weights, caps = bids.weights, bids.caps
     if len(market.goods) == 1:
         weights, caps = _cut_to_caps(bids), np.full(caps.shape, NO_CAP)
@@ -64,26 +64,22 @@ def _noncompetitive(bids: BidTable, seller: Seller, control: Control) -> tuple[W
     units = named * bids.weights[:, None]
     if seller.can_sell({Bundle(zip(bids.market.names, units.sum(axis=0).tolist(), strict=True)): 1}):
         return units, []
-    steps = [(tail, head, room, 0) for tail, head, room, _ in _steps(bids, seller, Bundle())[0]]
+    steps = [(tail, head, room, 0) for tail, head, room, _ in _steps(bids, seller)]
     uncapped, values = np.full(bids.caps.shape, NO_CAP), np.zeros(named.shape, dtype=np.int64)
     network = TenderNetwork(values, named, bids.weights, bids.owners, uncapped, steps, len(seller.curves))
     return shared_out(best_flow(network, control), control)
 
 
-def _steps(bids: BidTable, seller: Seller, sold: Bundle) -> tuple[list[Step], list[int]]:
-    """What this sale leaves of each step of the seller's curves, and what it takes."""
+def _steps(bids: BidTable, seller: Seller) -> list[Step]:
+    """Those of the seller's curves, inner curves first."""
     outer = dict[int, int]()
     for good in bids.market.names:
         path = [index + 1 for index in seller.draws(Bundle.of(good))]
         outer.update(zip(path, [*path[1:], ROOT], strict=True))
-    steps, given, used = [], [], seller.draws(sold, packaged=False)
-    for node, curve in enumerate(seller.curves, 1):
-        left = used.get(node - 1, 0)
-        for units, cost in curve.runs():
-            given.append(min(left, units))
-            steps.append((node, outer[node], units - given[-1], -bids.ticks(cost)))
-            left -= given[-1]
-    return steps, given
+    curves = enumerate(seller.curves, 1)
+    return [
+        (node, outer[node], units, -bids.ticks(cost)) for node, one in curves for units, cost in one.runs()
+    ]
 
 
 def _cut_to_caps(bids: BidTable) -> Whole:

@@ -68,12 +68,9 @@ class TenderNetwork:
             Arcs(self.tails[paired], starts[paired], self.weights[paired], np.zeros(len(paired), np.int64)),
         )
 
-    def part(self, rows: NDArray[np.bool_], caps: Whole, rooms: Sequence[int]) -> "TenderNetwork":
+    def part(self, rows: NDArray[np.bool_], caps: Whole, steps: Sequence[Step]) -> "TenderNetwork":
         """Some of the bids, under other caps and with other lengths for the steps."""
         bids = self.values[rows], self.named[rows], self.weights[rows], self.owners[rows]
-        steps = [
-            (tail, head, room, worth) for (tail, head, _, worth), room in zip(self.steps, rooms, strict=True)
-        ]
         return TenderNetwork(*bids, caps, steps, self.first_cap - 1)
 
     def best_units(self, control: Control) -> Whole:
@@ -86,21 +83,27 @@ class TenderNetwork:
     def flow(self, units: Whole) -> Whole:
         """On each of the `arcs`, for an allotment within the caps."""
         got = units.sum(axis=1)
-        capped = (totals(self.tails, got, self.hubs) + totals(self.heads, units, self.hubs))[self.first_cap :]
-        return np.concatenate(
-            [capped, whole_array(self.along_steps(units)), units[self.named], got[self._paired]]
-        )
+        through = totals(self.tails, got, self.hubs) + totals(self.heads, units, self.hubs)
+        links = through[self.first_cap :], whole_array(along_steps(self.steps, units))
+        return np.concatenate([*links, units[self.named], got[self._paired]])
 
-    def along_steps(self, units: Whole) -> list[int]:
-        """What an allotment takes of each step, cheapest first. Raises `Unsettled` past the supply."""
-        arrived, taken = Counter(dict(enumerate(units.sum(axis=0).tolist(), 1))), []
-        for tail, head, room, _ in self.steps:
-            taken.append(min(room, arrived[tail]))
-            arrived[tail] -= taken[-1]
-            arrived[head] += taken[-1]
-        if arrived.total() > arrived[ROOT]:
-            raise Unsettled
-        return taken
+
+def along_steps(steps: Sequence[Step], units: Whole) -> list[int]:
+    """What the bids' lots take of each step, cheapest first. Raises `Unsettled` if they pass the supply."""
+    arrived, taken = Counter(dict(enumerate(units.sum(axis=0).tolist(), 1))), []
+    for tail, head, room, _ in steps:
+        taken.append(min(room, arrived[tail]))
+        arrived[tail] -= taken[-1]
+        arrived[head] += taken[-1]
+    if arrived.total() > arrived[ROOT]:
+        raise Unsettled
+    return taken
+
+
+def steps_left(steps: Sequence[Step], units: Whole) -> list[Step]:
+    """Once the bids have these lots."""
+    taken = zip(steps, along_steps(steps, units), strict=True)
+    return [(tail, head, room - used, worth) for (tail, head, room, worth), used in taken]
 
 
 class BestFlow:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.control import Control
-from solvers.mechanisms.tender.network import ROOT, BestFlow, TenderNetwork
+from solvers.mechanisms.tender.network import ROOT, BestFlow, TenderNetwork, steps_left
 from solvers.optimise.circulation import Unsettled
 from solvers.optimise.whole import Whole, times, totals
 
@@ -33,12 +33,9 @@ def best_flow(network: TenderNetwork, control: Control) -> BestFlow:
 
 def _sifted(network: TenderNetwork, control: Control) -> BestFlow:
     units, doubtful = _choices(network, _guessed_prices(network, control))
-    units[doubtful] = 0
-    taken, caps = network.along_steps(units), network.caps.copy()
-    capped = np.unique(network.owners[network.tails != ROOT])
+    caps, capped = network.caps.copy(), np.unique(network.owners[network.tails != ROOT])
     caps[capped, -1] -= totals(network.owners, units.sum(axis=1), len(caps))[capped]
-    rooms = [room - used for (_, _, room, _), used in zip(network.steps, taken, strict=True)]
-    units[doubtful] = network.part(doubtful, caps, rooms).best_units(control)
+    units[doubtful] = network.part(doubtful, caps, steps_left(network.steps, units)).best_units(control)
     return BestFlow(network, units, _MOST_ROUNDS)
 
 
@@ -46,22 +43,29 @@ def _guessed_prices(network: TenderNetwork, control: Control) -> Whole:
     """In half ticks. A capped bidder is in the sample with all of its bids or none."""
     rows = np.where(network.tails == ROOT, np.arange(len(network.tails)), network.tails) % _SAMPLED == 0
     part, whole = int(network.weights[rows].sum()), max(1, int(network.weights.sum()))
-    sample = network.part(rows, network.caps, [room * part // whole for _, _, room, _ in network.steps])
+    steps = [(tail, head, room * part // whole, worth) for tail, head, room, worth in network.steps]
+    sample = network.part(rows, network.caps, steps)
     prices = BestFlow(sample, sample.best_units(control)).prices
     guess: Whole = prices[1 : 1 + network.values.shape[1]] - prices[ROOT]
     return guess
 
 
 def _choices(network: TenderNetwork, prices: Whole) -> tuple[Whole, NDArray[np.bool_]]:
-    """What each bid takes at these prices, and whether it nearly takes something else."""
+    """What each bid takes at these prices, unless it nearly takes something else; and whether it does."""
     gains = times(network.values, 2) + 1 - prices
     gains = np.where(network.named, gains, min(gains.min(), 0) - 1)
-    options = np.column_stack([_tolls(network, gains.max(axis=1)), gains])
-    second, best = np.sort(options, axis=1)[:, -2:].T
-    leads = best - second
+    best = gains.max(axis=1)
+    second = np.sort(np.column_stack([np.zeros_like(best), gains]), axis=1)[:, -2]
+    tolls, owners = _tolls(network, best), network.owners
+    leads = np.where(best < tolls, tolls - best, best - np.maximum(second, tolls))
     rank = min(int((leads == 0).sum()) + len(leads) // _DOUBTFUL, len(leads) - 1)
-    units = (gains == best[:, None]) * network.weights[:, None]
-    return units, leads <= np.partition(leads, rank)[rank]
+    doubtful = leads <= (reach := np.partition(leads, rank)[rank])
+    lots = network.weights * ((best > tolls) & ~doubtful)
+    # The bid that sets a toll takes what the cap leaves, if no other bid or good comes near.
+    rivals = np.bincount(owners[doubtful], minlength=len(network.caps))[owners] > 1
+    last = (best == tolls) & (best - second > reach) & ~rivals
+    lots[last] = (network.caps[:, -1] - totals(owners, lots, len(network.caps)))[owners[last]]
+    return (gains == best[:, None]) * lots[:, None], doubtful & ~last
 
 
 def _tolls(network: TenderNetwork, gains: Whole) -> Whole:
