@@ -29,10 +29,8 @@ class Notation(Keyed):
     per: Fraction = field(default=Fraction(1), metadata=stored(Field.money))
     decimals: int | None = field(default=None, metadata=stored(Field.whole))
     """The fewest decimals that a price is shown with. None for as many as the bids have."""
-    anonymous: bool = field(default=False, repr=False)
-    """Whether numbers stand for the bidders' names. Like `discreet`, it is never saved."""
     discreet: bool = field(default=False, repr=False)
-    """Whether no individual bid may be shown, as in an `anonymous` copy."""
+    """Whether no individual bid may be shown, as in an `anonymous` copy. It is never saved."""
 
     def show_price(self, price: Fraction, *, unit: bool = True) -> str:
         """The price of one unit. Leave the `unit` out under a `heading` that has it."""

@@ -199,9 +199,10 @@ def price_table(market: Market, outcome: Outcome) -> Table:
         sold[bundle] -= copies
         listings[bundle] -= 1
         rows.append((bundle, price_cell(price, market) if by_item else total_cell(price, market), copies))
+    taken = "Allotted" if market.in_yields else "Bought" if market.lowest_wins else "Sold"
     columns = (
         titled(market.words.good) if by_item else "Package",
         heading(titled(market.words.price), units.price if by_item else units.money),
-        heading("Bought" if market.lowest_wins else "Sold", units.quantity * by_item),
+        heading(taken, units.quantity * by_item),
     )
     return Table("Prices", columns, tuple(rows))
