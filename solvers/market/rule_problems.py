@@ -6,7 +6,7 @@ from itertools import combinations
 
 from solvers.market.costs import Cost
 from solvers.market.languages import Dots
-from solvers.market.languages.base import good_fault
+from solvers.market.languages.faults import good_fault
 from solvers.market.model import Bidder, Good, Market
 from solvers.market.problem import Path, Problem
 from solvers.market.rules import Cap, Group

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from solvers.errors import InputError
 from solvers.market.bundle import Bundle
-from solvers.market.languages.base import bundle_fault
+from solvers.market.languages.faults import bundle_fault
 from solvers.market.model import Bidder, Market
 from solvers.market.plain import plain, reserves_as_costs
 from solvers.market.problem import Problem

@@ -42,6 +42,8 @@ def solve_roughly(matrix: Floats, right: Floats) -> Floats:
     """For a positive definite matrix. A large system is solved to a few digits, by conjugate gradients."""
     if len(right) <= _SMALL_SYSTEM:
         return np.linalg.solve(matrix, right)
+    if len(right) <= 2 * _TILE:
+        return _by_halves(matrix, right)
     from scipy.sparse.linalg import LinearOperator, cg
 
     diagonal = matrix.diagonal()
@@ -49,6 +51,16 @@ def solve_roughly(matrix: Floats, right: Floats) -> Floats:
     jacobi = LinearOperator(matrix.shape, lambda vector: vector / diagonal, dtype=float)
     solution: Floats = cg(times, right, rtol=1e-3, maxiter=_MOST_ITERATIONS, M=jacobi)[0]
     return solution
+
+
+def _by_halves(matrix: Floats, right: Floats) -> Floats:
+    """The second half of the unknowns is eliminated first."""
+    half = len(right) // 2
+    across = matrix[:half, half:]
+    inner = np.linalg.solve(matrix[half:, half:], np.column_stack([matrix[half:, :half], right[half:]]))
+    by_first, alone = inner[:, :-1], inner[:, -1]
+    first = np.linalg.solve(matrix[:half, :half] - across @ by_first, right[:half] - across @ alone)
+    return np.append(first, alone - by_first @ first)
 
 
 def product(tall: Floats, small: Floats) -> Floats:

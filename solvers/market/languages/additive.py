@@ -13,16 +13,14 @@ from solvers.market.languages.base import (
     Demand,
     Exchange,
     Formulation,
-    GoodValues,
     Listing,
     Prices,
     Reprice,
     Supplies,
-    Values,
-    given_values,
     spell_amounts,
 )
 from solvers.market.languages.chance import Draw
+from solvers.market.languages.good_values import GoodValues, Values, given_values
 from solvers.market.problem import Problem
 from solvers.money import ZERO, common_scale
 from solvers.optimise.program import Program

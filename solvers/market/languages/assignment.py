@@ -20,10 +20,9 @@ from solvers.market.languages.base import (
     Revalue,
     Supplies,
     Valuation,
-    good_fault,
-    value_fault,
 )
 from solvers.market.languages.chance import Draw
+from solvers.market.languages.faults import good_fault, value_fault
 from solvers.market.languages.marks import Axes, Mark
 from solvers.market.problem import Problem
 from solvers.market.record import Record

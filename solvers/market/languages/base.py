@@ -1,13 +1,13 @@
 """What every bid language provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Container, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from solvers.market.bundle import NOTHING, Bundle
-from solvers.market.fields import Amount, Field, all_of, given
+from solvers.market.fields import Field
 from solvers.market.languages.chance import Draw, Shake
 from solvers.market.languages.marks import Axes, Mark
 from solvers.market.problem import Path, Problem
@@ -405,84 +405,6 @@ class Valuation(ABC):
         return self
 
 
-@dataclass(frozen=True)
-class GoodValues(Valuation):
-    """The part that the languages with one value per good share."""
-
-    values: tuple[tuple[str, Fraction], ...] = ()
-
-    def problems(self, supplies: Mapping[str, int]) -> Iterator[Problem]:
-        for good, value in self.values:
-            if fault := good_fault(good, supplies) or value_fault(value):
-                yield Problem(("values", good), f"value of {good}", fault)
-
-    def amounts(self) -> Iterable[Fraction]:
-        return [value for _, value in self.values]
-
-    def linked_goods(self, supply: Bundle) -> Iterable[Collection[str]]:
-        valued = [good for good, value in self.values if value]
-        return [[good] for good in valued] if self.adds_up(supply) else [valued]
-
-    def numbers(self, supplies: Supplies) -> Iterator[BidNumber]:
-        values = dict(self.values)
-        for good in supplies:
-            value = values.get(good, ZERO)
-            yield BidNumber(("values", good), f"value of {good}", value, stated=bool(value))
-
-    def with_number(self, path: Path, value: Fraction) -> Self:
-        if path[0] != "values":
-            return super().with_number(path, value)
-        return replace(self, values=tuple((dict(self.values) | {str(path[1]): value}).items()))
-
-    def marks(self, axes: Axes) -> Iterable[Mark]:
-        values = [dict(self.values).get(good, ZERO) for good in axes.goods]
-        return [Mark((0,), values[0], values[1])] if values else []
-
-    def with_value(self, good: str, rows: Sequence[int], value: Fraction) -> Self:
-        return self.with_number(("values", good), value) if value or good in dict(self.values) else self
-
-    def revalued(self, change: Revalue) -> Self:
-        return self.repriced(lambda amount, _: change(amount))
-
-    def repriced(self, change: Reprice) -> Self:
-        values = ((good, change(value, Bundle({good: 1}))) for good, value in self.values)
-        return replace(self, values=tuple(values))
-
-    def renamed(self, old: str, new: str) -> Self:
-        if old == new or old not in dict(self.values):
-            return self
-        kept = ((good, value) for good, value in self.values if good != new)
-        return replace(self, values=tuple((new if good == old else good, value) for good, value in kept))
-
-    def without(self, good: str) -> Self:
-        return replace(self, values=tuple(pair for pair in self.values if pair[0] != good))
-
-
-Values = Mapping[str, Amount] | tuple[tuple[str, Fraction], ...]
-
-
-def given_values(values: Values) -> tuple[tuple[str, Fraction], ...]:
-    pairs = all_of(values, tuple) and all(len(pair) == 2 for pair in values)
-    return given(dict(values) if pairs else values, "values").values()
-
-
 def spell_amounts(pairs: Iterable[tuple[str, int | Fraction]]) -> str:
     """ "A at 4; B at 5"."""
     return "; ".join(f"{name} at {show_money(amount)}" for name, amount in pairs)
-
-
-def good_fault(good: str, goods: Container[str]) -> str | None:
-    return None if good in goods else f"there is no good named '{good}'"
-
-
-def value_fault(value: Fraction) -> str | None:
-    return "a value cannot be negative" if value.numerator < 0 else None
-
-
-def bundle_fault(bundle: Bundle, goods: Container[str]) -> str | None:
-    for good, units in bundle.items():
-        if fault := good_fault(good, goods):
-            return fault
-        if units < 0:
-            return f"the units of {good} cannot be negative"
-    return None if bundle else "the bundle is empty; choose its goods"

@@ -14,16 +14,14 @@ from solvers.market.languages.base import (
     Demand,
     Exchange,
     Formulation,
-    GoodValues,
     Listing,
     Prices,
     Supplies,
-    Values,
-    given_values,
-    good_fault,
     spell_amounts,
 )
 from solvers.market.languages.chance import Draw
+from solvers.market.languages.faults import good_fault
+from solvers.market.languages.good_values import GoodValues, Values, given_values
 from solvers.market.problem import Problem
 from solvers.market.record import Record
 from solvers.money import ZERO

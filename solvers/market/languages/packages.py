@@ -36,11 +36,10 @@ from solvers.market.languages.base import (
     Revalue,
     Supplies,
     Valuation,
-    bundle_fault,
-    value_fault,
 )
 from solvers.market.languages.base import PackageBid as PackageBid
 from solvers.market.languages.chance import Draw
+from solvers.market.languages.faults import bundle_fault, value_fault
 from solvers.market.languages.marks import Axes, Kind, Mark
 from solvers.market.problem import Problem
 from solvers.market.tuples import drop, put, stretches

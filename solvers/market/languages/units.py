@@ -20,10 +20,10 @@ from solvers.market.languages.base import (
     Revalue,
     Supplies,
     Valuation,
-    value_fault,
 )
 from solvers.market.languages.chance import Draw, Shake
 from solvers.market.languages.dots import Dot, Dots
+from solvers.market.languages.faults import value_fault
 from solvers.market.languages.marks import Axes, Mark
 from solvers.market.problem import Problem
 from solvers.market.rules import Strategy
@@ -145,7 +145,7 @@ class Units(Valuation):
 
     def as_dots(self, supplies: Supplies) -> Dots | None:
         """Falling marginal values are dots on the diagonal, while no good's supply holds the bidder back."""
-        if not self.diminishing or self.count > min(supplies.values()):
+        if not self.diminishing or self.count > min(supplies.values(), default=0):
             return None
         return Dots.of(Dot(dict.fromkeys(supplies, value), len(rows)) for value, rows in self.runs())
 

@@ -10,7 +10,7 @@ from solvers.geometry import ladder
 from solvers.geometry.crossing import crossings
 from solvers.geometry.standing import BidStanding
 from solvers.market.languages import Dots
-from solvers.market.languages.dots.language import Dot
+from solvers.market.languages.dots import Dot
 from solvers.market.rules import Cap, Group
 from solvers.market.validation import problems
 

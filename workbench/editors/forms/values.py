@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Generic, TypeVar
 
-from solvers.market.languages.base import GoodValues
+from solvers.market.languages.good_values import GoodValues
 from solvers.market.problem import Path
 from solvers.money import ZERO
 from solvers.outcome import Cell

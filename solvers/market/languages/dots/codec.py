@@ -15,14 +15,14 @@ from solvers.market.fields import Field
 from solvers.optimise.whole import whole_array
 
 if TYPE_CHECKING:
-    from solvers.market.languages.dots.language import Dots
+    from solvers.market.languages.dots.rows import DotRows
 
 BID_NOTES = {"noncompetitive": "noncompetitive", "reference": "references"}
-"""A bid's keys of text, each with the field of `Dots` that holds them."""
+"""A bid's keys of text, each with the field of `DotRows` that holds them."""
 
 
 def read_arrays(listed: Field) -> dict[str, Any]:
-    """The fields of `Dots`."""
+    """The fields of `DotRows`."""
     bids = listed.items()
     notes: dict[str, list[Any]] = {"extras": []} | {name: [] for name in BID_NOTES.values()}
     if all(map(_is_usual_dot, bids)):
@@ -78,7 +78,7 @@ def _read_values(bid: Field) -> dict[str, Any]:
     return {good: value.data for good, value in values.pairs()}
 
 
-def bid_lines(dots: "Dots") -> RawList:
+def bid_lines(dots: "DotRows") -> RawList:
     keys, width = [f"{one_line(good)}: " for good in dots.goods], len(dots.goods)
     texts = spelled_ticks(dots.ticks.ravel(), dots.scale, money_text)
     named = dots.named(dots.goods).tolist()
