@@ -127,6 +127,6 @@ def places_among(amounts: Sequence[Fraction]) -> list[int]:
 
 def common_step(amounts: Iterable[Fraction | int]) -> Fraction:
     """The largest step that divides every amount; 1 if all are zero."""
-    distinct = set(amounts)
-    top = math.gcd(*(amount.numerator for amount in distinct))
-    return Fraction(top or 1, common_scale(distinct))
+    listed = list(amounts)
+    top = math.gcd(*(amount.numerator for amount in listed))
+    return Fraction(top or 1, common_scale(listed))

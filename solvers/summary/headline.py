@@ -45,8 +45,13 @@ def totals(market: Market, outcome: Outcome) -> list[Total]:
     revenue = money(words.revenue, outcome.revenue if priced else None, paid)
     if ledger := published(market, outcome):
         return [*_statistics(market, outcome, ledger), *[revenue] * has_payments(market)]
+
+    def welfare(meaning: str) -> Total:
+        if not outcome.valued:
+            return Total("Welfare", "Unknown", meaning, technical=True)
+        return money("Welfare", outcome.welfare, meaning, technical=True)
+
     units, profit = market.notation, outcome.profit if priced else None
-    welfare = outcome.welfare if outcome.valued else None
     sold, most = outcome.sold.size, Seller(market).room
     share = f"{units.show_quantity(sold, unit=False)} of {units.show_quantity(most)}"
     if lowest:
@@ -54,16 +59,11 @@ def totals(market: Market, outcome: Outcome) -> list[Total]:
             revenue,
             money("Saving", profit, "The ceilings of what is bought, less the amount spent", technical=True),
             Total("Bought", share, "Units bought, of those wanted"),
-            money(
-                "Welfare",
-                welfare,
-                "The ceilings of what is bought, less its cost to the winners",
-                technical=True,
-            ),
+            welfare("The ceilings of what is bought, less its cost to the winners"),
         ]
     minor = outcome.profit == outcome.revenue
     return [
-        money("Welfare", welfare, f"The winners' values, less the {words.seller}'s cost", technical=True),
+        welfare(f"The winners' values, less the {words.seller}'s cost"),
         revenue,
         Total("Sold", share, f"Units that go to {words.bidder}s, of those on offer"),
         money(

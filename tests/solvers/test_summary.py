@@ -177,7 +177,7 @@ def test_recorded_bids_with_no_values_leave_welfare_and_gains_unknown():
     market = Market([Good("A", 3, reserve=100)], bidders)
     outcome = solvers.solve(market)
 
-    assert [one.text for one in summary.totals(market, outcome)[:2]] == ["–", "312"]
+    assert [one.text for one in summary.totals(market, outcome)[:2]] == ["Unknown", "312"]
     assert summary.allocation_table(market, outcome).columns == ("Bidder", "Wins", "Pays")
     assert summary.bidder_account(market, outcome, 0).story == "Wins 2 A. It pays 208."
     assert (measures(outcome, F(0)).welfare, measures(outcome, F(0)).efficiency) == (None, None)
