@@ -13,6 +13,7 @@ from solvers.market.offer import too_many_bundles
 from solvers.mechanisms import product_mix
 from solvers.mechanisms.product_mix.explanation import stopped
 from solvers.mechanisms.wording import stands_for, total_in_words
+from solvers.optimise.program import Exact
 from solvers.outcome import Award, Outcome
 from solvers.welfare.allocation import Allocation, allocate, sale_cost
 from solvers.welfare.coalitions import better_offers
@@ -20,7 +21,7 @@ from solvers.welfare.marginal import marginal_economies
 from solvers.welfare.program import WelfareProgram
 from solvers.welfare.supply_table import SupplyTable
 
-_SO_FAR = "This allocation is final. The payments are still being found."
+_SO_FAR = "These are the winners. The payments are still being found."
 _GAVE_UP = (
     "Proving the best fit of such large all-or-nothing quantities may never end, so the search was cut "
     "short. Set a time limit to search for longer, or bid in larger lots."
@@ -44,6 +45,8 @@ class Allotment:
         """
         self.market, self.control = market, control
         self._clearing, self._solution = None, None
+        self._known: list[Sequence[Exact]] = []
+        """The program's solutions to the questions asked so far."""
         self._table = SupplyTable(market, control) if SupplyTable.suits(market) else None
         if chosen is not None:
             self.allocation = Allocation(tuple(chosen), sale_cost(market, chosen), None)
@@ -75,9 +78,11 @@ class Allotment:
             others = ((winner, self._table.best(absent=winner)) for winner in winners)
             return {winner: Optimum(best.worth, winner, best.awards) for winner, best in others}
         best = self._solution or self.welfare.solver.solve()
+        economies = marginal_economies(self.welfare, best, winners, self.control)
+        self._known += [solution.values for solution in (best, *economies.values())]
         return {
             winner: Optimum(economy.objective, winner, self.welfare.awards(economy.values))
-            for winner, economy in marginal_economies(self.welfare, best, winners, self.control).items()
+            for winner, economy in economies.items()
         }
 
     def better_offers(self, gains: Mapping[int, Fraction]) -> list[tuple[Award, ...]]:
@@ -91,7 +96,9 @@ class Allotment:
         if self._table:
             best = self._table.best(fees=gains)
             return [best.awards] if best.worth > profit else []
-        return list(map(self.welfare.awards, better_offers(self.welfare, gains, profit, self.control)))
+        offers = better_offers(self.welfare, gains, profit, self._known, self.control)
+        self._known += offers
+        return list(map(self.welfare.awards, offers))
 
 
 def allot_then(

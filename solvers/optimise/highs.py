@@ -49,9 +49,10 @@ class Matrix:
         self.entries = np.fromiter(entries, np.float64)
 
     @staticmethod
-    def dense(entries: Floats) -> "Matrix":
-        """These rows, with no limits."""
+    def dense(entries: Floats, upper: Floats) -> "Matrix":
+        """These rows, with only upper limits."""
         matrix, (rows, columns) = Matrix([Row({})] * len(entries)), np.nonzero(entries)
+        matrix.upper = upper
         matrix.lengths = np.bincount(rows, minlength=len(entries)).astype(np.int32)
         matrix.columns, matrix.entries = columns.astype(np.int32), entries[rows, columns]
         return matrix
@@ -96,11 +97,6 @@ class Model:
 
     def set_limits(self, row: int, lower: float, upper: float) -> None:
         self._accept(self._highs.changeRowBounds(row, lower, upper))
-
-    def set_upper_limits(self, upper: Floats) -> None:
-        """Of every row, which then has no lower one."""
-        rows = np.arange(len(upper), dtype=np.int32)
-        self._accept(self._highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -math.inf), upper))
 
     def relax(self, cutoff: float = -math.inf) -> bool:
         """Solve as a linear program, giving up once it cannot reach the cut-off. True if solved."""

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -100,10 +100,10 @@ class Search:
     def in_units(self) -> Program:
         return replace(self._program.copy(), objective=self._objective)
 
-    def kernel(self) -> Program:
-        """The program in units, with only the variables that some relaxation so far has used."""
+    def kernel(self, likely: Iterable[int]) -> Program:
+        """The program in units, with only these variables and those that some relaxation so far has used."""
         program = self.in_units()
-        for column in np.flatnonzero(~self._used).tolist():
+        for column in set(np.flatnonzero(~self._used).tolist()).difference(likely):
             program.upper[column] = program.lower[column]
         return program
 

@@ -9,7 +9,7 @@ counted work, never on the clock.
 import contextlib
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -28,7 +28,7 @@ _GLANCE = 40
 _BOXES_PER_ROW = 5
 _FEW_ROWS = 20
 _SOME = 60
-_KERNEL_WIDTH = 800
+_KERNEL_WIDTH = 200
 SHORT_SEARCH = 2000
 """Boxes searched before CP-SAT takes over."""
 LONG_SEARCH = 100_000
@@ -68,10 +68,10 @@ class Solver:
         self.program, self._search_first = program, search_first
         self._control = control or Control()
 
-    def solve(self, start: Sequence[Exact] | None = None, *, above: Exact | None = None) -> Solution:
+    def solve(self, *starts: Sequence[Exact], above: Exact | None = None) -> Solution:
         """An optimal solution, the same on every run. Reads the program afresh, so it may have changed.
 
-        `start` is a solution to improve on; if it is none, it is ignored. With `above`, only solutions worth
+        `starts` are solutions to improve on; one that is none is ignored. With `above`, only solutions worth
         more money than that count. Raises `Infeasible` or `Interrupted`.
         """
         if not self.program.objective:
@@ -79,7 +79,7 @@ class Solver:
                 raise Infeasible
             return Solution([], ZERO)
         search = self._search(above)
-        if start is not None:
+        for start in starts:
             search.offer(start)
         try:
             if not (self._search_first and self._by_our_own(search)):
@@ -92,10 +92,11 @@ class Solver:
             raise Infeasible
         return solution
 
-    def some_above(self, above: Exact) -> list[Sequence[Exact]]:
+    def some_above(self, above: Exact, likely: Collection[int] = ()) -> list[Sequence[Exact]]:
         """Solutions worth more money than this; none only if there are none.
 
-        It does not go on to prove that one is optimal, which is most of the work.
+        It does not go on to prove that one is optimal, which is most of the work. It looks first among the
+        `likely` variables.
         """
         if not self.program.objective:
             return [[]] if above < 0 and self.program.allows([]) else []
@@ -103,8 +104,8 @@ class Solver:
         needed = search.needed
 
         def among_the_likely() -> list[Sequence[Exact]]:
-            likely = Packing(search.kernel(), needed, self._control).solve(_SOME, (_KERNEL_WIDTH,))
-            return [*search.found, *likely.found]
+            kernel = Packing(search.kernel(likely), needed, self._control).solve(_SOME, (_KERNEL_WIDTH,))
+            return [*search.found, *kernel.found]
 
         if search.run(_GLANCE):
             return search.found

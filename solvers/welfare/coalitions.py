@@ -1,6 +1,7 @@
 """The group of bidders that can make the seller the best offer: the separation problem of the core."""
 
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from solvers.control import Control
@@ -10,11 +11,20 @@ from solvers.welfare.program import WelfareProgram
 
 
 def better_offers(
-    welfare: WelfareProgram, gains: Mapping[int, Fraction], profit: Fraction, control: Control
+    welfare: WelfareProgram,
+    gains: Mapping[int, Fraction],
+    profit: Fraction,
+    known: Iterable[Sequence[Exact]],
+    control: Control,
 ) -> list[Sequence[Exact]]:
-    """The welfare program's solutions behind some offers above the seller's profit, if there are any."""
-    found = Solver(_offers(welfare, gains), control).some_above(profit)
-    return [values[: len(welfare.program.objective)] for values in found]
+    """The welfare program's solutions behind some offers above the seller's profit, if there are any.
+
+    Most are made up of bids that win in solutions already `known`.
+    """
+    program, count = _offers(welfare, gains), len(welfare.program.objective)
+    likely = {column for values in known for column in itertools.compress(range(count), values)}
+    likely.update(range(count, len(program.objective)))
+    return [values[:count] for values in Solver(program, control).some_above(profit, likely)]
 
 
 def _offers(welfare: WelfareProgram, gains: Mapping[int, Fraction]) -> Program:

@@ -1,7 +1,7 @@
 """Packing problems, by a dynamic programme that is cut down by bounds and works on whole arrays at once.
 
 `knapsack` puts a program in the form that this needs, `bounds` says what a partial solution can still gain,
-and `beam` is one pass of the programme.
+`repricing` finds it prices to say that with, and `beam` is one pass of the programme.
 """
 
 import itertools
@@ -10,12 +10,10 @@ from collections.abc import Sequence
 from typing import Self
 
 from solvers.control import Control
-from solvers.optimise.packing.beam import Beam
-from solvers.optimise.packing.bounds import Bounds
 from solvers.optimise.packing.knapsack import Knapsack, Unsuited
 from solvers.optimise.program import Program
 
-WIDTHS = (200, 1500, 10_000, 200_000)
+WIDTHS = (60, 500, 100_000)
 """The states that each pass may keep. A narrow pass finds a solution, with which a wider one drops more."""
 _MOST_STEPS = 20_000_000
 """In one pass, which keeps some twenty bytes for each."""
@@ -35,6 +33,10 @@ class Packing:
 
     def solve(self, some: int = 0, widths: Sequence[int] = WIDTHS) -> Self:
         """Widen the beam until the best is proved, or that looks hopeless; or until `some` can be listed."""
+        # These import SciPy, which is slow to load and which most markets never need.
+        from solvers.optimise.packing.beam import Beam
+        from solvers.optimise.packing.bounds import Bounds
+
         try:
             root = Bounds(Knapsack.of(self._program), self._control)
         except Unsuited:

@@ -16,16 +16,20 @@ import numpy as np
 
 from solvers.control import Control
 from solvers.optimise.highs import Floats
-from solvers.optimise.packing.bounds import Bounds
+from solvers.optimise.packing.bounds import Bounds, PriceLists
+from solvers.optimise.packing.repricing import PRECISION
 from solvers.optimise.whole import Whole
 
 _SLACK = 4
 """Within a stage, before they merge, there may be this many times more states."""
 _PAIRS_AT_ONCE = 2**18
-_LESSONS = 3000
-"""A stage solves √(states × this ÷ rows³) linear programs: with many rows each is dear, and serves few."""
-_FEW_ROWS = 24
-_MOST_LESSONS = 200
+_STATES_AT_ONCE = 2**10
+_FEW_STATES = 60
+"""Repricing has an overhead that fewer do not repay; nor, with many rows, do fewer than (rows ÷ 4)²."""
+_GROWTH = 2
+"""States are repriced when they have become this many times more."""
+_MOST_CELLS = 30_000_000
+"""The width times the items. A state keeps a byte for each item."""
 
 
 class Packed(NamedTuple):
@@ -39,10 +43,10 @@ class _States(NamedTuple):
     step: Whole
     """The last one taken on the way here; 0 for none."""
     place: Whole
-    """The first item that is undecided."""
+    """The first item that is undecided, counted within the stage."""
     bound: Floats
     prices: Whole
-    """The price list that gives the bound."""
+    """The price list that it has inherited."""
 
     def at(self, places: Whole | slice) -> "_States":
         if isinstance(places, slice):
@@ -65,33 +69,35 @@ class _Merger(NamedTuple):
 
 class Beam:
     def __init__(self, root: Bounds, needed: int | float, width: int, control: Control) -> None:
-        self._needed, self._width, self._control = needed - root.knapsack.worth, width, control
-        self._dropped = -math.inf
+        self._needed, self._control = needed - root.knapsack.worth, control
+        self._dropped, self._last_repriced = -math.inf, 0
         stages = self._arrange(root)
         knapsack = self._knapsack
+        self._width = min(width, _MOST_CELLS // (len(knapsack.worths) + len(knapsack.room)))
         self._taken = [np.zeros((2, 1), np.int32)]
         """For each step, the one before it and the item that it takes."""
         self.steps, self._mergers = 1, list[_Merger]()
         kind = knapsack.room.dtype
         self._signs = np.full(8 // kind.itemsize, np.iinfo(kind).min, kind).view(np.uint64)
         """The sign bits of the rows that share a word."""
-        states = self._bounded(knapsack.room[None], *np.zeros((3, 1), np.int64))
+        self._lists = self._bounds.opening
+        states = _States(knapsack.room[None], *np.zeros((5, 1), np.int64))
         wanted = knapsack.uses.sum(axis=0)
         for stage in stages:
             if not len(states.worth):
                 break
-            reached = [states]
+            reached = [states := self._entering(states, stage)]
             while len(states.worth):
                 reached.append(states := self._extended(states, stage))
             wanted -= knapsack.uses[stage.start : stage.stop].sum(axis=0)
-            states = self._pruned(self._merged(_joined(reached), wanted, stage.stop), stage)
+            states = self._pruned(self._merged(_joined(reached), wanted, stage), stage)
         self._last = states
 
     def _arrange(self, root: Bounds) -> list[range]:
         """Leave out the items that no solution can afford, and put the rest in stages."""
         knapsack = root.knapsack
-        bound = root.of(knapsack.room[None], np.zeros(1, np.intp))[0][0]
-        slopes = root.taken[0] - root.rest[0, 1:]
+        (rest,), (taken,) = root.outlook(root.opening, len(knapsack.worths))
+        bound, slopes = root.price_of(knapsack.room[None], root.opening.prices)[0] + rest[0], taken - rest[1:]
         items = np.flatnonzero(bound + np.minimum(slopes, 0) >= self._needed)
         items = items[np.argsort(-slopes[items], kind="stable")]
         stages = knapsack.taking(items).stages(root.stakes) or [items]
@@ -107,9 +113,18 @@ class Beam:
             self._dropped if math.isinf(self._dropped) else math.floor(self._dropped) + self._knapsack.worth
         )
 
-    def _bounded(self, room: Whole, worth: Whole, step: Whole, place: Whole) -> _States:
-        bounds, prices = self._bounds.of(room, place)
-        return _States(room, worth, step, place, bounds + worth, prices)
+    def _entering(self, states: _States, stage: range) -> _States:
+        """Each state's prices serve for all that come of it within the stage."""
+        self._outlook = self._bounds.outlook(self._lists, len(stage))
+        lists = np.arange(len(states.worth))
+        return self._bounded(states.room, states.worth, states.step, np.zeros_like(lists), lists)
+
+    def _bounded(self, room: Whole, worth: Whole, step: Whole, place: Whole, prices: Whole) -> _States:
+        bound = worth + self._outlook.rest[prices, place]
+        for first in range(0, len(room), _STATES_AT_ONCE):
+            some = slice(first, first + _STATES_AT_ONCE)
+            bound[some] += self._bounds.price_of(room[some], self._lists.prices.take(prices[some], axis=1))
+        return _States(room, worth, step, place, bound, prices)
 
     def _best(self, states: _States, most: int) -> _States:
         kept = np.flatnonzero(states.bound >= self._needed)
@@ -127,35 +142,40 @@ class Beam:
             if sum(len(some.worth) for some in found) > 2 * most:
                 found = [self._best(_joined(found), most)]
         children = self._best(_joined(found), most)
-        self._taken.append(np.array([children.step, children.place - 1], np.int32))
+        self._taken.append(np.array([children.step, stage.start + children.place - 1], np.int32))
         self.steps += len(children.step)
         return children._replace(step=np.arange(self.steps - len(children.step), self.steps))
 
     def _children(self, states: _States, stage: range) -> _States:
-        knapsack, bounds = self._knapsack, self._bounds
-        lacking = self._needed - (states.bound - bounds.rest[states.prices, states.place])
-        hopeful = bounds.taken[:, stage.start : stage.stop].take(states.prices, axis=0) >= lacking[:, None]
-        hopeful &= np.arange(stage.start, stage.stop) >= states.place[:, None]
-        parents, items = np.divmod(np.flatnonzero(hopeful), len(stage) or 1)
-        items += stage.start
+        knapsack, (rest, taken) = self._knapsack, self._outlook
+        lacking = self._needed - (states.bound - rest[states.prices, states.place])
+        hopeful = taken.take(states.prices, axis=0) >= lacking[:, None]
+        hopeful &= np.arange(len(stage)) >= states.place[:, None]
+        parents, places = np.divmod(np.flatnonzero(hopeful), len(stage) or 1)
         room = states.room.take(parents, axis=0)
-        room -= knapsack.uses.take(items, axis=0)
+        room -= knapsack.uses.take(stage.start + places, axis=0)
         short = np.zeros(len(room), np.uint64)
         for word in room.view(np.uint64).T:
             short |= word
         fit = np.flatnonzero(short & self._signs == 0)
-        parents, items = parents[fit], items[fit]
-        worth = states.worth[parents] + knapsack.worths[items]
-        return self._bounded(room.take(fit, axis=0), worth, states.step[parents], items + 1)
+        parents, places = parents[fit], places[fit]
+        worth = states.worth[parents] + knapsack.worths[stage.start + places]
+        return self._bounded(
+            room.take(fit, axis=0), worth, states.step[parents], places + 1, states.prices[parents]
+        )
 
-    def _merged(self, states: _States, wanted: Whole, end: int) -> _States:
+    def _merged(self, states: _States, wanted: Whole, stage: range) -> _States:
         """The best for each room. Room beyond what is still `wanted` makes no difference."""
         knapsack = self._knapsack
         wanted = np.minimum(wanted, knapsack.room).astype(knapsack.room.dtype)
         if knapsack.filled.any():
             states = states.at(np.flatnonzero((states.room <= wanted)[:, knapsack.filled].all(axis=1)))
         states = self._bounded(
-            np.minimum(states.room, wanted), states.worth, states.step, np.full_like(states.place, end)
+            np.minimum(states.room, wanted),
+            states.worth,
+            states.step,
+            np.full_like(states.place, len(stage)),
+            states.prices,
         )
         states = states.at(np.flatnonzero(states.bound >= self._needed))
         digest = np.zeros(len(states.worth), np.uint64)
@@ -168,21 +188,44 @@ class Beam:
         kept, lost = order[first], order[~first]
         better = kept[first.cumsum()[~first] - 1]
         shortfall = states.worth[better] - states.worth[lost]
-        self._mergers.append(_Merger(end, states.step[better], states.step[lost], shortfall))
+        self._mergers.append(_Merger(stage.stop, states.step[better], states.step[lost], shortfall))
         return states.at(kept)
 
     def _pruned(self, states: _States, stage: range) -> _States:
-        """Under the prices of a sample of them."""
-        self._bounds.decided(stage)
-        count = len(states.worth)
-        rows = max(_FEW_ROWS, len(self._knapsack.room))
-        if lessons := min(
-            _MOST_LESSONS, count, math.isqrt(min(count, _SLACK * self._width) * _LESSONS // rows**3)
-        ):
-            self._bounds.keep(states.prices)
-            self._bounds.learn(states.room[np.arange(lessons) * count // lessons])
-            states = self._bounded(*states[:4])
-        return self._best(states, self._width)
+        """Those that go on to the next stage, each with a price list of its own."""
+        lists = self._lists._replace(open=self._lists.open[len(stage) :])
+        if len(lists.open) and self._worth_repricing(states):
+            states, lists = self._repriced(self._best(states, _SLACK * self._width), lists)
+            states = self._best(states, self._width)
+            self._last_repriced = len(states.worth)
+        states = self._best(states, _GROWTH * self._width)
+        self._lists = lists.at(states.prices)
+        return states
+
+    def _worth_repricing(self, states: _States) -> bool:
+        few = max(_FEW_STATES, len(self._knapsack.room) ** 2 // 16, _GROWTH * self._last_repriced)
+        if len(states.worth) <= few:
+            return False
+        highest = float(states.bound.max())
+        return highest - self._needed >= PRECISION * abs(highest)
+
+    def _repriced(self, states: _States, inherited: PriceLists) -> tuple[_States, PriceLists]:
+        """Those that are left under prices found for each, which are far tighter than its parent's."""
+        # Siblings have the same items open, so a batch of them has few to consider.
+        states, kept, lists = states.at(states.prices.argsort(kind="stable")), [], []
+        for batch in self._bounds.batches(len(states.worth), len(inherited.open)):
+            some = states.at(batch)
+            bounds, own = self._bounds.repriced(
+                some.room, inherited.at(some.prices), float(self._needed) - some.worth
+            )
+            some = some._replace(bound=np.fmin(some.bound, some.worth + bounds))
+            hopeful = np.flatnonzero(some.bound >= self._needed)
+            kept.append(some.at(hopeful))
+            lists.append(own.at(hopeful))
+        states = _joined(kept)
+        return states._replace(prices=np.arange(len(states.worth))), PriceLists(
+            *map(np.hstack, zip(*lists, strict=True))
+        )
 
     def solutions(self) -> Iterator[Packed]:
         """Those that are worth what is needed and were not dropped, the best first.

@@ -17,6 +17,7 @@ _LARGEST_ROOM = 2**31
 _LARGEST_WORTH = 2**62
 _MOST_TOGETHER = 4
 _SHORT_STAGE = 6
+_JOINED_STAGE = 10
 
 
 class Unsuited(Exception):
@@ -105,6 +106,7 @@ class Knapsack:
         """The items in groups, each of which finishes a row: first the rows with most at stake for each item.
 
         A group of which many could be taken together is cut short, since states merge only between groups.
+        Very small ones are joined, since each has an overhead.
         """
         used, left, stages = self.uses > 0, np.ones(len(self.worths), bool), list[Whole]()
         counts = used.sum(axis=0)
@@ -114,7 +116,10 @@ class Knapsack:
             left[items] = False
             counts -= used[items].sum(axis=0)
             few = np.sort(self.uses[items, row])[: _MOST_TOGETHER + 1].sum() > self.room[row]
-            stages += [items] if few else _short(items)
+            if stages and len(stages[-1]) + len(items) <= _JOINED_STAGE:
+                stages[-1] = np.concatenate([stages[-1], items])
+            else:
+                stages += [items] if few else _short(items)
         return stages + _short(np.flatnonzero(left))
 
     def values(self, items: Iterable[int]) -> list[int]:

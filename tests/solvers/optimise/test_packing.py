@@ -9,7 +9,7 @@ import pytest
 
 from solvers.control import Control
 from solvers.optimise import solver
-from solvers.optimise.packing import Packing
+from solvers.optimise.packing import Packing, beam, knapsack
 from solvers.optimise.program import Program
 from solvers.optimise.search import Search
 from solvers.optimise.solver import Solver
@@ -41,7 +41,17 @@ def every_solution(program):
     return [values for values in itertools.product(*ranges) if program.allows(values)]
 
 
-def test_whatever_it_claims_is_so_at_any_width():
+@pytest.fixture
+def always_repricing(monkeypatch):
+    monkeypatch.setattr(beam.Beam, "_worth_repricing", lambda _, states: len(states.worth) > 0)
+    monkeypatch.setattr(knapsack, "_JOINED_STAGE", 0)
+    monkeypatch.setattr(knapsack, "_SHORT_STAGE", 2)
+
+
+@pytest.mark.parametrize("repricing", [False, True])
+def test_whatever_it_claims_is_so_at_any_width(repricing, request):
+    if repricing:
+        request.getfixturevalue("always_repricing")
     settled = 0
     for seed in range(250):
         rng = random.Random(seed)
@@ -77,7 +87,7 @@ def auction(seed, spread):
 
 
 @pytest.mark.parametrize("spread", [1, 10**8])
-def test_it_agrees_with_the_search_and_leaves_ties_to_it(spread, monkeypatch):
+def test_it_agrees_with_the_search_and_leaves_ties_to_it(spread, monkeypatch, always_repricing):
     monkeypatch.setattr(solver, "_BOXES_PER_ROW", 0)
     monkeypatch.setattr(solver, "_GLANCE", 1)
     for seed in range(6):
