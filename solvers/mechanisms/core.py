@@ -12,6 +12,7 @@ from functools import partial
 
 from solvers.checks import promises
 from solvers.checks.bounds import admitted, reserve_weights, reserves, valued_in, within_bounds
+from solvers.checks.buying import Mirrored
 from solvers.checks.case import Promise
 from solvers.checks.core import CorePoint, Floor, Multipliers
 from solvers.control import Control
@@ -234,7 +235,10 @@ MECHANISM = Mechanism(
     title="Core payments",
     family="Sealed bids",
     rank=3,
-    summary="The allocation with the most welfare, at the lowest payments that no group would outbid.",
+    summary=Mirrored(
+        "The allocation with the most welfare, at the lowest payments that no group would outbid.",
+        "The offers that save most win, at the highest payments that no group of rivals would undercut.",
+    ),
     explanation=(
         "Under VCG the winners may pay less than a group of other bidders offered. Core payments raise them "
         "just enough that no group could go to the seller with a better deal, and share the rise so as to "

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from solvers.checks import promises
+from solvers.checks.buying import Mirrored
 from solvers.control import Control
 from solvers.market import Market
 from solvers.mechanisms.allotment import Allotment, allot_then, too_many_to_cost
@@ -38,7 +39,10 @@ MECHANISM = Mechanism(
     title="Pay as bid",
     family="Sealed bids",
     rank=1,
-    summary="The allocation with the most welfare; each winner pays what it bid.",
+    summary=Mirrored(
+        "The allocation with the most welfare; each winner pays what it bid.",
+        "The offers that save most win, and each is paid what it asked.",
+    ),
     explanation=(
         "The seller accepts the bids that are together worth most after her costs, and each winner pays its "
         "own bid. It is simple and always has an answer. But a bidder who bids its true value gains "

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from solvers.checks import promises
+from solvers.checks.buying import Mirrored
 from solvers.checks.optimum import Optimum
 from solvers.control import Control
 from solvers.market import Market
@@ -69,7 +70,10 @@ MECHANISM = Mechanism(
     title="Vickrey-Clarke-Groves",
     family="Sealed bids",
     rank=2,
-    summary="The allocation with the most welfare; each winner pays what its winning costs the others.",
+    summary=Mirrored(
+        "The allocation with the most welfare; each winner pays what its winning costs the others.",
+        "The offers that save most win, and each is paid what it asked, plus the saving that it brings.",
+    ),
     explanation=(
         "The goods go where they are worth most. A winner pays the welfare that everyone else would have "
         "had without it, less what they have now. Its own bid does not set its payment, so bidding its true "
