@@ -61,17 +61,3 @@ def _by_halves(matrix: Floats, right: Floats) -> Floats:
     by_first, alone = inner[:, :-1], inner[:, -1]
     first = np.linalg.solve(matrix[:half, :half] - across @ by_first, right[:half] - across @ alone)
     return np.append(first, alone - by_first @ first)
-
-
-def product(tall: Floats, small: Floats) -> Floats:
-    """`tall @ small`, a few rows at a time."""
-    rows = max(1, _SMALL_PRODUCT // max(1, small.size))
-    tiles, result = len(tall) // rows, np.empty((len(tall), small.shape[1]))
-    whole = tiles * rows
-    np.matmul(
-        tall[:whole].reshape(tiles, rows, len(small)),
-        small,
-        out=result[:whole].reshape(tiles, rows, small.shape[1]),
-    )
-    np.matmul(tall[whole:], small, out=result[whole:])
-    return result
