@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -106,11 +107,13 @@ def stall_during(window, act):
 
     from workbench.state.jobs import JobRunner
 
-    beats, loop, heart, quiet = [time.perf_counter()], QEventLoop(), QTimer(interval=5), itertools.count(1)
+    # On a busy machine, the GUI thread's own time is the figure that means something.
+    clock = time.thread_time if os.environ.get("BENCHMARK_CPU_TIME") else time.perf_counter
+    beats, loop, heart, quiet = [clock()], QEventLoop(), QTimer(interval=5), itertools.count(1)
 
     def beat():
         nonlocal idle
-        beats.append(time.perf_counter())
+        beats.append(clock())
         if next(quiet) % 25 == 0:
             idle = 0 if any(runner.busy for runner in window.findChildren(JobRunner)) else idle + 1
             if idle == 4:
@@ -124,14 +127,24 @@ def stall_during(window, act):
     return Measured(max(later - earlier for earlier, later in itertools.pairwise(beats)))
 
 
-def file_stall(size, *, saving):
+def large_market(kind, size):
+    from solvers.market.workspace import Workspace
+    from tests.benchmarks.bench_files import dot_market, package_market
+    from tests.benchmarks.bench_tender import generated
+
+    if kind == "tender":
+        capped = generated(100_000 * size, 1000 * size, 100, cap=0.49)
+        return replace(capped, sale="tender", workspace=Workspace("tender"))
+    return (package_market if kind == "packages" else dot_market)(size)
+
+
+def file_stall(kind, size, *, saving):
     """In a new window that has stood on its gallery for a moment."""
     import solvers
-    from tests.benchmarks.bench_files import dot_market
     from workbench.window.main import MainWindow
 
     application()
-    solvers.save(dot_market(size), path := Path(own_settings().name) / "large.market.json")
+    solvers.save(large_market(kind, size), path := Path(own_settings().name) / "large.market.json")
     window = MainWindow.opened()
     window.showNormal()
     window.resize(1280, 720)
@@ -176,11 +189,16 @@ BENCHMARKS = [
     ),
     *(
         Benchmark(
-            f"window-stall-{verb}",
-            f"The window's longest stall while 100,000 dot bids on 10 goods are {done} (× bidders)",
-            partial(file_stall, saving=verb == "save"),
+            f"window-stall-{verb}" + f"-{kind}" * (kind != "dots"),
+            f"The window's longest stall while 100,000 {bids} are {done} (× bidders)",
+            partial(file_stall, kind, saving=verb == "save"),
             seconds=0.1,
             repeats=1,
+        )
+        for kind, bids in (
+            ("dots", "dot bids on 10 goods"),
+            ("packages", "package bids on 10 goods"),
+            ("tender", "capped bids in a tender"),
         )
         for verb, done in (("open", "opened, solved and drawn"), ("save", "saved"))
     ),

@@ -42,7 +42,8 @@ class AllocationSheet(TableSheet):
         """`brief` leaves out the bidders' values and gains. A `wide` one has every column, and may scroll."""
         super().__init__(name, wrap=True)
         self._details, self._wide = () if brief else (1.5, 2), wide
-        self._shown: tuple[Market, Outcome] | None = None
+        self._shown: tuple[Market, Callable[[int, float], Table]] | None = None
+        """A market, and its outcome's table for each layout. They are kept, since a resize asks again."""
         self._layout: _Layout | None = None
         self._note = Label("", "muted", wrap=True)
         self.grid.most_lines = 6
@@ -52,7 +53,10 @@ class AllocationSheet(TableSheet):
 
     def show_outcome(self, market: Market, outcome: Outcome, *, steady: bool = False) -> None:
         """`steady` keeps the layout, so that no column comes or goes in the course of a drag."""
-        self._shown = market, outcome
+        tables = cache(
+            lambda most, detail: summary.allocation_table(market, outcome, most_goods=most, detail=detail)
+        )
+        self._shown = market, tables
         self._fit(steady=steady, fresh=True)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -62,10 +66,7 @@ class AllocationSheet(TableSheet):
     def _fit(self, *, steady: bool, fresh: bool) -> None:
         if not self._shown:
             return
-        market, outcome = self._shown
-        tables = cache(
-            lambda most, detail: summary.allocation_table(market, outcome, most_goods=most, detail=detail)
-        )
+        market, tables = self._shown
         before = self._layout
         layout = self._layout = before if before and steady else self._best(market, tables)
         if fresh or layout != before:

@@ -1,5 +1,6 @@
 """The main window. It only wires its parts together."""
 
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from workbench.reports.actions import ReportActions
     from workbench.window.desk import Desk
 
-_BREATH_MS = 60
+_BREATH_MS = 70
 """A large market's panes and first view are shown in turn, with pauses for painting and for input."""
 
 
@@ -173,15 +174,21 @@ class MainWindow(QMainWindow):
             self._show_sides()
             self.desk.show_first_view()
         else:
-            QTimer.singleShot(_BREATH_MS, self, self._show_in_steps)
+            editors = self.desk.panel.tabs
+            editors.hide()
+            self._in_turn(self._show_sides, editors.show, self._show_view_if_none)
 
-    def _show_in_steps(self) -> None:
-        def show_view() -> None:
-            if not self.bench.tab_states():  # The user may have been quicker.
-                self.desk.show_first_view()
+    def _in_turn(self, first: Callable[[], object], *rest: Callable[[], object]) -> None:
+        def step() -> None:
+            first()
+            if rest:
+                self._in_turn(*rest)
 
-        self._show_sides()
-        QTimer.singleShot(2 * _BREATH_MS, self, show_view)
+        QTimer.singleShot(_BREATH_MS, self, step)
+
+    def _show_view_if_none(self) -> None:
+        if not self.bench.tab_states():  # The user may have been quicker.
+            self.desk.show_first_view()
 
     def _show_sides(self) -> None:
         self._show_desk(True)
