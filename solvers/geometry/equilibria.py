@@ -4,6 +4,7 @@ L is the bidders' best surplus plus the seller's best profit. It is convex and n
 welfare, and prices clear the market exactly where it equals that welfare (Fichtl 2023, section 2.4).
 """
 
+import operator
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
@@ -47,28 +48,25 @@ class PlaneLyapunov:
 
     def __init__(self, demand: DemandMap, control: Control) -> None:
         self._demand, self._control = demand, control
-        self._pieces: dict[Vertex, Point] = {}
+        self._pieces: dict[Vertex, Side] = {}
 
-    def _piece(self, at: Vertex) -> Point:
-        """The coefficients of a tangent of L at the point."""
+    def _piece(self, at: Vertex) -> Side:
+        """The coefficients of a tangent of L at the point, in ticks."""
         if at not in self._pieces:
             self._control.check()
             plane = self._demand.plane
             offer = best_offer(plane.space, plane.prices(*point(at)), self._control)
-            seller: tuple[Fraction | int, ...] = (*plane.units(offer.goods), offer.profit(plane.offsets))
-            terms = zip(self._demand.surplus(at), seller, strict=True)
-            self._pieces[at] = tuple(
-                Fraction(ticks + term * plane.scale, plane.scale) for ticks, term in terms
-            )
+            across, up = plane.units(offer.goods)
+            seller = across * plane.scale, up * plane.scale, plane.ticks(offer.profit(plane.offsets))
+            self._pieces[at] = tuple(map(operator.add, self._demand.surplus(at), seller))
         return self._pieces[at]
 
     def value(self, at: Vertex) -> Fraction:
-        across, up, constant = self._piece(at)
-        return (across * at[0] + up * at[1]) / at[2] + constant
+        return Fraction(height(self._piece(at), at), at[2] * self._demand.plane.scale)
 
     def _objection(self, level: Fraction, tolerance: Fraction, at: Vertex) -> Side | None:
         across, up, constant = self._piece(at)
-        side = in_proportion(-across, -up, level - constant)
+        side = in_proportion(-across, -up, level * self._demand.plane.scale - constant)
         beyond = self.value(at) > level + tolerance if tolerance else height(side, at) < 0
         return side if beyond else None
 

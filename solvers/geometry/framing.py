@@ -22,6 +22,7 @@ def round_step(least: float, leads: tuple[int, ...] = (1, 2, 5)) -> Fraction:
     return next(lead * power for lead in (*leads, 10, 100) if lead * power >= least * (1 - 1e-9))
 
 
+@lru_cache(maxsize=16)
 def window_around(left: float, bottom: float, right: float, top: float) -> Window:
     """A little larger, so that its corners are short decimals."""
     across, up = (round_step(span / 1000, (1,)) for span in (right - left, top - bottom))
@@ -78,6 +79,7 @@ def steady(fit: Window, shown: Window | None) -> Window:
     return shown
 
 
+@lru_cache(maxsize=16)
 def snapping_step(market_step: Fraction, per_pixel: float) -> Fraction:
     """A round step that the hand can feel, and that the market's own numbers are multiples of if possible."""
     steps = [round_step(1.5 * per_pixel, (1, 5))]

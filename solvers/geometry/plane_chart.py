@@ -57,6 +57,7 @@ class PlaneChart:
     regions: list[Region] | None
     bands: tuple[Bands, ...]
     """One for each axis, where the regions are too many to label."""
+    sold: Bundle
     clearing: list[Polygon] | None = None
     """None while not known."""
     shadow: Polygon | None = None
@@ -119,7 +120,7 @@ def plane_chart(request: Request, control: Control, before: PlaneChart | None = 
     """All that is quick to find. It takes what it can from the chart `before`."""
     subject, space = request.subject, request.subject.space
     known = space.read(subject.posted(request.round))
-    plane, on_plane = _plane(request, known or _some_clearing(subject, control))
+    plane, on_plane = _plane(request, known or _some_clearing(subject, control), control)
     reaching = max(request.window or request.shown or [ZERO])
     if before and (before.plane != plane or before.demand.top < reaching):
         before = None
@@ -148,7 +149,7 @@ def plane_chart(request: Request, control: Control, before: PlaneChart | None = 
         outlines = tuple(bands(demand.facets, window, axis, control) for axis in (0, 1) if crowded)
         detail, contours = (strokes(demand.facets, window), found, outlines), ()
     chart = PlaneChart(
-        request, market_demand, demand, marks, price, on_plane, whole_path, fit, window, *detail
+        request, market_demand, demand, marks, price, on_plane, whole_path, fit, window, *detail, subject.sold
     )
     if before:
         contours = contours if request.contours else ()
@@ -192,12 +193,12 @@ def _complete(request: Request, known: dict[int, Fraction]) -> bool:
     return len(known) == len(request.subject.space.priced) and not request.subject.stale
 
 
-def _plane(request: Request, known: dict[int, Fraction]) -> tuple[Plane, bool]:
+def _plane(request: Request, known: dict[int, Fraction], control: Control) -> tuple[Plane, bool]:
     space = request.subject.space
     places = {name: index for index, name in enumerate(space.names)}
     x, y = map(places.get, request.axes, request.subject.axes)
     y = int(x == 0) if y == x else y
-    prices = space.complete(known) if len(places) > 2 else (ZERO, ZERO)
+    prices = space.complete(known, control) if len(places) > 2 else (ZERO, ZERO)
     plane = Plane.through(space, x, y, prices, request.linked)
     offsets = list(plane.offsets)
     for name, offset in request.held:

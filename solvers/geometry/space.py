@@ -7,12 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
+from solvers.control import Control
 from solvers.market import Bundle, Market
 from solvers.market.languages import Dots, Valuation
 from solvers.market.languages.marks import Axes
 from solvers.market.offer import offered_packages
 from solvers.market.seller import Seller
-from solvers.money import ZERO, common_scale
+from solvers.money import ZERO, common_scale, common_step
 from solvers.outcome import Price
 from solvers.welfare.package_index import PackageIndex
 
@@ -59,6 +60,11 @@ class PriceSpace:
         pools = sum((max(pool.cost.amounts, default=ZERO) for pool in self.seller.pools), ZERO)
         costs = (offer.cost + pools for offer in self.seller.offers)
         return max(ZERO, *values, *costs, *self.floors)
+
+    @cached_property
+    def step(self) -> Fraction:
+        """The largest amount that divides every value and cost."""
+        return common_step(self.market.amounts())
 
     def stated(self, index: int, price: Fraction) -> Fraction:
         """The price as the user reads it, and the other way about."""
@@ -108,11 +114,11 @@ class PriceSpace:
             return ((self._index.places[bundle], 1),)
         return basket((self.market.order[good], units) for good, units in bundle.items())
 
-    def complete(self, known: Mapping[int, Fraction]) -> tuple[Fraction, ...]:
+    def complete(self, known: Mapping[int, Fraction], control: Control) -> tuple[Fraction, ...]:
         """Every price: those known, an estimate for each other good, and for a package that of its parts."""
         market, floors = self.market, self.floors
         goods = {
-            name: known[index] if index in known else max(floors[index], self._estimate(name))
+            name: known[index] if index in known else max(floors[index], self._estimate(name, control))
             for index, name in enumerate(market.names)
         }
         costs = dict(zip(market.names, floors, strict=False))
@@ -121,13 +127,15 @@ class PriceSpace:
             for index, bundle in enumerate(self.priced)
         )
 
-    def _estimate(self, good: str) -> Fraction:
+    def _estimate(self, good: str, control: Control) -> Fraction:
         """About what a uniform-price auction of the good alone would charge."""
-        offers = [offer for bidder in self.market.bidders for offer in _offers(bidder.valuation, good)]
+        offers: list[tuple[Fraction, int]] = []
+        for bidder in self.market.bidders:
+            control.check()
+            offers += _offers(bidder.valuation, good)
         left, price = self.market.supply[good], ZERO
-        # Fractions compare slowly, so floats settle all but the closest.
-        offers.sort(key=lambda offer: (float(offer[0]), offer[0]), reverse=True)
-        for price, units in offers:  # noqa: B007
+        # Fractions compare slowly, and this is only an estimate.
+        for price, units in sorted(offers, key=lambda offer: -float(offer[0])):  # noqa: B007
             if (left := left - units) < 0:
                 break
         return price if left < 0 else price / 2
@@ -140,8 +148,9 @@ def _offers(bids: Valuation, good: str) -> Iterator[tuple[Fraction, int]]:
             yield Fraction(int(values[row]), bids.scale), int(bids.weights[row])
     elif bids.agents is not None:
         for agent in bids.agents:
-            if shares := [round(bid.value / bid.bundle.size, 4) for bid in agent if good in bid.bundle]:
-                yield max(shares), 1
+            if bids_for_it := [bid for bid in agent if good in bid.bundle]:
+                best = max(bids_for_it, key=lambda bid: float(bid.value) / bid.bundle.size)
+                yield round(best.value / best.bundle.size, 4), 1
     elif value := bids.value(Bundle.of(good)):
         yield value, 1
 
@@ -173,7 +182,7 @@ class Plane:
     @cached_property
     def scale(self) -> int:
         """Makes every value, cost and offset whole."""
-        return common_scale([*self.space.market.amounts(), *self.offsets])
+        return common_scale([self.space.step, *self.offsets])
 
     @cached_property
     def linked(self) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -94,8 +95,15 @@ class Spots:
     def surplus(self, at: Vertex, scale: int) -> Side:
         """The bids' surplus in ticks, as the linear function that it follows at the point."""
         takes_x, takes_y = self._choices(at, scale)
-        worth = products(self.weights, self.rest + self.x * takes_x + self.y * takes_y).sum()
-        return -int(self.weights @ takes_x) * scale, -int(self.weights @ takes_y) * scale, int(worth)
+        of_x, of_y, of_rest = self._worth
+        worth = int(of_x @ takes_x) + int(of_y @ takes_y) + of_rest
+        return -int(self.weights @ takes_x) * scale, -int(self.weights @ takes_y) * scale, worth
+
+    @cached_property
+    def _worth(self) -> tuple[Whole, Whole, int]:
+        """Each bid's `x` and `y` for its whole weight, and the like of `rest` for all bids together."""
+        x, y, rest = (products(self.weights, values) for values in (self.x, self.y, self.rest))
+        return x, y, int(rest.sum())
 
     def baskets(self, at: Vertex, plane: Plane) -> tuple[Basket, Basket]:
         takes_x, takes_y = self._choices(at, plane.scale)

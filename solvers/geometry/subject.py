@@ -25,7 +25,6 @@ from solvers.market.seller import Seller
 from solvers.market.validation import problems
 from solvers.mechanisms.registry import find, mechanisms
 from solvers.mechanisms.rounds.log import PricePath, price_paths
-from solvers.money import common_step
 from solvers.outcome import Award, Outcome, Price
 from solvers.welfare import efficient
 
@@ -75,8 +74,6 @@ class Subject:
         self._prices = outcome.prices if outcome else ()
         self._welfare: Fraction | None = None
         self._corners: list[list[Point] | None] = []
-        if self.outcome and _is_efficient(self.outcome):
-            self._welfare = self.outcome.welfare
 
     @cached_property
     def market(self) -> Market:
@@ -146,11 +143,6 @@ class Subject:
         return PriceSpace(market, wanted and market.quasilinear and not too_many_bundles(market))
 
     @cached_property
-    def step(self) -> Fraction:
-        """The largest amount that divides every value and cost."""
-        return common_step(self.market.amounts())
-
-    @cached_property
     def axes(self) -> tuple[int, int]:
         """The first two goods, unless nobody bids for either alone: then the two packages most bid on."""
         space = self.space
@@ -190,6 +182,11 @@ class Subject:
         columns = [np.interp(rounds, path.rounds, path.prices) for path in paths if path]
         return np.stack(columns, axis=1) if all(paths) else np.zeros((0, len(indices)))
 
+    @cached_property
+    def sold(self) -> Bundle:
+        """What is sold at the result's prices; without those, all that is for sale."""
+        return self.outcome.sold if self.outcome and self.outcome.prices else self.market.supply
+
     def awards(self, number: int | None) -> Sequence[Award] | None:
         """None unless the auction has ended, and ended well."""
         ended = number is None or number >= self.last_round
@@ -204,9 +201,11 @@ class Subject:
 
     @property
     def knows_welfare(self) -> bool:
-        return self._welfare is not None
+        return self._welfare is not None or bool(self.outcome and _is_efficient(self.outcome))
 
     def welfare(self, control: Control) -> Fraction:
+        if self._welfare is None and self.outcome and _is_efficient(self.outcome):
+            self._welfare = self.outcome.welfare
         if self._welfare is None:
             allocation = efficient(self.market, control)
             if not allocation.optimal:

@@ -7,6 +7,7 @@ import numpy as np
 
 from tests.benchmarks.bench_window import application as _application
 from tests.benchmarks.harness import Benchmark, Measured
+from tests.benchmarks.measure import clock
 from tests.dot_markets import random_dot_market
 
 _MOVES = 40
@@ -49,7 +50,7 @@ def _drag(size):
         hand.hold(35, 30)
         times = []
         for move in range(1, _MOVES + 1):
-            before, start = hand.bench.market, time.perf_counter()
+            before, start = hand.bench.market, clock()
             hand.pull(36 + move, 31 + move)
             assert hand.bench.market is not before
             while not drawn():
@@ -57,7 +58,7 @@ def _drag(size):
             # The first pass hands the scene's changes to the widget, and the second paints them.
             for _ in range(2):
                 application.processEvents()
-            times.append(time.perf_counter() - start)
+            times.append(clock() - start)
         hand.let_go(36 + _MOVES, 31 + _MOVES)
         return Measured(statistics.median(times))
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from itertools import pairwise, tee
 
 import numpy as np
@@ -44,14 +45,25 @@ def mix(colour: str | QColor, other: str | QColor, share: float) -> QColor:
     return QColor(red, green, blue)
 
 
+class _Lettering:
+    """A font that remembers how wide its texts are, since a drag writes the same ones again and again."""
+
+    def __init__(self, pixels: int, bold: bool) -> None:
+        self.font = figure_font(pixels, bold=bold)
+        self.metrics = QFontMetricsF(self.font)
+        # Wrapping the method itself would read its docstring, which PySide takes a tenth of a second to make.
+        self.width = lru_cache(maxsize=1024)(lambda text: self.metrics.horizontalAdvance(text))
+
+
+_lettering = cache(_Lettering)
+
+
 class Brush:
     def __init__(self, painter: QPainter, look: Look, bounds: QRectF) -> None:
         self.painter, self.look, self.colours, self.bounds = painter, look, look.colours, bounds
         self.size = look.text / 12
         self._taken: list[QRectF] = []
         self._lines = np.zeros((0, 4))
-        self._fonts = {bold: figure_font(look.text, bold=bold) for bold in (False, True)}
-        self._metrics = {bold: QFontMetricsF(font) for bold, font in self._fonts.items()}
         self.line_height = 1.25 * look.text
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
@@ -63,9 +75,11 @@ class Brush:
         fill: str | QColor | None = None,
     ) -> QPainter:
         """The painter, ready to draw so."""
-        cap = Qt.PenCapStyle.RoundCap if style == SOLID else Qt.PenCapStyle.FlatCap
-        pen = QPen(QColor(line or "black"), width * self.size, style, cap, Qt.PenJoinStyle.RoundJoin)
-        self.painter.setPen(pen if line else Qt.PenStyle.NoPen)
+        if line:
+            cap = Qt.PenCapStyle.RoundCap if style == SOLID else Qt.PenCapStyle.FlatCap
+            self.painter.setPen(QPen(QColor(line), width * self.size, style, cap, Qt.PenJoinStyle.RoundJoin))
+        else:
+            self.painter.setPen(Qt.PenStyle.NoPen)
         self.painter.setBrush(QColor(fill) if fill else Qt.BrushStyle.NoBrush)
         return self.painter
 
@@ -144,19 +158,22 @@ class Brush:
         )
 
     def measure(self, lines: Sequence[str], bold: bool = False) -> QSizeF:
-        width = max(map(self._metrics[bold].horizontalAdvance, lines))
+        width = max(map(_lettering(self.look.text, bold).width, lines))
         return QSizeF(width, self.line_height * len(lines))
 
     def shortened(self, text: str, width: float, bold: bool = False) -> str:
-        return self._metrics[bold].elidedText(text, Qt.TextElideMode.ElideRight, width)
+        letters = _lettering(self.look.text, bold)
+        fits = letters.width(text) <= width
+        return text if fits else letters.metrics.elidedText(text, Qt.TextElideMode.ElideRight, width)
 
     def write(self, box: QRectF, lines: Sequence[str], colour: str | QColor, bold: bool = False) -> None:
         """Centred in the box."""
-        self.painter.setFont(self._fonts[bold])
+        letters = _lettering(self.look.text, bold)
+        self.painter.setFont(letters.font)
         self.painter.setPen(QColor(colour))
         top = box.center().y() - self.line_height * len(lines) / 2
         for number, line in enumerate(lines):
-            left = box.center().x() - self._metrics[bold].horizontalAdvance(line) / 2
+            left = box.center().x() - letters.width(line) / 2
             self.painter.drawText(QPointF(left, top + (number + 0.78) * self.line_height), line)
 
     def write_from(
@@ -201,7 +218,8 @@ class Brush:
         right, down = centres[:, :1] - (x + u) / 2, centres[:, 1:] - (y + v) / 2
         crossed = (abs(right) < across + abs(u - x) / 2) & (abs(down) < up + abs(v - y) / 2)
         crossed &= abs((u - x) * down - (v - y) * right) < abs(u - x) * up + abs(v - y) * across
-        return np.count_nonzero(crossed, axis=1)
+        counts: Indices = crossed.sum(axis=1)
+        return counts
 
     def clearest(self, centres: Floats, size: QSizeF) -> Iterator[QRectF]:
         """A box around each of the centres, in their order, but those that fewer lines cross first."""

@@ -86,7 +86,7 @@ class DiagramCanvas(Surface):
     def _steps(self, chart: Flat, fine: bool = False) -> Point:
         if fine:
             return tuple(round_step(size / 3, (1,)) for size in self.frame.per_pixel)
-        return tuple(snapping_step(chart.request.subject.step, size) for size in self.frame.per_pixel)
+        return tuple(snapping_step(chart.request.subject.space.step, size) for size in self.frame.per_pixel)
 
     def _snapped(self, chart: Flat, spot: QPointF, pull: float = np.inf) -> Point:
         """On the grid if that is within so many pixels, and otherwise on a finer one."""

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator
+from functools import cache, partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
@@ -23,12 +24,12 @@ DEPTHS = {
 
 def stairs(frame: Frame, ends: Floats, prices: Floats, last: float) -> Floats:
     """At most two corners for each column of pixels."""
-    points = np.stack([np.repeat(ends, 2)[1:], np.append(np.repeat(prices, 2), last)], axis=1)
     box = frame.box.adjusted(-9, -9, 9, 9)
-    pixels = np.clip(frame.pixels(points), (box.left(), box.top()), (box.right(), box.bottom()))
-    moves = np.diff(np.floor(pixels[:, 0])) != 0
-    kept: Floats = pixels[np.append(True, moves) | np.append(moves, True)]
-    return kept
+    units, levels = np.repeat(ends, 2)[1:], np.append(np.repeat(prices, 2), last)
+    moves = np.diff(np.floor(np.clip(frame.across(units), box.left(), box.right()))) != 0
+    kept = np.append(True, moves) | np.append(moves, True)
+    pixels = frame.pixels(np.column_stack([units[kept], levels[kept]]))
+    return np.clip(pixels, (box.left(), box.top()), (box.right(), box.bottom()))
 
 
 def paint_columns(
@@ -39,20 +40,19 @@ def paint_columns(
     Where steps are narrower than two pixels, some stand for their neighbours. Unless `owned`, all look alike.
     """
     rows = np.flatnonzero((steps[:, 1] > frame.left) & (steps[:, 0] < frame.right))
-    corners, colours = frame.pixels(steps[rows][:, [0, 2]]), brush.colours
+    colours, shade = brush.colours, cache(partial(mix, brush.colours.surface))
     picked, coloured = brush.look.bidder if owned else None, owned and len(rows) <= _MOST_COLOURED
-    first = np.unique(corners[:, 0] // 2, return_index=True)[1]
-    rights = np.append(corners[first[1:], 0], frame.pixels(steps[rows[-1:]][:, [1, 2]])[:, 0])
+    drawn = rows[np.diff(np.floor(frame.across(steps[rows, 0]) / 2), prepend=-np.inf) > 0]
+    corners = frame.pixels(steps[drawn][:, [0, 2]])
+    rights = np.append(corners[1:, 0], frame.across(steps[rows[-1:], 1]))
     columns = []
-    for (left, top), right, row in zip(
-        corners[first].tolist(), rights.tolist(), rows[first].tolist(), strict=True
-    ):
+    for (left, top), right, row in zip(corners.tolist(), rights.tolist(), drawn.tolist(), strict=True):
         owner, standing = map(int, steps[row, 3:5])
         box = QRectF(QPointF(left, min(top, floor)), QPointF(right, floor)) & frame.box
         depth = DEPTHS[BidStanding(standing)] + 0.14 * (owner == picked)
         colour = colours.nth(owner) if coloured or owner == picked else colours.accent
         gap = 1.0 if box.width() > 6 else -0.5
-        brush.painter.fillRect(box.adjusted(0, 0, -gap, 0), mix(colours.surface, colour, depth))
+        brush.painter.fillRect(box.adjusted(0, 0, -gap, 0), shade(colour, depth))
         columns.append((box, row))
     return columns
 

@@ -1,7 +1,8 @@
 """Bids as dots: how large they are, which is under the pointer, and how much of each is drawn."""
 
 import math
-from functools import cache, lru_cache, partial
+from collections.abc import Callable
+from functools import lru_cache, partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -27,7 +28,11 @@ _SPECK = 5
 """Beyond `_MOST_DETAILED`, one speck stands for all the bids in a square of this many pixels."""
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=4)
+def _stamps(colours: Colours, text: int, ratio: float) -> Callable[..., QImage]:
+    return lru_cache(maxsize=2048)(partial(_stamp, colours, text, ratio))
+
+
 def _stamp(
     colours: Colours,
     text: int,
@@ -145,7 +150,7 @@ class Scatter:
             marks.kinds,
             marks.weights < 0,
         )
-        stamps = cache(partial(_stamp, look.colours, look.text, look.pixel_ratio))
+        stamps = _stamps(look.colours, look.text, look.pixel_ratio)
         for (x, y), radius, owner, *how in zip(*(column.tolist() for column in columns), strict=True):
             colour = look.colours.nth(owner)
             if few or not look.pixel_ratio:

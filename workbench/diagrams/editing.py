@@ -37,6 +37,20 @@ class Grip:
             place.append(origin + round((old + change - origin) / step) * step)
         return tuple(place)
 
+    def values_at(self, to: Point) -> Valuation:
+        """With the mark as near to the point as it can go."""
+        mark, (x, y) = self.mark, (max(price, ZERO) for price in to)
+        if isinstance(self.chart, CurveChart):
+            return self.values.with_value(self.market.names[0], mark.rows, y)
+        axes = self.chart.plane.axes
+        if not isinstance(self.values, Dots):
+            return self.values.moved(axes, mark, *to)
+        # A dot on an axis is no bid for the other good.
+        ends = zip(axes.goods, (mark.x, mark.y), (x, y), strict=True)
+        return self.values.edited(
+            {(mark.rows[0], good): new or None for good, old, new in ends if new != old}, {}
+        )
+
 
 class Editor:
     def __init__(self, bench: Bench) -> None:
@@ -78,16 +92,8 @@ class Editor:
         chart, bidder, rows, values = grip.chart, grip.market.bidders[grip.owner], grip.mark.rows, grip.values
         if not self._fits(chart):
             return values, None
-        if to != (grip.mark.x, grip.mark.y) and isinstance(chart, PlaneChart):
-            values = values.moved(chart.plane.axes, grip.mark, *to)
-            if isinstance(values, Dots) and min(to) <= 0:
-                # A dot on an axis is no bid for the other good.
-                ends = zip(chart.plane.axes.goods, (grip.mark.x, grip.mark.y), to, strict=True)
-                values = values.edited(
-                    {(rows[0], good): None for good, old, new in ends if old > 0 >= new}, {}
-                )
-        elif to != (grip.mark.x, grip.mark.y):
-            values = values.with_value(grip.market.names[0], rows, max(to[1], ZERO))
+        if to != (grip.mark.x, grip.mark.y):
+            values = grip.values_at(to)
         mark = mark_of(chart, values, grip.values.row_after(rows, values))
         market = with_bids(self._bench.market, grip.owner, _mirrored(chart, values))
         self._bench.document.edit(f"move a bid of {bidder.name}", market, grip)

@@ -71,10 +71,10 @@ class _Slot(QWidget):
         self.field.editingFinished.connect(self._typed)
         self.setLayout(row(self.label, (self.which, 2), (self.slider, 3), self.parts, self.field))
 
-    def show_chart(self, chart: PlaneChart, indices: list[int]) -> None:
+    def show_chart(self, chart: PlaneChart, indices: list[int], names: list[str]) -> None:
         self._chart, space = chart, chart.plane.space
         shown = next((index for index in indices if space.names[index] == self._name), indices[0])
-        self.which.offer(((index, words.name_of(space, index)) for index in indices), shown)
+        self.which.offer(((index, names[index]) for index in indices), shown)
         self.which.setVisible(len(indices) > 1)
         self.label.setVisible(len(indices) == 1)
         self._show(shown)
@@ -102,7 +102,7 @@ class _Slot(QWidget):
             digits = min(max(7, len(self.field.text())), _MOST_DIGITS)
             self.field.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * (digits + 2)))
             reach = max(plane.space.ceiling * Fraction(11, 10), abs(offset)) or Fraction(10)
-            self._step = snapping_step(self._chart.request.subject.step, float(reach) / 600)
+            self._step = snapping_step(plane.space.step, float(reach) / 600)
             with QSignalBlocker(self.slider):
                 most = math.ceil(reach / self._step)
                 self.slider.setRange(min(-most // 2, math.floor(offset / self._step)) if moving else 0, most)
@@ -148,14 +148,15 @@ class HeldPrices(QWidget):
         self.setContentsMargins(10, 2, 10, 6)
         self._heading.setMinimumHeight(self._back.sizeHint().height())
 
-    def show_chart(self, chart: PlaneChart) -> None:
+    def show_chart(self, chart: PlaneChart, names: list[str]) -> None:
+        """With the names of all the chart's prices."""
         plane, subject = chart.plane, chart.request.subject
         held = [index for index in range(len(plane.offsets)) if index not in (plane.x, plane.y)]
         groups = [[index] for index in held] if len(held) <= _SLOTS else [held]
         for place, slot in enumerate(self._slots):
             slot.setVisible(place < len(groups))
             if place < len(groups):
-                slot.show_chart(chart, groups[place])
+                slot.show_chart(chart, groups[place], names)
         source = (
             "as in this round"
             if subject.awards(chart.request.round) is None and subject.last_round > 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,11 +29,20 @@ class Frame:
         return (self.right - self.left) / width, (self.top - self.bottom) / height
 
     def pixels(self, prices: ArrayLike) -> Floats:
-        across, up = self.per_pixel
-        offsets = (np.asarray(prices, float).reshape(-1, 2) - (self.left, self.top)) / (across, -up)
+        top_left, per_pixel, corner = self._placing
+        offsets = (np.asarray(prices, float).reshape(-1, 2) - top_left) / per_pixel
         # Qt draws nothing at all of a shape that reaches much further.
-        placed: Floats = np.clip(offsets, -1e7, 1e7) + np.array([self.box.left(), self.box.top()])
+        placed: Floats = np.minimum(np.maximum(offsets, -1e7), 1e7) + corner
         return placed
+
+    def across(self, places: Floats) -> Floats:
+        """The first of the `pixels` alone."""
+        return np.clip((places - self.left) / self.per_pixel[0], -1e7, 1e7) + self.box.left()
+
+    @cached_property
+    def _placing(self) -> Floats:
+        across, up = self.per_pixel
+        return np.array([(self.left, self.top), (across, -up), (self.box.left(), self.box.top())])
 
     def pinned(self, prices: Floats) -> Floats:
         """As `pixels`, but a bid of 0 for a good stays at the edge when 0 is out of view."""

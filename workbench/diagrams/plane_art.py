@@ -105,12 +105,11 @@ class PlaneArt:
 
     def _balance(self, axis: int) -> None:
         """The curve along which just the units that are sold are demanded."""
-        chart, outcome, bands = self._chart, self._subject.outcome, self._chart.bands[axis]
+        chart, bands = self._chart, self._chart.bands[axis]
         space, index = chart.plane.space, (chart.plane.x, chart.plane.y)[axis]
         if chart.request.bidder is not None or not chart.plane.counts_goods:
             return
-        good = space.market.goods[index]
-        units = outcome.sold[good.name] if outcome and outcome.prices else good.supply
+        units = chart.sold[space.market.names[index]]
         curve = bands.edge(units - 0.5)
         curve = curve[(curve[:, 0] > bands.prices[0]) & (curve[:, 0] < bands.prices[-1])]
         if len(curve) > 1:

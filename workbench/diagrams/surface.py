@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Signal
+from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QFontInfo, QPainter
 from PySide6.QtWidgets import QGraphicsItem, QWidget
 
@@ -57,6 +57,8 @@ class Surface(Plot):
         self.picked = Picked()
         self._painted: Look | None = None
         self._ticks: dict[str, object] = {}
+        # It is never dimmed, so nothing behind it need be painted.
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.box = self.plotItem.vb
         self.box.setMouseEnabled(True, True)
         self.box.disableAutoRange()

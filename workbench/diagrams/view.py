@@ -40,6 +40,8 @@ class PriceSpaceView(View):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self._settings, self._reframe, self._presenting = Settings(), True, False
+        self._listed: object = None
+        """The bidders in the list of whose demand is shown."""
         self.charting = Charting(bench, self)
         self.canvas, self.turntable = DiagramCanvas(bench), Turntable(bench)
         self.legend, self._held, self._stage = LegendStrip(bench), HeldPrices(), QStackedWidget()
@@ -278,8 +280,10 @@ class PriceSpaceView(View):
             remarks = ["Bids appear here as dots. Double-click to add the first."]
         self._remarks.setText(" ".join(remarks))
         self._remarks.setVisible(bool(remarks))
-        scopes = [(None, "Whole market"), *enumerate(one.name for one in market.bidders)]
-        self._scope.offer(scopes, self.bench.selection.picked.bidder if self._settings.alone else None)
+        if market.bidders is not self._listed:
+            self._listed = market.bidders
+            self._scope.offer([(None, "Whole market"), *enumerate(one.name for one in market.bidders)], None)
+        self._scope.pick(self.bench.selection.picked.bidder if self._settings.alone else None)
         several = isinstance(chart, PlaneChart) and len(chart.plane.offsets) > 2
         self._axis_row.setVisible(several)
         self._held.setVisible(several and not self._presenting)
@@ -289,7 +293,7 @@ class PriceSpaceView(View):
             self._axes[0].offer(enumerate(names), plane.x)
             self._axes[1].offer(enumerate(names), plane.y)
             self._held.linked.setChecked(self._settings.linked)
-            self._held.show_chart(chart)
+            self._held.show_chart(chart, names)
 
     def _enable_commands(self) -> None:
         chart = self.charting.chart

@@ -44,7 +44,9 @@ class Document(QObject):
     def modified(self) -> bool:
         """Whether closing would lose work. Trying another mechanism is not work."""
         project, stored = self.project, self._stored
-        return project is not stored and (stored is None or _work(project) != _work(stored))
+        if stored is None or not project.same_economics(stored):
+            return True
+        return project is not stored and _work(project) != _work(stored)
 
     def edit(self, name: str, market: Market, gesture: object = None) -> None:
         """Make the market current as one undo step, named as in "Undo <name>".

@@ -18,7 +18,7 @@ Refused = Callable[[InputError], object]
 
 _PROGRESS_SECONDS = 0.05
 _BEAT_SECONDS = 0.008
-_MOST_WAIT_SECONDS = 0.15
+_MOST_WAIT_SECONDS = 0.4
 _at_work: dict[threading.Thread, Control] = {}
 
 
@@ -32,18 +32,22 @@ class _Courier(QObject):
         self.call.connect(self._make, Qt.ConnectionType.QueuedConnection)
         self.last_beat = 0.0
         """When the GUI thread was last free. It is kept up only while there are workers."""
-        self._heart = QTimer(self, interval=round(1000 * _BEAT_SECONDS))
+        self.free = threading.Event()
+        """Whether it has been free since the last job was launched."""
+        self._heart = QTimer(self, singleShot=True)
         self._heart.timeout.connect(self._beat)
 
-    def start_beating(self) -> None:
+    def expect_worker(self) -> None:
         if not self._heart.isActive():
             self.last_beat = time.monotonic()
-            self._heart.start()
+        self.free.clear()
+        self._heart.start(0)
 
     def _beat(self) -> None:
         self.last_beat = time.monotonic()
-        if not _at_work:
-            self._heart.stop()
+        self.free.set()
+        if _at_work:
+            self._heart.start(round(1000 * _BEAT_SECONDS))
 
     def _make(self, call: Callable[[], object]) -> None:
         call()
@@ -163,6 +167,8 @@ class JobRunner(QObject):
 
         def run() -> None:
             try:
+                # Two short tasks end sooner in turn than by passing Python's lock to and fro.
+                courier.free.wait(_BEAT_SECONDS)
                 result = job.work(job.control)
                 if job.each:
                     for item in result:
@@ -176,7 +182,7 @@ class JobRunner(QObject):
             finally:
                 del _at_work[threading.current_thread()]
 
-        courier.start_beating()
+        courier.expect_worker()
         job.control = _GivingWay(courier, report)
         thread = threading.Thread(target=run, name="job", daemon=True)
         _at_work[thread] = job.control

@@ -112,11 +112,11 @@ class Solving(QObject):
         self.stopping = False
         self._wanted = False
         self._started = 0.0
-        self._checked = self._just_opened = False
+        self._checked = self._just_opened = self._announced_busy = False
         document.opened.connect(self._forget)
         document.changed.connect(self._market_changed)
         # Queued, since the runner falls idle just before it hands over its answer.
-        self.runner.busy_changed.connect(self.changed, Qt.ConnectionType.QueuedConnection)
+        self.runner.busy_changed.connect(self._runner_changed, Qt.ConnectionType.QueuedConnection)
 
     @property
     def asked(self) -> Question:
@@ -174,7 +174,7 @@ class Solving(QObject):
         self.live, self.slow = live, False
         if live and not self.outcome and not self.busy:
             self.run()
-        self.changed.emit()
+        self._announce()
 
     def run(self) -> None:
         self._wanted, self.refusal = True, None
@@ -187,19 +187,28 @@ class Solving(QObject):
             question, self.stopping, self._started = self.question, False, time.monotonic()
             work = partial(checked, question.market, outcome, verify=True)
             self.runner.start(work, partial(self._answered, question), partial(self._refused, question))
-            self.changed.emit()
+            self._announce()
 
     def stop(self) -> None:
         """Free the window at once. The best result so far follows when the worker has wound down."""
         self._wanted, self.stopping = False, self.runner.busy
         self.runner.interrupt()
-        self.changed.emit()
+        self._announce()
 
     def shut_down(self) -> None:
         self._wanted = False
         self._patience.stop()
         self._checker.cancel()
         self.runner.cancel()
+
+    def _announce(self) -> None:
+        self._announced_busy = self.runner.busy
+        self.changed.emit()
+
+    def _runner_changed(self) -> None:
+        """A job that is stopped or fails ends without an answer."""
+        if self.runner.busy != self._announced_busy:
+            self._announce()
 
     def _forget(self) -> None:
         # The first view is made before `changed` follows, and must find a real question.
@@ -255,14 +264,14 @@ class Solving(QObject):
                     partial(self._answered, question),
                     partial(self._refused, question),
                 )
-        self.changed.emit()
+        self._announce()
 
     def _look_for_allocation(self) -> None:
         if self._told or not self.runner.busy:
             self._glance.stop()
         if self._told and self.runner.busy:
             self._early = self._told[0]
-            self.changed.emit()
+            self._announce()
 
     def _answered(self, question: Question, outcome: Outcome) -> None:
         self.result, self.stopping = Result(question, outcome), False

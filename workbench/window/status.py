@@ -20,6 +20,8 @@ from workbench.widgets.text import Label, button, tip
 
 _QUIET_MS = 250
 """Work that ends sooner shows no progress bar."""
+_DRAG_MS = 200
+"""How often a drag's time is shown. Each new text has Qt lay out the whole window."""
 _MESSAGE_MS = 6000
 _MOST_PROBLEMS = 500
 
@@ -61,6 +63,8 @@ class StatusBar(QStatusBar):
 
         self._quiet = QTimer(self, singleShot=True, interval=_QUIET_MS)
         self._quiet.timeout.connect(partial(self._show_bar, True))
+        self._later = QTimer(self, singleShot=True, interval=_DRAG_MS)
+        self._later.timeout.connect(self._show_state)
         self._fading = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
         self._fading.timeout.connect(self._message.clear)
         self._solving = _Work("Solving", bench.solving.stop)
@@ -124,6 +128,12 @@ class StatusBar(QStatusBar):
         else:
             self._quiet.stop()
             self._show_bar(False)
+        if not self._bench.dragger:
+            self._show_state()
+        elif not self._later.isActive():
+            self._later.start()
+
+    def _show_state(self) -> None:
         if not self._bench.between_moves:
             self.work.setText(self._state())
 

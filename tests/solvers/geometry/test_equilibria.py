@@ -24,7 +24,9 @@ SEEDS = st.integers(0, 2**32).map(random.Random)
 
 
 def whole_map(space, prices=None, x=0, y=1, linked=False):
-    return DemandMap.of(Plane.through(space, x, y, prices or space.complete({}), linked), Control())
+    return DemandMap.of(
+        Plane.through(space, x, y, prices or space.complete({}, Control()), linked), Control()
+    )
 
 
 def stocked_market(rng, least_goods, *kinds, **options):

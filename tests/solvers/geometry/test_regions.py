@@ -29,7 +29,7 @@ def square(top):
 
 def item_map(sample, x=0, y=1):
     space = PriceSpace(sample)
-    return DemandMap.of(Plane.through(space, x, y, space.complete({})), Control())
+    return DemandMap.of(Plane.through(space, x, y, space.complete({}, Control())), Control())
 
 
 def random_plane(rng, by_package):

@@ -27,7 +27,7 @@ def test_a_worker_waits_for_a_busy_window_but_not_for_ever(bench, monkeypatch):
 
     monkeypatch.setattr("workbench.state.jobs._MOST_WAIT_SECONDS", 120)
     begun, passed = threading.Event(), threading.Event()
-    JobRunner(bench).start(work, print)
+    JobRunner(bench).start(work, lambda _: None)
     passed.wait(0.03)
     begun.set()
     assert not passed.wait(0.03)
