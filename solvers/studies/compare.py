@@ -136,7 +136,7 @@ class Comparison:
         """By falling profit."""
         found: dict[tuple[Fraction, tuple[Fraction, ...]], list[Contender]] = {}
         for entry in self.entries:
-            if entry.outcome and entry.solved:
+            if entry.outcome and entry.solved and entry.outcome.valued:
                 gains = tuple(award.surplus * (not award.seller) for award in entry.outcome.bidders)
                 found.setdefault((entry.outcome.profit, gains), []).append(entry.contender)
         return sorted(

@@ -109,6 +109,7 @@ def test_a_saved_view_keeps_its_scenario_and_its_axes(report):
 
 def test_a_procurement_is_told_in_the_buyers_words_without_price_space(report):
     text = visible(report(solvers.load(example("procurement").path), "r.html"))
+    assert "highest payments that no group of rivals would undercut" in text and "outbid" not in text
     assert "Supplier Agent Bundle Asks (£k a year)" in text and "price space" not in text
 
 
