@@ -34,7 +34,7 @@ def estimate(function: Lyapunov, prices: Point, control: Control, spread: int | 
     if not count or max(function.ceiling, int(np.abs(function.weights).sum())) > _LARGEST:
         return prices
     unit = max(1.0, float(np.abs(function.weights).max()) / 1e6)
-    own = function.values[:rows, :count], function.weights[:count], function.owners[:count]
+    own = function.values[:rows, :count].copy(), function.weights[:count], function.owners[:count]
     bids = Lyapunov(*own, function.supply[:rows], function.ceiling, rows)
     limits, near = _Limits(function, unit), bids
     blur, offset = max(_LAST_BLUR, (spread or function.ceiling / 2) / 16), np.zeros(function.size)
@@ -65,7 +65,8 @@ class _Limits:
         columns, nodes = np.nonzero(-2 * function.ceiling < limits.values.T)
         values = whole_array(limits.values[nodes, columns])
         self._firsts, self._seconds, self._leads = nodes[::2], nodes[1::2], values[::2] - values[1::2]
-        self._weights, self._shares = limits.weights.astype(float) / unit, np.full(len(limits.weights), 0.5)
+        self._weights, self._shares = limits.weights.astype(float) / unit, np.where(self._firsts, 0.5, 0.99)
+        """Each one's share of its first node. Where that is rejection, it seldom ends up taking the other."""
         self.unit, self.pooled = unit, function.supply[function.open_to_bids :]
         """The supply of the nodes that only they take."""
 
