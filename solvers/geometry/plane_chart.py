@@ -80,13 +80,6 @@ class PlaneChart:
         return self.whole_path[self.request.so_far]
 
     @property
-    def affordable(self) -> Polygon:
-        """Where no price on the axes is below the seller's cost."""
-        plane = self.plane
-        floors = ((1, 0, plane.space.floors[plane.x]), (0, 1, plane.space.floors[plane.y]))
-        return clip(self.window.polygon, (in_proportion(across, up, -floor) for across, up, floor in floors))
-
-    @property
     def costs(self) -> list[list[Fraction]]:
         """For each axis, the prices above 0 at which the seller begins to offer more."""
         space, found = self.plane.space, []

@@ -1,7 +1,7 @@
 """The regions of unique demand within a window, or their outline where there are too many to tell apart."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -161,13 +161,15 @@ class Bands(NamedTuple):
     units: Floats
     """A row for each line and a column for each of `prices`."""
 
-    def edge(self, level: float) -> Floats:
-        """Points (this price, the other), right across the window, up to which demand is above the level."""
-        reached = self.prices[(self.units <= level).argmax(axis=1)]
-        reached[self.units[:, -1] > level] = self.prices[-1]
+    def edges(self, levels: Sequence[float]) -> Floats:
+        """For each level, points (this price, the other) across the window up to which demand is above it."""
+        within = self.units <= np.array(levels)[:, None, None]
+        reached = self.prices[np.where(within[..., -1], within.argmax(axis=2), -1)]
         margin = (self.lines[1] - self.lines[0]) / 2
-        first, last = (reached[0], self.lines[0] - margin), (reached[-1], self.lines[-1] + margin)
-        return np.vstack([first, np.column_stack([reached, self.lines]), last])
+        points = np.empty((len(levels), len(self.lines) + 2, 2))
+        points[..., 0] = np.concatenate([reached[:, :1], reached, reached[:, -1:]], axis=1)
+        points[..., 1] = np.concatenate([self.lines[:1] - margin, self.lines, self.lines[-1:] + margin])
+        return points
 
 
 def bands(facets: Facets, window: Window, axis: int, control: Control) -> Bands:
@@ -180,14 +182,17 @@ def bands(facets: Facets, window: Window, axis: int, control: Control) -> Bands:
     (x, y, u, v), drops = ends[wanted].T, facets.drops[wanted, axis]
     slopes, zoom = (u - x) / (v - y), _COLUMNS / max(high - low, 1e-300)
     starts, stops = np.searchsorted(lines, np.minimum(y, v)), np.searchsorted(lines, np.maximum(y, v))
+    # Where each facet meets the first line, and how far it moves from one line to the next, in columns.
+    origins, strides = (x + slopes * (lines[0] - y) - low) * zoom, slopes * (lines[1] - lines[0]) * zoom
     lost = np.zeros(_ROWS * (_COLUMNS + 2))
     for chunk in np.array_split(np.arange(len(x)), 1 + len(x) * _ROWS // _CHUNK):
         control.check()
         counts = (stops - starts)[chunk]
         which = np.repeat(chunk, counts)
         rows = np.arange(len(which)) + np.repeat(stops[chunk] - np.cumsum(counts), counts)
-        columns = np.ceil((x[which] + slopes[which] * (lines[rows] - y[which]) - low) * zoom)
+        columns = np.ceil(origins[which] + strides[which] * rows)
         places = rows * (_COLUMNS + 2) + np.clip(columns, 0, _COLUMNS + 1).astype(np.intp)
-        lost += np.bincount(places, drops[which], len(lost))
-    passed = lost.reshape(_ROWS, -1).cumsum(axis=1)
+        np.add.at(lost, places, drops[which])
+    passed = lost.reshape(_ROWS, -1)
+    passed.cumsum(axis=1, out=passed)
     return Bands(lines, np.linspace(low, high, _COLUMNS + 1), passed[:, -1:] - passed[:, :-1])

@@ -59,7 +59,7 @@ class Scatter:
     """The marks that are in view."""
 
     def __init__(self, chart: PlaneChart | CurveChart, frame: Frame, look: Look) -> None:
-        marks, self._chart, self._look = chart.marks, chart, look
+        marks, self._chart, self._frame, self._look = chart.marks, chart, frame, look
         pixels = frame.pinned(marks.places)
         wanted = (marks.kinds != Kind.PAIR_REPORT) | marks.of(look.bidder, chart.request.bidder)
         shown = wanted & frame.holds(pixels)
@@ -67,7 +67,6 @@ class Scatter:
         if isinstance(chart, CurveChart) and shown.sum() > _FEW:
             shown &= marks.of(look.bidder)
         self.marks, self.pixels = marks.where(shown), pixels[shown]
-        self._values = frame.pinned(self.marks.values)
         weights, count = np.abs(self.marks.weights), len(self.pixels)
         largest = 6.0 if isinstance(chart, CurveChart) else float(np.interp(count, [12, 60, 250], [11, 8, 5]))
         heaviest = max(weights.max(initial=1), np.interp(count, [_FEW, 250], [3, 1]))
@@ -83,8 +82,8 @@ class Scatter:
             )
 
     def picked(self) -> Indices:
-        own = np.flatnonzero(self.marks.of(self._look.bidder))
-        return own[np.isin(self.marks.rows[own], self._look.bids)]
+        own, bids = np.flatnonzero(self.marks.of(self._look.bidder)), set(self._look.bids)
+        return own[[row in bids for row in self.marks.rows[own].tolist()]]
 
     def with_it(self, index: int) -> Indices:
         """The other dots in the same place."""
@@ -116,13 +115,16 @@ class Scatter:
 
     def _paint_values(self, brush: Brush) -> None:
         """A thread from each bid to a ring at its true value. Among many, only the selected bidder's."""
-        apart = np.abs(self._values - self.pixels).max(axis=1, initial=0) > 1
+        if not self._chart.request.subject.true_values:
+            return
+        values = self._frame.pinned(self.marks.values)
+        apart = np.abs(values - self.pixels).max(axis=1, initial=0) > 1
         if apart.sum() > _FEW:
             apart &= self.marks.of(self._look.bidder)
         brush.painter.save()
         brush.painter.setClipRect(brush.bounds.adjusted(-6, -6, 6, 6))
         for index in np.flatnonzero(apart)[:_MOST_DETAILED].tolist():
-            colour, at = brush.colours.nth(self.marks.owners[index]), QPointF(*self._values[index])
+            colour, at = brush.colours.nth(self.marks.owners[index]), QPointF(*values[index])
             brush.ink(colour, 1.2, DOTTED).drawLine(QPointF(*self.pixels[index]), at)
             brush.ring(at, colour)
         brush.painter.restore()

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -60,7 +61,7 @@ class Frame:
 
     def all_corners(self, polygons: Sequence[Polygon]) -> list[Floats]:
         pixels = self.corners([corner for polygon in polygons for corner in polygon])
-        return np.split(pixels, np.cumsum([len(polygon) for polygon in polygons], dtype=int))[:-1]
+        return [pixels[start:end] for start, end in pairwise(accumulate(map(len, polygons), initial=0))]
 
     def holds(self, pixels: Floats) -> NDArray[np.bool_]:
         x, y, box = pixels[:, 0], pixels[:, 1], self.box.adjusted(-1, -1, 1, 1)

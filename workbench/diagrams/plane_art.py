@@ -3,8 +3,8 @@
 from itertools import pairwise
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from solvers.geometry.demand import Floats
 from solvers.geometry.plane_chart import PlaneChart
@@ -36,6 +36,13 @@ def tint(colours: Colours, across: float, up: float) -> QColor:
 def clearing_fill(colours: Colours, shadow: bool = False) -> QColor:
     """Almost opaque, or the tints beneath would turn it grey."""
     return wash(mix(colours.surface, "#22b573", 0.2 if shadow else 0.42).name(), 0.65 if shadow else 0.88)
+
+
+def _bends(line: Floats) -> Floats:
+    """Its ends, and only those points between at which it turns. A wide pen is slow at every joint."""
+    turns = np.abs(np.diff(line, 2, axis=0)).max(axis=1) > 1e-6
+    kept: Floats = line[np.concatenate([[True], turns, [True]])]
+    return kept
 
 
 class PlaneArt:
@@ -97,7 +104,7 @@ class PlaneArt:
         """Steps of the tint, each a strip between two levels of demand."""
         bands, colour = self._chart.bands[axis], _TINTS[self._colours.dark][axis]
         levels = np.linspace(bands.units[:, -1].min(), bands.units[:, 0].max(), _BANDS, endpoint=False)
-        edges = np.array([bands.edge(level) for level in (*levels, np.inf)])
+        edges = bands.edges([*levels, np.inf])
         edges = self._frame.pixels(edges[..., ::-1] if axis else edges).reshape(edges.shape)
         for depth, (outer, inner) in enumerate(pairwise(edges), 1):
             fill = wash(colour, _DEEPEST * depth / _BANDS)
@@ -110,10 +117,10 @@ class PlaneArt:
         if chart.request.bidder is not None or not chart.plane.counts_goods:
             return
         units = chart.sold[space.market.names[index]]
-        curve = bands.edge(units - 0.5)
+        (curve,) = bands.edges([units - 0.5])
         curve = curve[(curve[:, 0] > bands.prices[0]) & (curve[:, 0] < bands.prices[-1])]
         if len(curve) > 1:
-            pixels = self._frame.pixels(curve[:, ::-1] if axis else curve)
+            pixels = _bends(self._frame.pixels(curve[:, ::-1] if axis else curve))
             self._brush.ink(self._colours.muted, 1.6).drawPolyline(outline(pixels))
             self._brush.avoid_along(pixels)
             side = "offers of" if words.procuring(space.market) else "demand for"
@@ -122,10 +129,12 @@ class PlaneArt:
     def _costs(self) -> None:
         """Veils the prices below the seller's cost, and draws where her supply grows."""
         chart, frame, brush = self._chart, self._frame, self._brush
-        veil = QPainterPath()
-        veil.addPolygon(outline(frame.corners(chart.window.polygon)))
-        veil.addPolygon(outline(frame.corners(chart.affordable)))
-        brush.ink(None, fill=wash(self._colours.muted, 0.08)).drawPath(veil)
+        box, floors = frame.box, chart.plane.space.floors
+        (corner,) = frame.pixels((float(floors[chart.plane.x]), float(floors[chart.plane.y])))
+        x, y = np.clip(corner, (box.left(), box.top()), (box.right(), box.bottom())).tolist()
+        brush.ink(None, fill=wash(self._colours.muted, 0.08)).drawRects(
+            [QRectF(box.topLeft(), QPointF(x, box.bottom())), QRectF(QPointF(x, y), box.bottomRight())]
+        )
         for axis, costs in enumerate(chart.costs):
             for cost in costs[:_MOST_COSTS]:
                 ends = np.array(

@@ -149,7 +149,7 @@ class Surface(Plot):
     def _paint(self, painter: QPainter) -> None:
         if self.chart:
             self._painted = self.look
-            paint_flat(painter, self.chart, self.frame, self.look)
+            paint_flat(painter, self.chart, self.frame, self._painted)
 
     def paint_overlay(self, painter: QPainter) -> None:
         """What changes with the pointer, and so is kept apart from the picture."""

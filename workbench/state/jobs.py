@@ -32,22 +32,18 @@ class _Courier(QObject):
         self.call.connect(self._make, Qt.ConnectionType.QueuedConnection)
         self.last_beat = 0.0
         """When the GUI thread was last free. It is kept up only while there are workers."""
-        self.free = threading.Event()
-        """Whether it has been free since the last job was launched."""
-        self._heart = QTimer(self, singleShot=True)
+        self._heart = QTimer(self, interval=round(1000 * _BEAT_SECONDS))
         self._heart.timeout.connect(self._beat)
 
-    def expect_worker(self) -> None:
+    def start_beating(self) -> None:
         if not self._heart.isActive():
             self.last_beat = time.monotonic()
-        self.free.clear()
-        self._heart.start(0)
+            self._heart.start()
 
     def _beat(self) -> None:
         self.last_beat = time.monotonic()
-        self.free.set()
-        if _at_work:
-            self._heart.start(round(1000 * _BEAT_SECONDS))
+        if not _at_work:
+            self._heart.stop()
 
     def _make(self, call: Callable[[], object]) -> None:
         call()
@@ -167,8 +163,6 @@ class JobRunner(QObject):
 
         def run() -> None:
             try:
-                # Two short tasks end sooner in turn than by passing Python's lock to and fro.
-                courier.free.wait(_BEAT_SECONDS)
                 result = job.work(job.control)
                 if job.each:
                     for item in result:
@@ -182,7 +176,7 @@ class JobRunner(QObject):
             finally:
                 del _at_work[threading.current_thread()]
 
-        courier.expect_worker()
+        courier.start_beating()
         job.control = _GivingWay(courier, report)
         thread = threading.Thread(target=run, name="job", daemon=True)
         _at_work[thread] = job.control
