@@ -96,7 +96,7 @@ class Allotment:
         if self._table:
             best = self._table.best(fees=gains)
             return [best.awards] if best.worth > profit else []
-        offers = better_offers(self.welfare, gains, profit, self._known, self.control)
+        offers = better_offers(self.welfare, gains, profit, self.control, self._known)
         self._known += offers
         return list(map(self.welfare.awards, offers))
 

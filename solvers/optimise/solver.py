@@ -28,7 +28,7 @@ _GLANCE = 40
 _BOXES_PER_ROW = 5
 _FEW_ROWS = 20
 _SOME = 60
-_KERNEL_WIDTH = 200
+_KERNEL_WIDTH = 400
 SHORT_SEARCH = 2000
 """Boxes searched before CP-SAT takes over."""
 LONG_SEARCH = 100_000

@@ -14,8 +14,8 @@ def better_offers(
     welfare: WelfareProgram,
     gains: Mapping[int, Fraction],
     profit: Fraction,
-    known: Iterable[Sequence[Exact]],
     control: Control,
+    known: Iterable[Sequence[Exact]] = (),
 ) -> list[Sequence[Exact]]:
     """The welfare program's solutions behind some offers above the seller's profit, if there are any.
 

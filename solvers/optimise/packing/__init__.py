@@ -13,7 +13,7 @@ from solvers.control import Control
 from solvers.optimise.packing.knapsack import Knapsack, Unsuited
 from solvers.optimise.program import Program
 
-WIDTHS = (60, 500, 100_000)
+WIDTHS = (60, 700, 5000, 100_000)
 """The states that each pass may keep. A narrow pass finds a solution, with which a wider one drops more."""
 _MOST_STEPS = 20_000_000
 """In one pass, which keeps some twenty bytes for each."""
@@ -42,7 +42,8 @@ class Packing:
         except Unsuited:
             return self
         needed, gap, tied = self._needed, math.inf, False
-        for turn, width in enumerate(widths, 1):
+        while widths:
+            width, *widths = widths
             # Solutions as good as the best are sought too, until one is known.
             beam = Beam(root, needed + tied, width, self._control)
             if solutions := list(itertools.islice(beam.solutions(), some or 2)):
@@ -50,12 +51,16 @@ class Packing:
                 tied = len(solutions) > 1 and solutions[1].worth == needed
                 self.found = [solution.values for solution in reversed(solutions)]
             reached = needed if self.found else needed - 1
-            self.bound = min(self.bound, max(reached, beam.dropped))
+            before, self.bound = self.bound, min(self.bound, max(reached, beam.dropped))
             self.settled = not tied and (beam.dropped < needed or beam.dropped == -math.inf)
             if self.settled or (tied and self.bound == needed) or (some and self.found):
                 break
             gap, gain = self.bound - reached, gap - (self.bound - reached)
-            wider = widths[turn:]
-            if not wider or gap > 3 * gain * len(wider) or beam.steps * wider[0] > _MOST_STEPS * width:
+            if gap < 4 * (before - self.bound) < math.inf:
+                # The proof is in sight, and a pass that is wider than it needs to be costs no more.
+                widths = widths[-1:]
+            elif gap > 3 * gain * len(widths):
+                break
+            if widths and beam.steps * widths[0] > _MOST_STEPS * width:
                 break
         return self

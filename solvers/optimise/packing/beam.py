@@ -17,7 +17,6 @@ import numpy as np
 from solvers.control import Control
 from solvers.optimise.highs import Floats
 from solvers.optimise.packing.bounds import Bounds, PriceLists
-from solvers.optimise.packing.repricing import PRECISION
 from solvers.optimise.whole import Whole
 
 _SLACK = 4
@@ -25,9 +24,11 @@ _SLACK = 4
 _PAIRS_AT_ONCE = 2**18
 _STATES_AT_ONCE = 2**10
 _FEW_STATES = 60
-"""Repricing has an overhead that fewer do not repay; nor, with many rows, do fewer than (rows ÷ 4)²."""
+"""Repricing has an overhead that fewer do not repay; nor, with many rows, do fewer than rows³ ÷ 500."""
 _GROWTH = 2
 """States are repriced when they have become this many times more."""
+_PROVING_ROUNDS, _RANKING_ROUNDS = 20, 7
+"""Of repricing. A pass that has dropped a hopeful state is only looking for solutions."""
 _MOST_CELLS = 30_000_000
 """The width times the items. A state keeps a byte for each item."""
 
@@ -203,20 +204,18 @@ class Beam:
         return states
 
     def _worth_repricing(self, states: _States) -> bool:
-        few = max(_FEW_STATES, len(self._knapsack.room) ** 2 // 16, _GROWTH * self._last_repriced)
-        if len(states.worth) <= few:
-            return False
-        highest = float(states.bound.max())
-        return highest - self._needed >= PRECISION * abs(highest)
+        few = max(_FEW_STATES, len(self._knapsack.room) ** 3 // 500, _GROWTH * self._last_repriced)
+        return len(states.worth) > few
 
     def _repriced(self, states: _States, inherited: PriceLists) -> tuple[_States, PriceLists]:
         """Those that are left under prices found for each, which are far tighter than its parent's."""
+        rounds = _RANKING_ROUNDS if self._dropped >= self._needed else _PROVING_ROUNDS
         # Siblings have the same items open, so a batch of them has few to consider.
         states, kept, lists = states.at(states.prices.argsort(kind="stable")), [], []
         for batch in self._bounds.batches(len(states.worth), len(inherited.open)):
             some = states.at(batch)
             bounds, own = self._bounds.repriced(
-                some.room, inherited.at(some.prices), float(self._needed) - some.worth
+                some.room, inherited.at(some.prices), float(self._needed) - some.worth, rounds
             )
             some = some._replace(bound=np.fmin(some.bound, some.worth + bounds))
             hopeful = np.flatnonzero(some.bound >= self._needed)

@@ -132,7 +132,9 @@ class Bounds:
             taken[some] = np.where(lists.open[:count, some], slopes[:count], -np.inf).T + rest[some, 1:]
         return Outlook(rest, taken)
 
-    def repriced(self, rooms: Whole, lists: PriceLists, needed: Floats) -> tuple[Floats, PriceLists]:
+    def repriced(
+        self, rooms: Whole, lists: PriceLists, needed: Floats, rounds: int
+    ) -> tuple[Floats, PriceLists]:
         """Tighter bounds for rooms that have inherited these lists, with the lists that prove them."""
         self._control.check()
         first = len(self._worths) - len(lists.open)
@@ -140,7 +142,7 @@ class Bounds:
         short = rooms.T.take(self._test_rows, axis=0) < self._test_sizes[:, None]
         fitting = lists.open[items - first] & (self._needs[items] @ short.astype(np.float32) == 0)
         uses, worths, levels = self._uses[items], self._worths[items], self.levels(rooms)
-        prices = better_prices(uses, worths, fitting, levels, lists.prices, needed).clip(0)
+        prices = better_prices(uses, worths, fitting, levels, lists.prices, needed, rounds).clip(0)
         slopes = worths[:, None] - uses @ prices
         bounds = (slopes.clip(0, np.inf) * fitting).sum(axis=0) + (levels * prices).sum(axis=0)
         bounds += self._rounding(prices)
