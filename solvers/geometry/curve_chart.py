@@ -49,7 +49,9 @@ def curve_chart(request: Request, control: Control, before: CurveChart | None = 
     subject, space = request.subject, request.subject.space
     if before and before.request.subject is not subject:
         before = None
-    demand = before.market_demand if before else demand_curve(space.market, control)
+    demand = (
+        before.market_demand if before else demand_curve(space.market, control, by_package=space.by_package)
+    )
     supply, price = supply_curve(space.market), space.read(subject.posted(request.round)).get(0)
     shown = demand if request.bidder is None else [tread for tread in demand if tread.owner == request.bidder]
     if before and (before.request.bidder, before.request.round) == (request.bidder, request.round):

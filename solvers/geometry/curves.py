@@ -11,7 +11,7 @@ from typing import NamedTuple
 from solvers.control import Control
 from solvers.geometry.ladder import supply_of
 from solvers.market import Bidder, Bundle, Market
-from solvers.market.caps import CapLimit, demand_within, limits_of
+from solvers.market.caps import demand_within, limits_of
 from solvers.market.languages import Dots, Packages, Valuation
 from solvers.market.languages.marks import Axes, Mark
 from solvers.money import ZERO, common_scale
@@ -27,8 +27,8 @@ class Tread(NamedTuple):
     """The bids whose value the price is, if it is any bid's."""
 
 
-def demand_curve(market: Market, control: Control) -> list[Tread]:
-    """From the highest price down."""
+def demand_curve(market: Market, control: Control, *, by_package: bool = False) -> list[Tread]:
+    """From the highest price down. `by_package`, a bidder without agents asks for no more than the supply."""
     treads: list[Tread] = []
     for owner, bidder in enumerate(market.bidders):
         control.check()
@@ -37,18 +37,17 @@ def demand_curve(market: Market, control: Control) -> list[Tread]:
             for one in _treads(bidder, market, control)
             if one.price and one.units > 0
         ]
-        treads += _within(found, limits_of(market, bidder))
+        rooms = [limit.most // limit.weights.size for limit in limits_of(market, bidder)]
+        if by_package and bidder.valuation.agents is None:
+            rooms.append(market.supply.size)
+        treads += _best(found, min(rooms)) if rooms else found
     # Whole numbers are much quicker to compare than fractions.
     scale = common_scale(tread.price for tread in treads)
     return sorted(treads, key=lambda tread: -tread.price.numerator * (scale // tread.price.denominator))
 
 
-def _within(treads: list[Tread], limits: Sequence[CapLimit]) -> Iterator[Tread]:
-    """A cap keeps the best."""
-    if not limits:
-        yield from treads
-        return
-    room = min(limit.most // limit.weights.size for limit in limits)
+def _best(treads: list[Tread], room: int) -> Iterator[Tread]:
+    """The highest, up to so many units."""
     for tread in sorted(treads, key=lambda tread: -tread.price):
         if units := min(tread.units, room):
             yield tread._replace(units=units)

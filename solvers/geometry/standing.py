@@ -70,9 +70,10 @@ def all_marks(
         # Under a cap, a bid that gains at the prices may lose all the same.
         capped = bool(limits_of(space.market, bidder))
         if isinstance(bids, Dots):
-            table = _dots(bids, owner, plane, None if space.by_package else prices)
-            if capped and award and prices and len(table):
-                table[:, 6] = _under_cap(bids, space.market.names, prices, award)
+            per_unit = None if space.by_package else prices
+            table = _dots(bids, owner, plane, per_unit)
+            if capped and award and per_unit and len(table):
+                table[:, 6] = _under_cap(bids, space.market.names, per_unit, award)
         else:
             rows = []
             for mark in bids.marks(plane.axes):

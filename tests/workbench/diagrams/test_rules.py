@@ -111,3 +111,15 @@ def test_no_theorem_holds_under_a_cap_with_unequal_weights():
         for weight in (1, 2)
     ]
     assert promises[0] is True and not promises[1]
+
+
+def test_capped_dot_bids_are_drawn_at_package_prices(hand):
+    capped = Bidder("North", dots((1, {"A": 9}), (3, {"B": 20})), eligibility=2)
+    hand.open(Market({"A": 2, "B": 3}, [capped, Bidder("South", dots((1, {"A": 4})))]), "package-equilibrium")
+    assert hand.chart.price and len(hand.chart.marks.rows) == 3
+
+
+def test_at_package_prices_a_bid_for_more_than_the_supply_does_not_raise_the_clearing_range(hand):
+    bids = {"North": dots((2, {"A": 19})), "South": dots((1, {"A": 15}))}
+    hand.open(Market({"A": 1}, bids), "package-equilibrium")
+    assert (hand.chart.price, hand.chart.clearing) == (15, [(15, 19)])
