@@ -15,6 +15,7 @@ from solvers.studies.measures import (
     divisor,
     for_readers,
     measures,
+    price_unit,
     price_word,
     sold_packages,
     sold_word,
@@ -89,13 +90,14 @@ def result_lines(sides: Sequence[Side]) -> list[Line]:
         (award.name, good) for outcome in solved.values() for award in outcome.bidders for good in award.goods
     }
     word = price_word(terms, ((measures(one), one.prices, one.sold) for one in solved.values()))
+    unit, per = price_unit(terms, (bundle for one in solved.values() for bundle, _ in one.prices))
     lines: dict[Line, list[Cell]] = {}
     if len(solved) < len(sides):
         states = [UNSOLVED.get(side.outcome.status, "solved").lower() for side in sides]
         lines[Line("goods", "status", "Status")] = [*states]
     for at, outcome in solved.items():
         found = (
-            *_goods(terms, sides[at].market, outcome, packages, word),
+            *_goods(terms, sides[at].market, outcome, packages, word, unit, per),
             *_totals(terms, outcome, sides[at].best),
             *_statistics(terms, outcome),
             *_awards(terms, outcome, won),
@@ -109,15 +111,21 @@ def result_lines(sides: Sequence[Side]) -> list[Line]:
 
 
 def _goods(
-    terms: Market, market: Market, outcome: Outcome, packages: dict[Bundle, None], word: str
+    terms: Market,
+    market: Market,
+    outcome: Outcome,
+    packages: dict[Bundle, None],
+    word: str,
+    unit: str,
+    per: Fraction,
 ) -> _Found:
     """Of the packages that have prices, only those that are sold somewhere."""
     units, prices, sold = terms.units, dict(outcome.prices), outcome.sold
     goods = map(Bundle.of, terms.names) if all(bundle.size == 1 for bundle in prices) else ()
     for bundle in dict.fromkeys((*goods, *packages)):
         name = terms.spell(bundle)
-        what = heading(f"{titled(word)} of {name}", units.price)
-        yield Line("goods", f"price[{name}]", what), price_cell(prices.get(bundle), market)
+        what = heading(f"{titled(word)} of {name}", unit)
+        yield Line("goods", f"price[{name}]", what, per=per), price_cell(prices.get(bundle), market)
     for good in terms.names:
         what = heading(f"{good} {sold_word(terms)}", units.quantity)
         yield Line("goods", f"sold[{good}]", what), sold[good] if good in market.order else None

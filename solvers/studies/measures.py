@@ -115,6 +115,13 @@ def divisor(market: Market, name: str) -> Fraction:
     return 1 / market.notation.in_money(Fraction(1)) if name in _TOTALS else Fraction(1)
 
 
+def price_unit(market: Market, priced: Iterable[Bundle]) -> tuple[str, Fraction]:
+    """The unit of these bundles' prices, and by what they are divided. A package's price is a total."""
+    if all(bundle.size == 1 for bundle in priced):
+        return market.notation.price, Fraction(1)
+    return market.notation.money, divisor(market, "revenue")
+
+
 def for_readers(market: Market, *names: str) -> tuple[str, ...]:
     """Those of these measures that are shown. Where totals are no money, "average" stands for revenue."""
     if not has_payments(market):

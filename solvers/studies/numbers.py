@@ -43,10 +43,16 @@ class Number:
     stated: bool = False
     """False for one that the market only implies, such as a limit that it lacks."""
     unit: str = ""
+    vacant: bool = False
+    """Whether no value of it gives this market, as with a ceiling that it lacks. `value` is a stand-in."""
 
     @property
     def title(self) -> str:
         return f"{self.owner}: {self.name}"
+
+    @property
+    def now(self) -> Fraction | None:
+        return None if self.vacant else self.value
 
     @property
     def scales_bids(self) -> bool:
@@ -78,7 +84,9 @@ def numbers(market: Market, owner: Path) -> Iterator[Number]:
     if owner == EVERYONE:
         for own in _strategy_numbers(market, _buyers(market)):
             phrase = f"every {market.words.bidder}'s {own.label}"
-            yield _placed(market, own._replace(stated=False), (), owners(market)[owner], phrase)
+            number = _placed(market, own._replace(stated=False), (), owners(market)[owner], phrase)
+            now = {getattr(bidder.strategy, str(own.path[-1])) for bidder in _buyers(market)}
+            yield replace(number, vacant=len(now) > 1)
     elif owner[0] == "bidders":
         bidder = market.bidders[int(owner[1])]
         phrase = f"the level of {bidder.name}'s bids"
@@ -137,7 +145,14 @@ def _placed(market: Market, own: BidNumber, owner: Path, title: str, phrase: str
     else:
         unit = "%" if key == "step" else notation.price * (key in _PRICES)
     phrase = phrase or f"{title}'s {own.label}"
-    return Number(path, title, own.label, phrase, Fraction(own.value), grain or None, own.stated, unit)
+    # Where the lowest bid wins, 0 is the best offer and the tightest ceiling, and so unlike having none.
+    vacant = market.lowest_wins and not own.stated and (key == "values" or _lacks_ceiling(market, path))
+    value = Fraction(own.value)
+    return Number(path, title, own.label, phrase, value, grain or None, own.stated, unit, vacant)
+
+
+def _lacks_ceiling(market: Market, path: Path) -> bool:
+    return path[::2] == ("goods", "reserve") and not market.goods[int(path[1])].reserve
 
 
 def number_at(market: Market, path: Path) -> Number:

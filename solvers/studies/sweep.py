@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -20,7 +20,7 @@ from solvers.money import Quantity
 from solvers.outcome import Outcome, Price
 from solvers.studies.contender import TIME_LIMIT, Contender, Failure
 from solvers.studies.measures import Measures, failed_checks, measures, sold_packages
-from solvers.studies.numbers import EVERYONE, Number, number_at, parse_path, with_number
+from solvers.studies.numbers import Number, number_at, parse_path, with_number
 from solvers.studies.ranges import sweep_values
 from solvers.studies.workers import LocalCores, in_order
 
@@ -84,19 +84,11 @@ class Sweep:
 
     def market_at(self, value: Fraction) -> Market:
         # A limit that the market lacks shows as a number too, and must stay absent while it is left alone.
-        unchanged = value == self.number.value and not self._levels_strategies
-        return self.market if unchanged else with_number(self.market, self.number.path, value)
+        return self.market if value == self.number.now else with_number(self.market, self.number.path, value)
 
-    @cached_property
-    def _levels_strategies(self) -> bool:
-        """Whether it gives one number to buyers who now have different ones."""
-        owner, key = self.number.path[:1], str(self.number.path[-1])
-        buyers = (bidder for bidder in self.market.bidders if not bidder.seller)
-        return owner == EVERYONE and len({getattr(bidder.strategy, key) for bidder in buyers}) > 1
-
-    def moved(self, project: Market, value: Fraction) -> Market:
-        """The project, which lies on this sweep, at another value. Its notes and layout stay."""
-        there = self.market_at(value)
+    def moved(self, project: Market, value: Fraction | None) -> Market:
+        """The project, which this sweep `holds`, at another value or else as it began. Its layout stays."""
+        there = self.market if value is None else self.market_at(value)
         goods = zip(there.goods, project.goods, strict=True)
         nodes = zip(there.packaging, project.packaging, strict=True)
         return replace(
@@ -105,10 +97,14 @@ class Sweep:
             packaging=tuple(replace(new, position=old.position) for new, old in nodes),
         )
 
+    def holds(self, market: Market) -> bool:
+        """Whether the sweep began with this market, or passes through it."""
+        return market.same_economics(self.market) or self.position(market) is not None
+
     def position(self, market: Market) -> Fraction | None:
         """The value at which the sweep passes through this market, if it does."""
         if market.same_economics(self.market):
-            return self.number.value
+            return self.number.now
         try:
             value = (
                 self._percent(market)
@@ -126,7 +122,8 @@ class Sweep:
 
     def point(self, index: int, control: Control) -> Point:
         value = self.values[index]
-        market = self.market_at(value)
+        # Not `market_at`: a mechanism may tell a 0 from a blank, or have a step of its own for want of one.
+        market = with_number(self.market, self.number.path, value)
         if self.shading and "strategy" not in self.number.path[2:3]:
             # The number is what the bidder reports, so its strategy must not shade that again.
             bidder = market.bidders[at := int(self.number.path[1])]
@@ -207,6 +204,10 @@ def why_no_shading(market: Market, number: Number) -> str | None:
         return "only a bidder's number can be shaded"
     if not market.bidders[int(number.path[1])].valuation.quasilinear:
         return f"{number.owner} has no values in money by which to judge a misreport"
+    if number.vacant:
+        return (
+            f"{number.owner} does not offer that good, so it has no true cost by which to judge a misreport"
+        )
     return None
 
 

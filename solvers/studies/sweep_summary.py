@@ -16,6 +16,7 @@ from solvers.studies.measures import (
     UNSOLVED,
     divisor,
     for_readers,
+    price_unit,
     price_word,
     show_measure,
     sold_word,
@@ -56,6 +57,15 @@ def price_series(readings: Sequence[Reading]) -> dict[Bundle, list[Fraction | No
                 series[bundle] = [None] * len(readings)
             series[bundle][index] = price
     return series
+
+
+def shown_prices(
+    market: Market, readings: Sequence[Reading]
+) -> tuple[dict[Bundle, list[Fraction | None]], str]:
+    """The `price_series` in the market's units, and their unit."""
+    series = price_series(readings)
+    unit, per = price_unit(market, series)
+    return {bundle: [price and price / per for price in prices] for bundle, prices in series.items()}, unit
 
 
 def prices_that_matter(readings: Sequence[Reading], most: int) -> list[Bundle]:
@@ -116,12 +126,14 @@ def sweep_table(
         columns.append(
             (title, [average_cell(one, market) for one in figures] if name == "average" else totals(figures))
         )
-    columns.append((heading("Sold", units.quantity), [one.measures.sold for one in readings]))
-    prices, word = price_series(readings), "Price" if full else prices_word(market, readings)
+    sold = "Sold" if full else sold_word(market).capitalize()
+    columns.append((heading(sold, units.quantity), [one.measures.sold for one in readings]))
+    prices, unit = (price_series(readings), "") if full else shown_prices(market, readings)
+    word = "Price" if full else prices_word(market, readings)
     for bundle in (
         prices if full else filter(prices.get, priced or prices_that_matter(readings, _MOST_COLUMNS))
     ):
-        columns.append((heading(f"{word} of {market.spell(bundle)}", units.price), prices[bundle]))
+        columns.append((heading(f"{word} of {market.spell(bundle)}", unit), prices[bundle]))
     for index, bidder in enumerate(market.bidders if full else ()):
         columns.append((f"{bidder.name} wins", [one.units[index] if one.units else None for one in readings]))
         columns.append(

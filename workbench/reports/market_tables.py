@@ -158,7 +158,9 @@ def bids(market: Market, most_rows: int, most_goods: int) -> list[Table]:
         )
         if count:
             tables.append(
-                _in_one_column(table) if wide and language is Dots else without_empty_columns(table)
+                _in_one_column(table, 2 + len(market.goods))
+                if wide and language is Dots
+                else without_empty_columns(table)
             )
     return tables
 
@@ -187,12 +189,12 @@ def without_empty_columns(table: Table) -> Table:
     return replace(table, columns=tuple(table.columns[at] for at in kept), rows=rows)
 
 
-def _in_one_column(table: Table) -> Table:
+def _in_one_column(table: Table, notes: int) -> Table:
+    """The columns from `notes` on are no prices, and stay."""
+
     def prices(row: tuple[Cell, ...]) -> str:
         pairs = zip(table.columns[2:], row[2:], strict=True)
-        return spell_amounts(
-            (good, price) for good, price in pairs if price and isinstance(price, int | Fraction)
-        )
+        return spell_amounts((good, price) for good, price in pairs if isinstance(price, int | Fraction))
 
-    rows = tuple((*row[:2], prices(row)) for row in table.rows)
-    return replace(table, columns=(*table.columns[:2], "Prices"), rows=rows)
+    rows = tuple((*row[:2], prices(row), *row[notes:]) for row in table.rows)
+    return replace(table, columns=(*table.columns[:2], "Prices", *table.columns[notes:]), rows=rows)

@@ -7,13 +7,14 @@ from hypothesis import given, settings
 import solvers
 from solvers.control import Control
 from solvers.errors import InputError
-from solvers.market import Market
+from solvers.market import Good, Market, Notation, Strategy
 from solvers.market.edits import rename_good
-from solvers.market.languages import Units
+from solvers.market.languages import Dots, Packages, Units
 from solvers.market.languages.chance import Dice
 from solvers.studies import sweep as sweep_module
 from solvers.studies.contender import Contender
 from solvers.studies.generators import Recipe
+from solvers.studies.lines import Side, result_lines
 from solvers.studies.numbers import number_at, numbers, owners, parse_path, spell_path, with_number
 from solvers.studies.ranges import Span, spaced, usual_span
 from solvers.studies.sweep import Sweep, points
@@ -239,3 +240,56 @@ def test_a_dealers_shading_is_swept_among_the_tenders_bids():
 def test_the_end_of_a_range_is_no_peak():
     one = Market({"A": 1}, {"East": Units([10]), "West": Units([8])})
     assert "still rising" in sweep_verdict(*swept(one, "strategy.factor", ["0.5", 1], "vcg"), 0)
+
+
+def offers(ceiling):
+    bids = {"Ash": Dots([({"A": 4}, 1)]), "Birch": Dots([({"B": 7}, 1)])}
+    return Market([Good("A", reserve=ceiling), Good("B", reserve=ceiling)], bids, wins="lowest")
+
+
+def test_an_offer_at_0_is_no_blank_and_a_ceiling_of_0_is_not_none():
+    # At 0 Birch undercuts Ash for A, and gains more there than on B.
+    sweep, found = swept(offers(9), "bidders.Birch.bids.0.values.A", [0, 8], "pay-as-bid")
+    assert [point.readings[0].payments for point in found] == [(0, 0), (4, 7)]
+    assert sweep.holds(sweep.market)
+    assert sweep.position(sweep.market) is None
+    assert sweep.position(sweep.moved(sweep.market, Fraction(0))) == 0
+    with pytest.raises(InputError, match="Birch does not offer that good"):
+        replace(sweep, shading=True)
+
+    bill = Market({"A": 1}, {"Ash": Dots([({"A": 4}, 1)])}, wins="lowest")
+    _, found = swept(bill, "goods.A.reserve", [0, 3, 4], "tender")
+    assert [point.readings[0].units for point in found] == [(0,), (0,), (1,)]
+
+
+def test_a_tender_accepts_a_swept_bid_of_0_at_its_floor():
+    one = Market({"A": 1, "B": 1}, {"Ash": Dots([({"B": -1}, 1)])})
+    _, found = swept(one, "bidders.Ash.bids.0.values.A", [-1, 0, 1], "tender")
+    assert [point.readings[0].units for point in found] == [(0,), (1,), (1,)]
+
+
+def test_a_swept_step_of_5_percent_replaces_the_auctions_own():
+    one = Market([Good("A", reserve=100)], {"Ash": Units([200]), "Birch": Units([108])}, sale="spectrum")
+    _, (point,) = swept(one, "goods.A.step", [5], "smra:step=50")
+    assert 105 <= point.readings[0].measures.revenue < 120
+
+
+def test_moving_back_restores_strategies_that_differed():
+    one = case("four-units")
+    first, *others = one.bidders
+    one = replace(one, bidders=(replace(first, strategy=Strategy(0.5)), *others))
+    sweep, _ = swept(one, "strategy.factor", [])
+    levelled = sweep.moved(one, Fraction(1, 2))
+    assert {bidder.strategy.factor for bidder in levelled.bidders} == {0.5}
+    assert sweep.moved(levelled, None) == one
+
+
+def test_studies_show_a_packages_price_in_money_as_a_result_does():
+    bids = {"Ash": Packages({"A + B": 900}), "Birch": Packages({"A + B": 700})}
+    one = Market({"A": 1, "B": 1}, bids, units=Notation("bp", money="£k", per=100))
+    table = sweep_table(*swept(one, "goods.A.cost", [0], "package-equilibrium"), full=False)
+    assert table.rows[0][table.columns.index("Price of A + B (£k)")] == 7
+    (line,) = (
+        one for one in result_lines([Side(one, solvers.solve(one), None)]) if one.key == "price[A + B]"
+    )
+    assert (line.what, line.shown, line.cells) == ("Price of A + B (£k)", (7,), (700,))

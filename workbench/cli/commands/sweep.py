@@ -96,7 +96,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _list_numbers(market: Market, as_json: bool) -> None:
     every = (number for owner in owners(market) for number in numbers(market, owner))
-    rows = ((spell_path(market, number.path), number.title, number.value) for number in every)
+    rows = ((spell_path(market, number.path), number.title, number.now) for number in every)
     if as_json:
         for row in rows:
             print(json_line(dict(zip(("number", "title", "value"), row, strict=True))))

@@ -14,13 +14,13 @@ from PySide6.QtWidgets import QFrame
 from solvers.market import Bundle
 from solvers.market.anonymity import by_alias
 from solvers.market.notation import heading
-from solvers.studies.measures import UNSOLVED, for_readers, sold_word, title_of
+from solvers.studies.measures import UNSOLVED, for_readers, price_unit, sold_word, title_of
 from solvers.studies.sweep import Point, Reading, Sweep
 from solvers.studies.sweep_summary import (
     amount_series,
-    price_series,
     prices_that_matter,
     prices_word,
+    shown_prices,
     stretches,
     total_series,
 )
@@ -95,6 +95,8 @@ class SweepChart(Chart):
         counts = self.kind in ("amounts", "units")
         self._in_prices = self.kind == "prices" or (self.kind == "totals" and not has_payments(sweep.market))
         unit = notation.quantity if counts else notation.price if self._in_prices else notation.money
+        if self.kind == "prices":
+            unit, _ = price_unit(sweep.market, (bundle for one in readings[0] for bundle, _ in one.prices))
         self._shade_gaps(points)
         self.set_heading(heading(name, unit), self._keys)
         title = heading(capitalised(sweep.number.phrase), sweep.number.unit)
@@ -167,7 +169,7 @@ class SweepChart(Chart):
         return "True gain"
 
     def _prices(self, sweep: Sweep, readings: list[list[Reading]]) -> str:
-        series, word = price_series(readings[0]), prices_word(sweep.market, readings[0])
+        (series, _), word = shown_prices(sweep.market, readings[0]), prices_word(sweep.market, readings[0])
         shown = [one for one in self._priced if one in series] or prices_that_matter(readings[0], MOST_LINES)
         self._good_lines(sweep, {one: _where_sold(one, series[one], readings[0]) for one in shown})
         return f"{word}s" if len(shown) == len(series) else f"{len(shown)} of {len(series):,} {word.lower()}s"

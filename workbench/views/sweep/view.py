@@ -145,7 +145,7 @@ class SweepView(StudyView):
         self.settings.follow(market)
         number = self.settings.number
         # The slider has moved the market, but the true values and the hundred percent stay where they were.
-        if self.swept and number and number.path == self.swept.number.path and self._locate() is not None:
+        if self.swept and number and number.path == self.swept.number.path and self._holds():
             market = self.swept.market
         sweep = self.settings.sweep(market, Contender.chosen(self.bench.market))
         self.swept, self.points = sweep, []
@@ -203,35 +203,30 @@ class SweepView(StudyView):
     def _draw_position(self) -> None:
         if not (sweep := self.swept):
             return
-        position = self._locate()
+        position = sweep.position(self.bench.market) if self._holds() else None
         self.charts.mark(position)
         widest = max((show_value(sweep, value) for value in sweep.values[-3:] + sweep.values[:3]), key=len)
         self._value.setMinimumWidth(self._value.fontMetrics().horizontalAdvance(widest + "0"))
         self._value.setText("" if position is None else show_value(sweep, position))
-        self._return.setEnabled(position not in (None, sweep.number.value))
+        self._return.setEnabled(position not in (None, sweep.number.now))
         self.slider.blockSignals(True)
         self.slider.setRange(0, len(sweep.values) - 1)
         self.slider.setValue(bisect.bisect_left(sweep.values, position or 0))
         self.slider.blockSignals(False)
 
-    def _locate(self) -> Fraction | None:
-        """Where the open market lies on the sweep, if it does."""
+    def _holds(self) -> bool:
+        """Whether the open market belongs to the sweep."""
         market, sweep = self.bench.market, self.swept
         if not sweep or sweep.market.workspace.scenario != market.workspace.scenario:
-            return None
-        return sweep.position(market)
+            return False
+        return sweep.holds(market)
 
     def _stale(self) -> bool:
         try:
             chosen = Contender.chosen(self.bench.market)
         except InputError:
             return True
-        return (
-            bool(self.refusal)
-            or not self.swept
-            or self.swept.contenders[0] != chosen
-            or self._locate() is None
-        )
+        return bool(self.refusal) or not self.swept or self.swept.contenders[0] != chosen or not self._holds()
 
     def _arrived(self, point: Point) -> None:
         self.points.append(point)
@@ -244,15 +239,15 @@ class SweepView(StudyView):
         if self.swept:
             self._move(self.swept.values[index])
 
-    def _move(self, value: Fraction) -> None:
-        if self.swept and self._locate() is not None:
+    def _move(self, value: Fraction | None) -> None:
+        if self.swept and self._holds():
             step = f"change {self.swept.number.title}"
             self.bench.document.edit(step, self.swept.moved(self.bench.market, value), self._gesture)
 
     def _move_back(self) -> None:
         if self.swept:
             self._new_gesture()
-            self._move(self.swept.number.value)
+            self._move(None)
             self._new_gesture()
 
     def _pointed(self, place: float, pressed: bool) -> None:

@@ -206,9 +206,9 @@ class Dots(DotRows, Valuation):
 
     def _numbers_of(self, row: int, supplies: Supplies) -> Iterator[BidNumber]:
         bid = self.bid(row)
-        for good in supplies:
-            label = f"value of {good} in bid {row + 1}"
-            yield BidNumber(("bids", row, "values", good), label, bid.values.get(good, ZERO))
+        for good in () if bid.noncompetitive else supplies:
+            label, value = f"value of {good} in bid {row + 1}", bid.values.get(good, ZERO)
+            yield BidNumber(("bids", row, "values", good), label, value, good in bid.values)
         yield BidNumber(("bids", row, "weight"), f"quantity in bid {row + 1}", bid.weight)
 
     def number_at(self, supplies: Supplies, path: Path) -> BidNumber | None:
@@ -221,7 +221,7 @@ class Dots(DotRows, Valuation):
         row = int(path[1])
         if path[2] == "weight":
             return self.edited({}, {row: value})
-        return self.with_value(str(path[3]), [row], value)
+        return self.edited({(row, str(path[3])): value}, {})
 
     @cached_property
     def decimals(self) -> int:
