@@ -53,7 +53,7 @@ def true_value(
     award: Award,
     mechanism: Mechanism,
     *,
-    whole: bool = True,
+    whole: bool,
 ) -> Fraction:
     """What a restated award is worth by the `values`, or costs. Its own `value` is by the `bids`.
 
@@ -71,7 +71,7 @@ def true_value(
     if not (award.bundles and (award.paid or (signed and dots))):
         return worth(values, award.bundles) if award.bundles else ZERO
     # No unit can be thrown away here. So each is made to count for far more than any bid, and then not.
-    won = (_competitive(dots, award.goods),) if dots else award.bundles
+    won = (dots.competitive(award.goods),) if dots else award.bundles
     goods, sign = Bundle.total(won), -1 if award.paid else 1
 
     def whole_worth(bids: Valuation) -> Fraction:
@@ -82,10 +82,10 @@ def true_value(
     return whole_worth(values) + (0 if goods == award.goods else award.value - whole_worth(bids()))
 
 
-def _competitive(bids: Dots, won: Bundle) -> Bundle:
-    """What is left once the non-competitive bids, which are filled first, have had theirs."""
-    first = Bundle.total({good: bids.quantity(row)} for row, good in enumerate(bids.noncompetitive) if good)
-    return Bundle((good, max(0, units - first[good])) for good, units in won.items())
+def taken_whole(values: Valuation, bids: Valuation, award: Award) -> bool:
+    """Whether each bundle went to one agent. The `bids` and the award are those of the plain market."""
+    several = all(len(one.agents or ()) > 1 for one in (values, bids))
+    return several and bids.value_of(award.bundles) == award.value
 
 
 @dataclass(frozen=True)
@@ -134,11 +134,7 @@ class _Restating:
         )
         if bidder.strategy.sincere:
             return result
-        whole = (
-            len(bidder.valuation.agents or ()) > 1
-            and len(plain.valuation.agents or ()) > 1
-            and plain.valuation.value_of(award.bundles) == award.value
-        )
+        whole = taken_whole(bidder.valuation, plain.valuation, award)
         bids = partial(bids_of, self.market, bidder, budget=False)
         true = true_value(bidder.valuation, bids, result, self.mechanism, whole=whole)
         budget = bidder.strategy.budget

@@ -12,10 +12,11 @@ from uuid import UUID, uuid4
 from solvers.control import Control
 from solvers.errors import InputError
 from solvers.market import Bundle, Market
+from solvers.market.plain import plain
 from solvers.market.rules import Strategy
 from solvers.market.tuples import put
 from solvers.mechanisms.registry import find, natural_mechanism
-from solvers.mechanisms.restating import true_value
+from solvers.mechanisms.restating import taken_whole, true_value
 from solvers.money import Quantity
 from solvers.outcome import Outcome, Price
 from solvers.studies.contender import TIME_LIMIT, Contender, Failure
@@ -151,11 +152,9 @@ class Sweep:
         gain = None
         if self.shading:
             index = int(self.number.path[1])
-            award = outcome.bidders[index]
             if "strategy" not in self.number.path[2:3]:
-                values, bids = (one.bidders[index].valuation for one in (self.market, market))
-                award = replace(award, value=true_value(values, lambda: bids, award, find(outcome.mechanism)))
-            outcome = replace(outcome, bidders=put(outcome.bidders, index, award))
+                outcome = self._in_truth(market, outcome, index)
+            award = outcome.bidders[index]
             gain = outcome.profit if award.seller else award.surplus
         return Reading(
             outcome.status,
@@ -169,6 +168,20 @@ class Sweep:
             outcome.sold,
             tuple(sold_packages(outcome)),
         )
+
+    def _in_truth(self, reported: Market, outcome: Outcome, index: int) -> Outcome:
+        """With the true values of the bidder who misreports, also where they stand in for a ceiling."""
+        mechanism, award, ceilings = find(outcome.mechanism), outcome.bidders[index], outcome.ceilings
+        values, bids = (one.bidders[index].valuation for one in (self.market, reported))
+        solved = plain(reported, mechanism.honours)
+        whole = taken_whole(
+            values, solved.bidders[index].valuation, (outcome.as_solved or outcome).bidders[index]
+        )
+        award = replace(award, value=true_value(values, lambda: bids, award, mechanism, whole=whole))
+        if ceilings is not None and (tops := solved.terms.open_ended):
+            true_tops = plain(self.market, mechanism.honours).terms.open_ended
+            ceilings += sum((true_tops[good] - tops[good]) * outcome.sold[good] for good in tops)
+        return replace(outcome, bidders=put(outcome.bidders, index, award), ceilings=ceilings)
 
 
 @lru_cache(maxsize=1)

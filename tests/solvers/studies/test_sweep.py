@@ -293,3 +293,16 @@ def test_studies_show_a_packages_price_in_money_as_a_result_does():
         one for one in result_lines([Side(one, solvers.solve(one), None)]) if one.key == "price[A + B]"
     )
     assert (line.what, line.shown, line.cells) == ("Price of A + B (£k)", (7,), (700,))
+
+
+def test_a_misreport_is_valued_by_all_its_bidders_agents():
+    # Ash wins A + B as one package, and its agents share it: 9 + 5.
+    one = Market({"A": 1, "B": 1}, {"Ash": Packages([{"A": 9}, {"B": 5}])})
+    _, found = swept(one, "bidders.Ash", [50], "ascending-package", shading=True)
+    assert [(point.readings[0].gain, point.readings[0].measures.welfare) for point in found] == [(14, 14)] * 2
+
+
+def test_a_misreport_does_not_move_the_bid_that_stands_in_for_a_ceiling():
+    one = Market({"A": 1}, {"Ash": Dots([({"A": 4}, 1)]), "Birch": Dots([({"A": 7}, 1)])}, wins="lowest")
+    _, found = swept(one, "bidders.Birch", [200], "tender", shading=True)
+    assert [point.readings[0].measures.welfare for point in found] == [7 - 4] * 2

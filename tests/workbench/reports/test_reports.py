@@ -11,6 +11,7 @@ import solvers
 from solvers.control import Control, Stopped
 from solvers.market import Bidder, Good, Market
 from solvers.market.edits import rename_good
+from solvers.market.languages import Dots
 from solvers.market.scenarios import add_scenario, annotate_scenario, switch_scenario
 from solvers.outcome import Check, Table
 from tests.markets import CASES, case
@@ -19,7 +20,7 @@ from tests.workbench.reports.readers import Page, sheets
 from tests.workbench.user import choose, open_solved, settle
 from workbench.cli.main import main
 from workbench.examples import example
-from workbench.reports import content
+from workbench.reports import content, market_tables
 from workbench.reports.gathering import Gathered
 from workbench.reports.parts import RowLimits
 from workbench.reports.pdf import pages
@@ -291,3 +292,13 @@ def test_a_title_from_a_file_name_that_is_no_unicode_is_written(qapp, tmp_path):
     market = case("four-units")
     write_report(gathered(market), "Z\udcfcrich", tmp_path / "out.xlsx", Control())
     assert sheets(tmp_path / "out.xlsx")["Summary"][0][0] == "Z\ufffdrich"
+
+
+def test_bids_on_many_goods_keep_their_zeros_and_notes():
+    bids = [
+        {"values": {"A": 0, "C": 2}, "weight": 1, "reference": "T-1"},
+        {"noncompetitive": "B", "weight": 1},
+    ]
+    (table,) = market_tables.bids(Market(dict.fromkeys("ABC", 1), {"Ash": Dots(bids)}), 10, 2)
+    assert table.columns[2:] == ("Prices", "Reference", "Non-competitive")
+    assert [row[2:] for row in table.rows] == [("A at 0; C at 2", "T-1", ""), ("", "", "B")]

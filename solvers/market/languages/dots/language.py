@@ -150,6 +150,13 @@ class Dots(DotRows, Valuation):
     def sums_bids(self) -> bool:
         return not self.has_negative_bids
 
+    def competitive(self, won: Bundle) -> Bundle:
+        """What is left once the non-competitive bids, which are filled first, have had theirs."""
+        first = Bundle.total(
+            {good: self.quantity(row)} for row, good in enumerate(self.noncompetitive) if good
+        )
+        return Bundle((good, max(0, units - first[good])) for good, units in won.items())
+
     def mirrored(self, ceilings: Prices) -> Self:
         """A bid above its ceiling has a negative value."""
         tops = [ceilings.get(good, ZERO) for good in self.goods]
