@@ -54,7 +54,12 @@ def cautions(market: Market, imported: Market) -> Iterator[str]:
 
 
 def added(market: Market, imported: Market) -> Market:
-    """With the imported bidders, goods, graph nodes and rules too. Whatever both have is as imported."""
+    """With the imported bidders, goods, graph nodes and rules too, and a lot that suits the bids of both."""
+    return with_fine_lot(_merged(market, imported))
+
+
+def _merged(market: Market, imported: Market) -> Market:
+    """Whatever both have is as imported."""
     turned = market.wins != imported.wins
     if turned and not all(bidder.seller for bidder in market.bidders):
         raise InputError(
@@ -70,7 +75,7 @@ def added(market: Market, imported: Market) -> Market:
     for layout in imported.workspace.layouts + market.workspace.layouts:
         layouts.setdefault(layout.kind or layout.name, layout)
     workspace = replace(market.workspace, layouts=tuple(layouts.values())[:_MOST_LAYOUTS])
-    return with_fine_lot(replace(market, **parts, workspace=workspace))
+    return replace(market, **parts, workspace=workspace)
 
 
 def _joined(market: Market, imported: Market, part: str) -> tuple[Any, ...]:
@@ -117,7 +122,7 @@ def replaced(market: Market, imported: Market) -> Market:
     new_seller = any(bidder.seller for bidder in imported.bidders)
     staying = tuple(bidder for bidder in market.bidders if bidder.seller and not new_seller)
     successors = tuple(_successors(market, imported))
-    return added(replace(market, bidders=staying), replace(imported, bidders=successors))
+    return _merged(replace(market, bidders=staying), replace(imported, bidders=successors))
 
 
 def _successors(market: Market, imported: Market) -> Iterator[Bidder]:

@@ -70,9 +70,11 @@ def read_content(
         market = SaleTerms(supplies).applied(replace(market, goods=tuple(goods)), doubts)
     stated = sum(given, SaleTerms())
     doubts.state(stated.answers)
-    # Of these formats only a project can say which bids win.
-    if "wins" in stated.answers or (kind != "project" and doubts.answered("wins")):
-        wins: Any = doubts.ask("wins", "the best bid could be the highest or the lowest", WINNERS)
+    # Of these formats only a project can say which bids win. The others follow the open market.
+    if "wins" in stated.answers or (kind != "project" and (context.lowest_wins or doubts.answered("wins"))):
+        wins: Any = doubts.ask(
+            "wins", "the best bid could be the highest or the lowest", WINNERS, context.wins
+        )
         market = replace(market, wins=wins)
     market = on_terms(inheriting(market, context), given, doubts)
     return MarketReading(with_fine_lot(market) if given and "lot" not in stated.sale else market, kind)

@@ -84,7 +84,7 @@ class SaleTerms:
             else:
                 doubts.warn(f"{excerpt(wanted)} is in the table of bidders, but has no bids")
         caps = tuple(_spelled(cap, names) for cap in caps)
-        groups, caps = _renewed(market.groups, groups), _renewed(market.caps, caps)
+        groups, caps = _renewed(market.groups, groups), (_reset if self.flag else _renewed)(market.caps, caps)
         return replace(market, bidders=tuple(bidders), groups=groups, caps=caps)
 
     def rules(self, goods: Sequence[str]) -> tuple[tuple[Group, ...], tuple[Cap, ...]]:
@@ -157,6 +157,16 @@ def _spelled(cap: Cap, bidders: Sequence[str]) -> Cap:
     covered = cap.bidders and tuple(matching(name, bidders) or name for name in cap.bidders)
     held = Bundle((matching(name, bidders) or name, units) for name, units in cap.held.items())
     return replace(cap, bidders=covered, held=held)
+
+
+def _reset(caps: Sequence[Cap], news: Sequence[Cap]) -> tuple[Cap, ...]:
+    """Each new limit goes to the caps that hold all bidders on the same goods, or else is added."""
+    limits, reset = {cap.weights: cap for cap in news}, list(caps)
+    for at, old in enumerate(caps):
+        if old.bidders is None and (new := limits.get(old.weights)):
+            reset[at] = replace(old, limit=new.limit, share=new.share)
+    general = {cap.weights for cap in caps if cap.bidders is None}
+    return _renewed(reset, [cap for cap in news if cap.weights not in general])
 
 
 def cap_on(good: str, most: Stated) -> Cap:

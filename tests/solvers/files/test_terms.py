@@ -412,3 +412,27 @@ def test_cats_names_each_rule_that_it_lacks(opened, tmp_path):
     losses = "\n".join(export(market, tmp_path / "out", "cats", Control()))
     for phrase in ("reserve of 700 MHz", "cap 700 MHz", "strategy of Elm", "points", "eligibility", "units"):
         assert phrase in losses
+
+
+def test_a_cap_that_is_a_flag_loosens_the_projects_own(tmp_path):
+    caps = [Cap("", {"A": 1}, 9, bidders=["Birch"]), Cap("", {"A": 1}, share=0.35, held={"Ash": 1})]
+    bidders = {"Ash": Dots([({"A": 4}, 10)]), "Birch": Dots()}
+    solvers.save(Market({"A": 10}, bidders, caps=caps), path := tmp_path / "p.market.json")
+    market = solvers.load(path, cap=8)
+    assert market.caps == (caps[0], Cap("", {"A": 1}, 8, held={"Ash": 1}))
+    assert solvers.solve(market, "tender").sold == {"A": 7}
+
+
+def test_a_lot_of_1_holds_for_next_weeks_bids(tmp_path):
+    solvers.save(Market({"A": 10}, {"Ash": Dots([({"A": 4}, 5)])}), path := tmp_path / "p.market.json")
+    (week := tmp_path / "week.csv").write_text(lines("Bank,Quantity,A / Ash,4.5,18"))
+    assert solvers.load(path, bids=week).lot == Fraction(1, 10)
+    assert solvers.load(path, bids=week, lot=1).lot == 1
+
+
+def test_a_file_that_cannot_say_which_bids_win_follows_the_project(tmp_path):
+    design = Market([Good("G0", reserve=10)], {"Ash": Packages({"G0": 5})}, wins="lowest")
+    solvers.save(design, path := tmp_path / "p.market.json")
+    (week := tmp_path / "week.cats").write_text("goods 1\nbids 2\ndummy 0\n0 4 0 #\n1 7 0 #\n")
+    assert [one.payment for one in solvers.solve(solvers.load(path, bids=week), "vcg").bidders] == [7, 0]
+    assert solvers.load(path, bids=week, assume={"wins": "highest"}).wins == "highest"
