@@ -46,6 +46,8 @@ class Legend:
             if round(self.height / self._row) <= most_rows or longest < _SHORTEST * line:
                 break
             longest *= 0.9
+        if (whole := self._flow(width, width)) and whole[-1].bottom() <= self.height:
+            self._places = whole
 
     @property
     def titles(self) -> list[str]:

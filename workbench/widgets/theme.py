@@ -33,7 +33,10 @@ class Colours:
     warning: str
     bad: str
     series: tuple[str, ...]
-    """Okabe and Ito's colour-blind-safe hues, adjusted for contrast, then two of Paul Tol's."""
+    """Okabe and Ito's colour-blind-safe hues, adjusted for contrast, then two of Paul Tol's.
+
+    The eight that follow lie between those, so that a dozen bidders have a colour each.
+    """
     inks: tuple[str, ...]
 
     def nth(self, index: int) -> str:
@@ -68,7 +71,10 @@ LIGHT = Colours(
     good="#17744a",
     warning="#955f00",
     bad="#b3261e",
-    series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#d99400", "#3fa2dc", "#5a48a8", "#8a8a2b"),
+    series=(
+        *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#d99400", "#3fa2dc", "#5a48a8", "#8a8a2b"),
+        *("#d6336c", "#14a3a8", "#a35ad6", "#5ba829", "#a9744f", "#6b83e8", "#e8766a", "#4f7f72"),
+    ),
     inks=("#1c3158", "#9c2a52", "#6f7b8a", "#7d5a22", "#0b5f63", "#7a2f8c", "#465c14", "#96351a"),
 )
 DARK = Colours(
@@ -85,7 +91,10 @@ DARK = Colours(
     good="#5fcf98",
     warning="#edb550",
     bad="#ff8d85",
-    series=("#4ba3e3", "#f58238", "#2fc79c", "#e39ac3", "#f0c23c", "#9ad6fa", "#a596f0", "#bcbc5a"),
+    series=(
+        *("#4ba3e3", "#f58238", "#2fc79c", "#e39ac3", "#f0c23c", "#9ad6fa", "#a596f0", "#bcbc5a"),
+        *("#f5527a", "#35d8de", "#d66cf5", "#7ed957", "#c08a5e", "#7388ff", "#ffaa9e", "#86ad9e"),
+    ),
     inks=("#dfe8f7", "#f2708f", "#8d99a9", "#c9a877", "#7fc9c9", "#c987dd", "#a3bd86", "#e0a08a"),
 )
 

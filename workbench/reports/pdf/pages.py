@@ -18,7 +18,7 @@ DOTS_PER_INCH = 96
 PAPER_WIDTH, PAPER_HEIGHT = 794, 1123
 LEFT, WIDTH, TOP, BOTTOM = 72, 650, 72, 1035
 _FACES = ["Noto Sans", "Segoe UI", "Helvetica Neue", "Liberation Sans", "Arial"]
-_LONGEST_TERM = 40
+_LONGEST_TERM = 60
 _FINE = 8
 """Text is measured and drawn this many times too large, so that rounding to whole dots does not show."""
 
@@ -54,7 +54,9 @@ class Type:
             return [text]
         lines, used = [""], 0.0
         terms = re.split(r"(?<= \+ )|(?<=; )", text)
-        listing = all(len(term) < _LONGEST_TERM and self.widths[term] <= width for term in terms)
+        listing = terms[1:] and all(len(term) < _LONGEST_TERM for term in terms)
+        if listing and any(self.widths[term.rstrip()] > width for term in terms):
+            return [line for term in terms for line in self.lines(term.rstrip(), width)]
         for word in terms if listing else re.findall(r"\S+\s*", text):
             for piece in (word,) if self.widths[word.rstrip()] <= width else word:
                 if lines[-1] and used + self.widths[piece.rstrip()] > width:

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QBoxLayout, QLineEdit, QTabBar, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QBoxLayout, QLineEdit, QSizePolicy, QTabBar, QWidget
 
 from workbench.widgets.layouts import row
 from workbench.widgets.text import Label, tip
 
+_MOST_DIGITS = 18
+
 
 class NumberField(QLineEdit):
-    """A number's field. `entered` hears of a change when the user has finished typing it."""
+    """A field that widens to its number. `entered` hears of a change when the user has finished typing."""
 
     def __init__(self, name: str, entered: Callable[[], object], hint: str = "", digits: int = 6) -> None:
         super().__init__()
@@ -18,8 +20,22 @@ class NumberField(QLineEdit):
         self.setAccessibleName(name)
         self.setToolTip(tip(hint))
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * digits) + 16)
+        self.setMinimumWidth(self._width("0" * digits))
+        self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
+        self.textChanged.connect(self.updateGeometry)
         self.editingFinished.connect(self._finish)
+
+    def suggest(self, text: str) -> None:
+        """Show what stands in while it is empty."""
+        self.setPlaceholderText(text)
+        self.updateGeometry()
+
+    def sizeHint(self) -> QSize:
+        wanted = self._width((self.text() or self.placeholderText())[:_MOST_DIGITS])
+        return QSize(max(self.minimumWidth(), wanted), super().sizeHint().height())
+
+    def _width(self, text: str) -> int:
+        return self.fontMetrics().horizontalAdvance(text) + 16
 
     def _finish(self) -> None:
         if self.isModified():

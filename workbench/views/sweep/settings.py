@@ -92,7 +92,7 @@ class SweepSettings(QWidget):
                 raise InputError(f"{key.title()}: {error}") from None
         usual = usual_span(market, number, given["from"], given["to"])
         for entry, value in zip(self._ends.values(), (usual.start, usual.stop, usual.step), strict=True):
-            entry.setPlaceholderText(format_money(value))
+            entry.suggest(format_money(value, grouped=True))
         field = tuple(dict.fromkeys(filter(None, (contender, self._rival.value))))
         shading = self._shading.isChecked() and not why_no_shading(market, number)
         return Sweep(
