@@ -150,14 +150,18 @@ def _sums(market: Market, outcome: Outcome, ledger: Ledger | None, *, terse: boo
     awards, lowest = outcome.bidders, market.lowest_wins
     shaded = outcome.valued and not all(bidder.strategy.sincere for bidder in market.bidders)
 
-    def column(title: str, tip: str, amounts: Sequence[Fraction], rank: float = 2) -> _Column:
-        cells = [total_cell(amount, market) for amount in amounts]
+    def column(title: str, tip: str, amounts: Sequence[Fraction | None], rank: float = 2) -> _Column:
+        cells = [None if amount is None else total_cell(amount, market) for amount in amounts]
         return _Column(heading(title, market.notation.money), tip, cells, rank, private=rank > 1)
 
-    values = [award.value for award in awards]
+    # Where the lowest bid wins, a loser's 0 would read as the best offer of all.
+    values = [None if lowest and not award.bundles else award.value for award in awards]
     if shaded:
         yield column("True cost" if lowest else "True value", "Of what it wins, before its strategy", values)
-        bids = [award.value if award.bid is None else award.bid for award in awards]
+        bids = [
+            value if value is None or one.bid is None else one.bid
+            for one, value in zip(awards, values, strict=True)
+        ]
         yield column(
             "Bid" if terse else "Winning bid",
             "What its strategy bid for what it wins",

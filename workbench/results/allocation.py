@@ -19,7 +19,7 @@ from workbench.widgets.theme import colours
 _MANY_ROWS = 200
 """A longer table is slow to make, so it is judged by a sample, and no fuller one is tried."""
 _FEW_ROWS = 6
-"""With more, room is kept for a scroll bar."""
+"""With more, the winners come first, and room is kept for a scroll bar."""
 _NAME, _WINS = 0, "Wins"
 
 
@@ -52,11 +52,13 @@ class AllocationSheet(TableSheet):
         layout.addWidget(self._note)
 
     def show_outcome(self, market: Market, outcome: Outcome, *, steady: bool = False) -> None:
-        """`steady` keeps the layout, so that no column comes or goes in the course of a drag."""
+        """`steady` keeps the layout, so that no row or column moves in the course of a drag."""
         tables = cache(
             lambda most, detail: summary.allocation_table(market, outcome, most_goods=most, detail=detail)
         )
         self._shown = market, tables
+        if not steady:
+            self.model.lead_with(outcome.winners if len(market.bidders) > _FEW_ROWS else ())
         self._fit(steady=steady, fresh=True)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
