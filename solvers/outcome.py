@@ -171,6 +171,11 @@ class Outcome:
         return [index for index, award in enumerate(self.bidders) if award.bundles and not award.seller]
 
     @property
+    def awaits_bid(self) -> bool:
+        """Whether it stopped for a person's bid. Nothing is sold yet, so its zeros are no result."""
+        return "waiting" in self.details
+
+    @property
     def welfare(self) -> Fraction:
         values = exact_sum(award.value for award in self.bidders)
         return values - self.cost if self.ceilings is None else self.ceilings - values

@@ -26,6 +26,11 @@ class Failure(NamedTuple):
     refusal: NotApplicable | None = None
 
 
+def status_of(result: Outcome | Failure) -> str:
+    """As a study lists it: an auction that stopped for a person's bid did not run out of time."""
+    return "awaiting" if isinstance(result, Outcome) and result.awaits_bid else result.status
+
+
 @dataclass(frozen=True)
 class Contender:
     """A mechanism's name and options. It is spelled "walrasian:prices=highest"."""

@@ -19,7 +19,7 @@ from solvers.market.value_models import VALUE_MODELS
 from solvers.mechanisms.registry import mechanisms, natural_mechanism
 from solvers.money import parse_money, parse_whole
 from solvers.outcome import Award, Outcome
-from solvers.studies.contender import TIME_LIMIT, Contender, Failure
+from solvers.studies.contender import TIME_LIMIT, Contender, Failure, status_of
 from solvers.studies.generators import PARAMETERS, Modelled, Recipe
 from solvers.studies.measures import (
     MEANINGS,
@@ -41,7 +41,16 @@ _BENCHMARKS = ("vcg", "core")
 ANSWERS = ("envy_free", "in_core", "checks_passed")
 """The figures that are 1 for yes and 0 for no."""
 FIGURES = (*MEANINGS, *ANSWERS)
-STATUSES = ("solved", "no-equilibrium", "stopped", "not-applicable", "invalid", "fault", "error")
+STATUSES = (
+    "solved",
+    "no-equilibrium",
+    "stopped",
+    "not-applicable",
+    "invalid",
+    "fault",
+    "error",
+    "awaiting",
+)
 Source = Recipe | Modelled | Noise | Shocked
 Figures = NDArray[np.float64]
 Marks = NDArray[np.bool_]
@@ -184,7 +193,7 @@ def try_market(
             return TrialRow(outcome.status, note=outcome.reason)
         failures = " ".join(f"Check failed: {check.name}." for check in failed_checks(outcome))
         if outcome.faulty or outcome.status != "solved":
-            return TrialRow("fault" if outcome.faulty else outcome.status, note=failures)
+            return TrialRow("fault" if outcome.faulty else status_of(outcome), note=failures)
         if outcome.bidders not in judged:
             judged[outcome.bidders] = fairness(market, outcome, seconds, control)
         answers = (None if check is None else check.passed for check in judged[outcome.bidders])

@@ -16,6 +16,7 @@ from solvers.studies.statistics import Estimate, mean, share, show_interval, sho
 
 _TROUBLES = {
     "stopped": "ran out of time on",
+    "awaiting": "awaits a person's bid in",
     "not-applicable": "does not apply to",
     "invalid": "refused as invalid",
     "fault": "failed a check that should hold on",

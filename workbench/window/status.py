@@ -146,6 +146,8 @@ class StatusBar(QStatusBar):
             return f"{doing}…" + f" Also running: {others}" * bool(others)
         if not outcome:
             return "Stopped" if solving.stopping else ""
+        if outcome.awaits_bid:
+            return "Waiting for a bid"
         done = "Stopped after" if outcome.status == "stopped" else "Solved in"
         paused = "; too slow for live mode" if solving.live and solving.slow else ""
         return f"{done} {show_duration(outcome.seconds)}{paused}"

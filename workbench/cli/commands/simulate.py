@@ -97,7 +97,8 @@ def run(arguments: argparse.Namespace) -> int:
             warn(f"no market shows that {finding.title(results.market)}, so nothing was saved")
     if any(results.where(one, "fault", "error").any() for one in simulation.contenders):
         return FAULT
-    return STOPPED if any(results.where(one, "stopped").any() for one in simulation.contenders) else status
+    unfinished = (results.where(one, "stopped", "awaiting").any() for one in simulation.contenders)
+    return STOPPED if any(unfinished) else status
 
 
 def _simulation(arguments: argparse.Namespace) -> Simulation:
