@@ -1,10 +1,12 @@
 """What a mechanism declares about itself. The picker, option forms, command line and tests derive from it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, Literal
+from functools import partial
+from typing import Any, Literal, Self
 
+from solvers.checks.buying import Mirrored, in_users_words
 from solvers.checks.case import Promise
 from solvers.control import Control
 from solvers.errors import InputError, NotApplicable
@@ -152,6 +154,20 @@ class Mechanism:
             return self.promises
         return self.promises({one.name: one.parse((options or {}).get(one.name)) for one in self.options})
 
+    def worded(self, market: Market) -> Self:
+        """With each `Mirrored` text, its options' too, as it reads in this market."""
+        say = partial(in_users_words, market=market)
+        options = tuple(
+            replace(
+                option,
+                title=say(option.title),
+                help=say(option.help),
+                choices=tuple((value, say(label)) for value, label in option.choices),
+            )
+            for option in self.options
+        )
+        return replace(self, summary=say(self.summary), explanation=say(self.explanation), options=options)
+
     def describe(self, options: Options) -> str:
         """The title with the given options, in words: "Package equilibrium (prices: lowest)"."""
         settings = []
@@ -176,6 +192,9 @@ class Mechanism:
 PRICES = Option(
     "prices",
     "Prices",
-    "Of all the prices that clear the market, those that give the seller the least profit or the most.",
-    choices=(("lowest", "Lowest"), ("highest", "Highest")),
+    Mirrored(
+        "Of all the prices that clear the market, those that give the seller the least profit or the most.",
+        "Of all the {price}s that clear the market, those that save the {seller} least or most.",
+    ),
+    choices=(("lowest", Mirrored("Lowest", "Least saving")), ("highest", Mirrored("Highest", "Most saving"))),
 )

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from solvers.checks import promises
+from solvers.checks.buying import Mirrored, in_users_words
 from solvers.control import Control
 from solvers.errors import NotApplicable
 from solvers.market import Market
@@ -41,7 +42,10 @@ COLUMNS = {
     "Mechanism": "",
     **dict(MEANINGS[name] for name in _MEASURES),
     "Envy-free": "Whether no bidder would swap its goods and payment for another's",
-    "In the core": "Whether no group of bidders can offer the seller a better deal",
+    "In the core": Mirrored(
+        "Whether no group of bidders can offer the seller a better deal",
+        "Whether no group of {bidder}s can offer the {seller} a better deal",
+    ),
 }
 """Titles and their meanings."""
 
@@ -81,8 +85,7 @@ class Entry:
     @property
     def state(self) -> str:
         """Why it has no figures, in a word or two; empty if it has."""
-        seated = self.outcome is not None and "waiting" in self.outcome.details
-        return "Awaits a bid" if seated else UNSOLVED.get(self.status, "")
+        return "Awaits a bid" if self.outcome and self.outcome.awaits_bid else UNSOLVED.get(self.status, "")
 
     @property
     def note(self) -> str:
@@ -180,6 +183,11 @@ class Comparison:
             titles["revenue"] = title_of(self.market, "average")
         return first, *titles.values(), envy, core
 
+    @property
+    def meanings(self) -> tuple[str, ...]:
+        """Of the `COLUMNS`, in the market's words."""
+        return tuple(in_users_words(meaning, self.market) for meaning in COLUMNS.values())
+
     def _takings(self, entry: Entry) -> Fraction:
         revenue = entry.measures.revenue or ZERO
         return revenue if has_payments(self.market) else revenue / (entry.measures.sold or 1)
@@ -202,14 +210,15 @@ class Comparison:
     @property
     def table(self) -> Table:
         rows = tuple(map(self.shown_cells, self.entries))
-        return Table("", self.columns(), rows, self.footnote, tips=tuple(COLUMNS.values()))
+        return Table("", self.columns(), rows, self.footnote, tips=self.meanings)
 
     @property
     def assumption(self) -> str:
         """What bidding the figures rest on."""
         bidder = self.market.words.bidder
         sincere = all(one.strategy.sincere for one in self.market.bidders)
-        conduct = "bids its true values" if sincere else "keeps the strategy that it has"
+        truth = "costs" if self.market.lowest_wins and not self.market.in_yields else "values"
+        conduct = f"bids its true {truth}" if sincere else "keeps the strategy that it has"
         sentences = [f"This assumes that every {bidder} {conduct}, whatever the mechanism."]
         for entry in self.entries:
             if seated := [one.name for one in self.market.bidders if one.seat(entry.contender.name)]:
@@ -221,8 +230,9 @@ class Comparison:
     @property
     def footnote(self) -> str:
         market = self.market
+        shade = "ask for more" if market.lowest_wins else "shade bids"
         notes = {
-            f"{MARK} It can pay to shade bids here, so these figures are no forecast.": not all(
+            f"{MARK} It can pay to {shade} here, so these figures are no forecast.": not all(
                 entry.truthful for entry in self.entries
             ),
             "Efficiency is not measured where a bid has no price or a negative one, or a bidder no values.": (
@@ -254,7 +264,8 @@ class Comparison:
             ending = f"the {most} under {listed(named, 2)}"
         elif sound:
             end = "lowest" if market.lowest_wins else "highest"
-            ending = f"but the {end} figure may not hold, as bidders could gain there by changing their bids"
+            who = f"{market.words.bidder}s"
+            ending = f"but the {end} figure may not hold, as {who} could gain there by changing their bids"
         else:
             ending = f"but the {most} comes where a check failed"
         spread = f"{total(min(revenues))} to {total(max(revenues))}"

@@ -100,7 +100,7 @@ class ResultsPane(Pane):
             assert obstacle
             self.content.show_empty(*obstacle)
             return
-        if result.outcome.details.get("waiting") and (not obstacle or self.bench.solving.busy):
+        if result.outcome.awaits_bid and (not obstacle or self.bench.solving.busy):
             offer = "Go to the auction", partial(self.bench.view_requested.emit, "rounds")
             self.content.show_empty(
                 "Waiting for a bid", result.outcome.verdict, None if self._brief else offer
@@ -121,7 +121,7 @@ class ResultsPane(Pane):
         )
 
     def _show_context(self, market: Market, outcome: Outcome) -> None:
-        mechanism = find(outcome.mechanism)
+        mechanism = find(outcome.mechanism).worded(market)
         self.method.setText(mechanism.title)
         self.method.setToolTip(tip(mechanism.describe(outcome.options)))
         titles = self.allocation.title(market, outcome), self.prices.title(market, outcome)
@@ -139,7 +139,7 @@ class ResultsPane(Pane):
                 partial(self.bench.solving.show, other.name, {}),
                 "" if at else "primary",
             )
-            use.setToolTip(tip(other.summary))
+            use.setToolTip(tip(other.worded(market).summary))
             self._remedies.addWidget(use)
         proved = outcome.checks and all(check.passed and check.settled for check in outcome.checks)
         self._proof.setText(summary.checks_sentence(outcome, brief=True))

@@ -47,7 +47,7 @@ class OptionsBar(QWidget):
 
     def _follow(self) -> None:
         question = self._bench.solving.question
-        options = question.entry.options if question.entry else ()
+        options = question.entry.worded(self._bench.market).options if question.entry else ()
         if options != self._options:
             self._rebuild(options)
         for option, field in self._fields:

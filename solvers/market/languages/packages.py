@@ -86,7 +86,7 @@ class Packages(Valuation):
 
     language = "packages"
     title = "Package bids"
-    summary = "Bids on bundles. Each agent wins at most one of its bids, and agents add up."
+    summary = "Bids on bundles. A bidder wins at most one, or one for each of its agents if it has several."
     draw_settings = ("bids", "synergy")
 
     agents: tuple[Agent, ...] = ()

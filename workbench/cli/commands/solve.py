@@ -7,7 +7,6 @@ from solvers.errors import InputError
 from solvers.market import Market
 from solvers.mechanisms.ledger import ledger_of
 from solvers.mechanisms.registry import find
-from solvers.mechanisms.spectrum.seats import turns
 from solvers.outcome import Outcome
 from workbench.cli import inputs
 from workbench.cli.status import BAD_INPUT, STOPPED, gravest, status_of
@@ -48,13 +47,13 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _print_outcome(path: str, market: Market, outcome: Outcome) -> None:
-    method = find(outcome.mechanism).describe(outcome.options)
+    method = find(outcome.mechanism).worded(market).describe(outcome.options)
     say(
         plain(market.title or path, "bold"),
         plain(f" · {method} · {summary.show_duration(outcome.seconds)}", "dim"),
     )
     say(outcome.verdict)
-    if turns(outcome):
+    if outcome.awaits_bid:
         # Nothing is sold yet, and zeros would read as a result.
         say("To bid, use the command seat.", style="dim")
         return

@@ -63,7 +63,7 @@ class ComparisonModel(SheetModel):
         self.reload()
 
     def columns(self) -> list[Column]:
-        titles, tips = self.comparison.columns(unit=False), list(COLUMNS.values())
+        titles, tips = self.comparison.columns(unit=False), self.comparison.meanings
         return [Column(titles[at], at > 0, tip=tips[at]) for at in self._kept]
 
     def count(self) -> int:

@@ -197,7 +197,6 @@ def _printed(comparison: Comparison, note: str) -> Table:
     columns = zip(COLUMNS, titles, *map(comparison.shown_cells, comparison.entries), strict=True)
     kept = [one[1:] for one in columns if one[0] != "Concentration" and set(one[2:]) != {None}]
     heads, *rows = zip(*kept, strict=True)
-    terms = (
-        f"{title}: {tip[:1].lower()}{tip[1:]}." for title, tip in list(COLUMNS.items())[-2:] if title in heads
-    )
+    fairness = list(zip(COLUMNS, comparison.meanings, strict=True))[-2:]
+    terms = (f"{title}: {tip[:1].lower()}{tip[1:]}." for title, tip in fairness if title in heads)
     return Table("", heads, tuple(rows), " ".join([note, *terms]).strip())
