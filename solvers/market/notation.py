@@ -123,6 +123,6 @@ def words_of(sale: str, *, lowest: bool) -> Words:
         return words
     words = words._replace(reserve="ceiling", pays="is paid", revenue="amount spent")
     if sale == "tender":
-        return words._replace(price="yield")
+        return words._replace(price="yield", revenue="interest cost")
     buying = words._replace(bidder="supplier", seller="buyer", supply="quantity wanted")
     return words if SALES.get(sale) else buying

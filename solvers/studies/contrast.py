@@ -130,7 +130,8 @@ class Contrast:
             for name, outcome in zip(self.names, self.outcomes, strict=False)
             if isinstance(outcome, Outcome) and outcome.status == "solved"
         }
-        told = for_readers(self.markets[0], "revenue", "welfare")
+        market = self.markets[0]
+        told = for_readers(market, *(("sold", "revenue") if market.in_yields else ("revenue", "welfare")))
         moves = [move for measure in told if (move := self._move(measure, solved))]
         opening = f"Under {self.contender.title}, {' and '.join(moves)}." * bool(moves)
         return f"{opening} {self.troubles}".strip()

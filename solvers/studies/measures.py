@@ -131,7 +131,9 @@ def for_readers(market: Market, *names: str) -> tuple[str, ...]:
 
 
 def show_measure(market: Market, name: str, amount: Fraction) -> str:
-    """A total or the average, with its unit."""
+    """A total, the amount sold or the average, with its unit."""
+    if name == "sold":
+        return market.notation.show_quantity(amount)
     if name != "average":
         return market.notation.show_total(amount)
     return labelled(show_alone(average_cell(amount, market), market), market.notation.price)
@@ -168,7 +170,7 @@ def title_of(market: Market, name: str, *, unit: bool = True) -> str:
         "revenue": words.revenue,
         "profit": f"{words.seller}'s {'saving' if market.lowest_wins else 'profit'}",
         "surplus": f"{words.bidder}s' gain",
-        "sold": "units allotted" if market.lowest_wins else "units sold",
+        "sold": f"{'amount' if market.in_yields else 'units'} {'allotted' if market.lowest_wins else 'sold'}",
     }
     label = notation.money if name in _TOTALS else notation.quantity if name == "sold" else ""
     return heading(own.get(name, MEANINGS[name][0]).capitalize(), label * unit)

@@ -155,6 +155,8 @@ def sweep_table(
 def sweep_verdict(sweep: Sweep, points: Sequence[Point], contender: int) -> str:
     """What the points so far show for one of the contenders."""
     sentences = [(_shading_sentence if sweep.shading else _revenue_sentence)(sweep, points, contender)]
+    if sweep.market.in_yields and not sweep.shading:
+        sentences.append(_yields_sentence(sweep.market, [point.readings[contender] for point in points]))
     gaps = stretches(points, contender)
     for status, title in UNSOLVED.items():
         if own := [gap for gap in gaps if gap.status == status]:
@@ -190,6 +192,17 @@ def _revenue_sentence(sweep: Sweep, points: Sequence[Point], contender: int) -> 
     if not first and best == sweep.values[-1]:
         return f"{title} is still rising at the end of the range: {total(revenues[best])}, {where}."
     return f"{title} peaks at {total(revenues[best])}, {where}."
+
+
+def _yields_sentence(market: Market, readings: Sequence[Reading]) -> str:
+    """Those that move, among the points at which some of their issue is allotted."""
+    show, moves = market.notation.show_price, []
+    for bundle in price_series(readings):
+        prices = {dict(one.prices)[bundle] for one in readings if bundle in one.traded}
+        if len(prices) > 1:
+            which = f" for {market.spell(bundle)}" * (len(market.goods) > 1)
+            moves.append(f"from {show(min(prices))} to {show(max(prices))}{which}")
+    return f"The clearing yield ranges {listed(moves, 3)}." * bool(moves)
 
 
 def _shading_sentence(sweep: Sweep, points: Sequence[Point], contender: int) -> str:

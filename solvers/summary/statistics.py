@@ -42,7 +42,12 @@ def statistics_of(market: Market, outcome: Outcome, entry: Mapping[str, Any]) ->
     stop_out = None if get("average") is None else get("stop_out")
     price = outcome.item_prices.get(entry["good"]) if get("stop_out") is not None else None
     own = outcome.options.get("pricing") == "pay-as-bid"
+    ledger = ledger_of(outcome)
+    offers = ledger.offered if ledger else {}
+    offer = offers.get(entry["good"]) if "good" in entry else sum(offers.values())
+    offered = Statistic("Offered", offer, units.quantity, f"The {market.words.supply}")
     return {
+        **({"offered": offered} if offers else {}),
         "bid": Statistic("Bid", entry["bid"], units.quantity, "The amount asked for, before any cap"),
         "allotted": Statistic("Allotted", entry["allotted"], units.quantity, "The amount accepted"),
         "cover": Statistic("Cover", Fixed.of(entry["cover"], 2), "", "The amount bid over that allotted"),

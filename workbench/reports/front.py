@@ -17,8 +17,6 @@ from workbench.views.supply.figures import figures as supply_figures
 _MOST_WARNINGS = 8
 _MOST_ROWS = 8
 _MOST_FINDINGS = 6
-_STATISTICS = 5
-"""The columns of the statistics that come as far as the price."""
 
 
 def front(
@@ -74,8 +72,9 @@ def _outline(market: Market, outcome: Outcome) -> Table | None:
     """A tender's goods, or else the winners, or else the prices: whichever is short."""
     if summary.published(market, outcome):
         table = summary.statistics_table(market, outcome)
-        rows = tuple(row[:_STATISTICS] for row in table.rows)
-        by_good = Table(f"By {market.words.good}", table.columns[:_STATISTICS], rows, table.note)
+        # The last column, the share filled at the stop-out, is left to the section of statistics.
+        rows = tuple(row[:-1] for row in table.rows)
+        by_good = Table(f"By {market.words.good}", table.columns[:-1], rows, table.note)
         return by_good if 1 < len(market.goods) <= _MOST_ROWS else None
     if 0 < len(outcome.winners) <= _MOST_ROWS:
         table = summary.allocation_table(market, outcome, detail=1)

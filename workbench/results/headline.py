@@ -45,7 +45,8 @@ class Headline(QWidget):
         self.others.setVisible(bool(others))
         prices = summary.price_phrases(market, outcome) if len(outcome.prices) <= _MOST_PRICES else []
         self.prices.setVisible(not all(_is_said(phrase, outcome.verdict) for phrase in prices))
-        self.prices.setText(f"{capitalised(market.words.price)}s: " + ", ".join(map(_unbroken, prices)))
+        word = "clearing " * (outcome.options.get("pricing") == "pay-as-bid") + market.words.price
+        self.prices.setText(f"{capitalised(word)}s: " + ", ".join(map(_unbroken, prices)))
 
 
 def _is_said(phrase: str, verdict: str) -> bool:

@@ -142,6 +142,14 @@ class Ledger:
         allotted = int(self.taken.units[self.taken.bids.buying].sum())
         return _cover(as_quantity(asked), self.market.terms.quantity(allotted))
 
+    @cached_property
+    def offered(self) -> Mapping[str, Quantity]:
+        """Of each good. Empty unless the amounts are fixed: a supply curve is not meant to sell out."""
+        market = self.market.stated
+        curves = (good.cost if good.reserve is None else good.reserve for good in market.goods)
+        shared = market.groups or market.capacity_binds or any(one.seller for one in market.bidders)
+        return {} if shared or any(curve.steps for curve in curves) else market.supplies
+
     def _scaled(self, good: int, stop_out: int) -> Fraction:
         """The filled share of the bids at the stop-out, bar those that a cap or another good explains."""
         bids, units, weights = self.taken[:3]

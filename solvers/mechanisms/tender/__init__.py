@@ -63,7 +63,8 @@ MECHANISM = Mechanism(
         Option(
             "pricing",
             "Pricing",
-            "One price for each good, or each bid's own. Non-competitive bids then pay the average.",
+            "One price for each good, or each bid's own (a discriminatory auction). "
+            "Non-competitive bids then pay the average.",
             choices=(("uniform", "Uniform price"), ("pay-as-bid", "Pay as bid")),
         ),
         Option(

@@ -13,7 +13,7 @@ from solvers.market.seller import Seller
 from solvers.mechanisms.ledger import Ledger, Taken
 from solvers.mechanisms.ledger.reasons import percent
 from solvers.mechanisms.tender.allotment import TenderAllotment
-from solvers.mechanisms.wording import at_prices, winners_sentence
+from solvers.mechanisms.wording import at_prices, listed, winners_sentence
 from solvers.money import ZERO, common_scale, in_proportion
 from solvers.optimise.whole import Whole, products, totals
 from solvers.outcome import Award, Outcome, Price
@@ -39,7 +39,7 @@ def charged(allotment: TenderAllotment, rule: str, control: Control, *, as_bid: 
     winners = winners_sentence(awards, market.words.bidder)
     return replace(
         outcome,
-        verdict=f"{_verdict(ledger, prices, as_bid=as_bid)} {winners}".strip(),
+        verdict=" ".join([*_verdict(ledger, prices, as_bid=as_bid), winners]),
         details={"price": rule, **ledger.details(), "total": ledger.total},
         warnings=tuple(_warnings(ledger)),
     )
@@ -76,19 +76,31 @@ def _bills(counts: Whole, prices: Sequence[Fraction]) -> list[Fraction]:
     return [Fraction(bill, scale) for bill in (counts.astype(object) @ ticks).tolist()]
 
 
-def _verdict(ledger: Ledger, prices: Sequence[Fraction], *, as_bid: bool) -> str:
+def _verdict(ledger: Ledger, prices: Sequence[Fraction], *, as_bid: bool) -> Iterator[str]:
     market, total = ledger.market, ledger.total
     if not total["allotted"]:
-        return ""
+        return
     amount = market.notation.show_quantity
-    how = "each bid at its own " + market.words.price if as_bid else at_prices(market, prices)
+    how = _as_bid(ledger) if as_bid else at_prices(market, prices)
     text = f"The tender allots {amount(total['allotted'])} of {amount(total['bid'])} bid"
-    text += f", {how}." if how else "."
+    yield f"{text}, {how}." if how else f"{text}."
     first = ledger.statistics[0]
     if len(prices) == 1 and (first["scaled"] or 100) < 100:
         stop_out = market.notation.show_price(first["stop_out"])
-        return f"{text} Bids at {stop_out} are scaled to {percent(first['scaled'] / 100)}."
-    return text
+        yield f"Bids at {stop_out} are scaled to {percent(first['scaled'] / 100)}."
+    gaps = {one["good"]: ledger.offered.get(one["good"], 0) - one["allotted"] for one in ledger.statistics}
+    if short := {good: amount(gap) for good, gap in gaps.items() if gap > 0}:
+        each = listed([f"{good} by {gap}" for good, gap in short.items()], 3)
+        by = f": {each}" if prices[1:] else f" by {short[first['good']]}"
+        yield f"It falls short of the {market.words.supply}{by}."
+
+
+def _as_bid(ledger: Ledger) -> str:
+    """With the stop-outs of several goods. That of one stands among the totals."""
+    market, own = ledger.market, f"each bid at its own {ledger.market.words.price}"
+    if not market.goods[1:] or None in ledger.stop_outs or not (at := at_prices(market, _stop_outs(ledger))):
+        return own
+    return f"{own}, {'up' if market.stated.lowest_wins else 'down'} to {at.removeprefix('at ')}"
 
 
 def _warnings(ledger: Ledger) -> Iterator[str]:

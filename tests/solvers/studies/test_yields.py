@@ -15,7 +15,7 @@ from solvers.studies.simulation import Results, try_market
 from solvers.studies.simulation_summary import findings_table, means_table, simulation_verdict
 from solvers.studies.sweep import Sweep
 from solvers.studies.sweep_summary import sweep_table, sweep_verdict
-from solvers.summary import totals
+from solvers.summary import statistics_table, totals
 
 BIDS = {"North": Dots([({"Bill": 3}, 100)]), "South": Dots([({"Bill": 5}, 200)])}
 BILLS = Market({"Bill": 200}, BIDS, sale="tender", wins="lowest", units=Notation("%", "£m"))
@@ -91,3 +91,37 @@ def test_the_tail_is_read_in_basis_points_and_stays_in_percent_for_programs():
 )
 def test_a_total_says_what_it_is(units, text):
     assert replace(BILLS, units=units).notation.show_total(200) == text
+
+
+def test_where_totals_are_interest_a_study_still_tells_amounts_and_yields():
+    bills = replace(BILLS, units=Notation("%", "£m", "£m a year", 100, 1))
+    *_, found = contrast({"Base": bills, "Less": replace(bills, goods=[Good("Bill", 100)])}, OWN, Control())
+    assert found.findings.endswith(
+        "amount allotted falls from £200m to £100m and interest cost falls from £8m a year to £3m a year."
+    )
+    sweep = Sweep(bills, number_at(bills, ("goods", 0, "supply")), (0, 100, 200), (OWN,))
+    points = [sweep.point(at, Control()) for at in range(3)]
+    assert "The clearing yield ranges from 3.0% to 5.0%." in sweep_verdict(sweep, points, 0)
+
+
+def test_a_tender_that_does_not_fill_its_offer_says_so():
+    bids = {"North": Dots([({"1m": 3}, 150), ({"6m": 4}, 70), ({"6m": 6}, 500)])}
+    two = Market([Good("1m", 100), Good("6m", 200, reserve=5)], bids, sale="tender", wins="lowest")
+    outcome = solve(two, "tender", pricing="pay-as-bid")
+    assert "own yield, up to 3 for 1m and 4 for 6m. It falls short of the amount on offer: 6m by 130." in (
+        outcome.verdict
+    )
+    assert [row[:4] for row in statistics_table(two, outcome).rows] == [
+        ("1m", 100, 150, 100),
+        ("6m", 200, 570, 70),
+        ("Total", 300, 720, 170),
+    ]
+    assert "short of the amount on offer by £50m." in solve(replace(BILLS, goods=[Good("Bill", 350)])).verdict
+    assert "short" not in solve(BILLS).verdict
+
+
+def test_a_supply_curve_is_no_offer_to_fall_short_of():
+    market = replace(BILLS, goods=[Good("Bill", reserve=[(100, 4), (300, 2)])])
+    outcome = solve(market)
+    assert outcome.sold.size == 100 and "short" not in outcome.verdict
+    assert statistics_table(market, outcome).columns[1] == "Bid (£m)"
