@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from solvers.errors import InputError
-from solvers.market import Bidder, Bundle, Cap
+from solvers.market import Bidder, Bundle, Cap, Market
+from solvers.market.edits import numbered, unused
 from solvers.market.problem import Path
 from solvers.market.tuples import put
+from solvers.mechanisms.wording import listed
 from solvers.money import format_money, parse_money, parse_quantity, show_money
 from solvers.outcome import Cell
 from workbench.editors.bundle_entry import goods_cell, goods_column, typed_goods
@@ -21,6 +24,7 @@ from workbench.widgets.sheet import TICKED, Changes, Column, Sheet, SheetModel
 from workbench.widgets.text import Label, capitalised, with_article
 
 _WEIGHTS = "What counts towards it. Weights may differ, as in 10 × 700 MHz + 20 × 3.6 GHz"
+_EACH = "each"
 
 
 class _Caps(NamedRows[Cap]):
@@ -61,6 +65,23 @@ class _Caps(NamedRows[Cap]):
         if text.endswith("%"):
             return replace(record, limit=None, share=parse_money(text[:-1]) / 100)
         return replace(record, limit=parse_money(text), share=None)
+
+    def written(self, changes: Changes) -> tuple[str, list[Cap]]:
+        """A cap that is put on "each" becomes one for each good."""
+        goods = self.bench.market.order
+        each = {
+            (at, column_at): ""
+            for (at, column_at), text in changes.items()
+            if self.keys[column_at] == "weights" and text.casefold() == _EACH and text not in goods
+        }
+        step, caps = super().written({**changes, **each})
+        for at, _ in sorted(each, reverse=True):
+            cap = caps.pop(at)
+            for offset, good in enumerate(goods):
+                stem = f"{cap.name} ({good})"
+                name = unused(chain([stem], numbered(stem, 2)), (one.name for one in caps))
+                caps.insert(at + offset, replace(cap, name=name, weights=Bundle.of(good)))
+        return step, caps
 
 
 class _Holdings(SheetModel):
@@ -123,6 +144,19 @@ class _Holdings(SheetModel):
         self.bench.document.edit(f"edit cap {cap.name}", replace(market, caps=caps))
 
 
+def _meaning(market: Market, cap: Cap) -> str:
+    most, words = cap.most(market.supplies), market.words
+    limit, hint = market.units.show_quantity(most), ""
+    if set(cap.weights.values()) != {1}:
+        limit = f"{show_money(most)}, by these weights"
+    elif len(cap.weights) < len(market.goods):
+        limit += f" of {listed(list(cap.weights), 3)}" + " together" * (len(cap.weights) > 1)
+    elif market.goods[1:]:
+        limit, hint = f"{limit} in all", f" To cap each {words.good} separately, type '{_EACH}' under On."
+    who = f"{'no' if cap.bidders is None else 'no ticked'} {words.bidder}"
+    return f"{cap.name}: {who} may {'hold' if cap.held else 'win'} more than {limit}.{hint}"
+
+
 class CapsForm(QWidget):
     def __init__(self, bench: Bench) -> None:
         super().__init__()
@@ -156,10 +190,7 @@ class CapsForm(QWidget):
             return
         cap = market.caps[self._index]
         self._holdings.show_cap(self._index, cap, market.bidders)
-        most, plain = cap.most(market.supplies), set(cap.weights.values()) == {1}
-        limit = market.units.show_quantity(most) if plain else f"{show_money(most)}, by these weights"
-        who = f"{'no' if cap.bidders is None else 'no ticked'} {market.words.bidder}"
-        self.meaning.setText(f"{cap.name}: {who} may {'hold' if cap.held else 'win'} more than {limit}.")
+        self.meaning.setText(_meaning(market, cap))
 
     def go_to(self, path: Path) -> None:
         match path:

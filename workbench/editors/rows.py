@@ -109,6 +109,10 @@ class RowsModel(SheetModel, Generic[Row]):
         return len(self.rows)
 
     def write(self, changes: Changes) -> None:
+        self.store(*self.written(changes))
+
+    def written(self, changes: Changes) -> tuple[str, list[Row]]:
+        """The undo step's name, and the rows with these changes."""
         rows = list(self.rows)
         for (row, column), text in sorted(changes.items()):
             while row >= len(rows):
@@ -116,7 +120,7 @@ class RowsModel(SheetModel, Generic[Row]):
             with at_cell(self, changes, row, column):
                 rows[row] = self.edited(rows[row], column, text)
         added, touched = len(rows) - len(self.rows), len({row for row, _ in changes})
-        self.store(step_name("add" if added == touched else "edit", self.noun, touched), rows)
+        return step_name("add" if added == touched else "edit", self.noun, touched), rows
 
     def remove(self, rows: Sequence[int]) -> None:
         self.store(step_name("remove", self.noun, len(rows)), drop(tuple(self.rows), rows))

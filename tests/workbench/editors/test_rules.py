@@ -218,3 +218,16 @@ def test_a_strategy_is_set_for_one_and_then_for_all_but_the_seller(bench, panel_
     assert [one.strategy for one in bench.market.bidders] == [strategy, strategy, Strategy()]
     bench.document.undo_stack.undo()
     assert bench.market.bidders[1].strategy.sincere
+
+
+def test_a_cap_on_each_becomes_one_for_each_issue_in_one_step(bench, panel_on):
+    total = Cap("Dealer", {"1m": 1, "6m": 1}, share=0.25)
+    panel = panel_on(start := sale("tender", {"1m": 1000, "6m": 2000}, caps=[total]))
+    go(bench, "caps", 0, "weights")
+    assert "more than £750m in all" in words(panel)
+    type_text("Each\n")
+    assert bench.market.caps == tuple(Cap(f"Dealer ({good})", {good: 1}, share=0.25) for good in ("1m", "6m"))
+    go(bench, "caps", 1, "share")
+    assert "more than £500m of 6m." in words(panel)
+    bench.document.undo_stack.undo()
+    assert bench.market == start
