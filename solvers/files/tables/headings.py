@@ -9,7 +9,7 @@ ROLES = {
     "quantity": "Quantity",
     "value": "Value",
     "good": "A good",
-    "bundle": "Bundle",
+    "bundle": "Good or bundle",
     "agent": "Agent",
     "marginal": "Marginal value",
     "unit": "Unit number",

@@ -64,7 +64,8 @@ class Roles:
             if column.role == "ignore" and any(column.cells):
                 self._doubts.warn(f"{self._table.place(None, column)} is left out", plain=True)
             elif column.role in ("bidder", "bundle") and headings.bid_role(column.heading) != column.role:
-                self._doubts.warn(f"{self._table.place(None, column)} is taken to name the {column.role}")
+                what = headings.ROLES[column.role].lower()
+                self._doubts.warn(f"{self._table.place(None, column)} is taken to name the {what}")
 
     def _take_answer(self, column: SourceColumn) -> bool:
         """A column is named by its heading, or by "#" and its number."""
