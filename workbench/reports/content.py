@@ -82,9 +82,10 @@ def section_title(market: Market, key: str) -> str:
     assert view
     if 0 < len(view.caption) <= _LONGEST_HEADING:
         return view.caption.removesuffix(".")
-    return (TABS[view.tab].title if view.tab in TABS else view.tab) + f": {view.scenario}" * bool(
-        view.scenario
-    )
+    kinds = [kind for kind in SECTIONS.values() if kind.tab == view.tab]
+    study = max(kinds, key=lambda kind: {*kind.state} <= {*view.state}, default=None)
+    title = study.title if study else TABS[view.tab].title if view.tab in TABS else view.tab
+    return title + f": {view.scenario}" * (view.scenario not in ("", market.workspace.scenario))
 
 
 def _setting(market: Market, *, mechanism: bool = True) -> str:
@@ -107,12 +108,24 @@ class _Writer:
         market, title = self.gathered.market, section_title(self.gathered.market, key)
         self.control.report(f"Setting {title}")
         if key in self.gathered.exhibits:
-            parts = self._exhibit(key, title)
+            parts = [] if self._repeated(key) else self._exhibit(key, title)
         elif key in SECTIONS and not (SECTIONS[key].bids and market.discreet):
             parts = self._result(key, market, self.gathered.outcome)
         else:
             parts = []
         return Section(title, [in_order(one) for one in parts if one], key)
+
+    def _repeated(self, key: str) -> bool:
+        """Whether it is a study that a saved view prints too, under the user's own caption."""
+        market, exhibits = self.gathered.market, self.gathered.exhibits
+
+        def substance(key: str) -> list[object]:
+            view, (parts, finding, _) = view_for(market, key), exhibits[key]
+            assert view
+            shown = ((one.title, one.caption) if isinstance(one, Figure) else one for one in parts)
+            return [view.tab, view.tab != "scenarios" and view.scenario, finding, *shown]
+
+        return key in SECTIONS and substance(key) in map(substance, exhibits.keys() - SECTIONS.keys())
 
     def _exhibit(self, key: str, title: str) -> Sequence[Part]:
         market, exhibit = self.gathered.market, self.gathered.exhibits[key]
@@ -147,7 +160,8 @@ class _Writer:
                 return [cut(one, room.results) for one in (allocation, *prices * (not told))]
             case "statistics" if ledger_of(outcome):
                 table = summary.statistics_table(market, outcome)
-                pairs = zip(table.columns[3:], table.tips[3:], strict=True)
+                first = table.columns.index("Cover", 1)
+                pairs = zip(table.columns[first:], table.tips[first:], strict=True)
                 meanings = (
                     f"{title.partition(' (')[0]}: {tip[:1].lower()}{tip[1:]}." for title, tip in pairs
                 )

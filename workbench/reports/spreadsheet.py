@@ -3,7 +3,6 @@
 import io
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,7 +11,6 @@ from solvers.files.export.workbook import Book
 from solvers.market.notation import heading
 from solvers.outcome import Table
 from solvers.summary import Total, column_places
-from solvers.summary.cells import Worded
 from workbench.reports.parts import Fact, Report
 from workbench.widgets.figure import Figure
 from workbench.widgets.theme import LIGHT
@@ -28,7 +26,7 @@ def write_xlsx(report: Report, control: Control) -> bytes:
     for section in report.sections:
         for table in section.parts:
             if isinstance(table, Table):
-                book.table(_with_numbers(table))
+                book.table(table)
         if figures := [part for part in section.parts if isinstance(part, Figure)]:
             _diagrams(
                 book,
@@ -38,11 +36,6 @@ def write_xlsx(report: Report, control: Control) -> bytes:
                 figures,
             )
     return book.content()
-
-
-def _with_numbers(table: Table) -> Table:
-    rows = (tuple(cell.number if isinstance(cell, Worded) else cell for cell in row) for row in table.rows)
-    return replace(table, rows=tuple(rows))
 
 
 def _summary(book: Book, report: Report) -> None:

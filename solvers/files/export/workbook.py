@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 from fractions import Fraction
 from typing import Any
 
@@ -12,6 +13,7 @@ from solvers.market import Bundle, Market
 from solvers.money import decimal_places, format_money
 from solvers.outcome import Cell, Table
 from solvers.summary import TOTAL, column_places
+from solvers.summary.cells import Worded
 
 MOST_ROWS = 1_048_000
 _MOST_COLUMNS = 16_384
@@ -20,6 +22,7 @@ _EXACT_BELOW = 10**15
 _WIDEST = 70
 _SAMPLE = 300
 _HEAD = {"bold": True, "bottom": 1, "bg_color": "#dce9f9"}
+_RIGHT = {"align": "right", "indent": 2}
 
 
 class Book:
@@ -42,7 +45,9 @@ class Book:
         """A new XlsxWriter sheet, named as near to the title as Excel allows."""
         stem = " ".join(re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", title.replace("'s", "’s")).split()) or "Table"
         taken = {name.lower() for name in self._book.sheetnames} | {"history"}
-        names = (stem[:31] if lap == 1 else f"{stem[:26]} {lap}" for lap in range(1, len(taken) + 2))
+        names = (
+            _cut(stem, 31) if lap == 1 else f"{_cut(stem, 26)} {lap}" for lap in range(1, len(taken) + 2)
+        )
         sheet = self._book.add_worksheet(next(name for name in names if name.lower() not in taken))
         sheet.set_paper(9)
         sheet.fit_to_pages(1, 0)
@@ -74,7 +79,11 @@ class Book:
             if row[0] is TOTAL:
                 styles = [self._begin_column(sheet, table, at, bold=True, top=1) for at in range(len(row))]
             for column, (cell, (width, for_text, for_number)) in enumerate(zip(row, styles, strict=True)):
-                if isinstance(cell, str | Bundle):
+                if isinstance(cell, Worded):
+                    places = len("".join(re.findall(r"\.(\d+)", cell)))
+                    look = self.look(**_RIGHT, **_decimals(places), bold=row[0] is TOTAL)
+                    sheet.write_number(number, column, float(cell.number), look)
+                elif isinstance(cell, str | Bundle):
                     self.text(sheet, number, column, text := self._spelled(cell), for_text)
                     lines = max(lines, _lines(text, width))
                 elif cell is not None and self._exact and not _is_float(cell):
@@ -100,9 +109,9 @@ class Book:
     def _begin_column(self, sheet: Any, table: Table, column: int, **look: object) -> tuple[int, Any, Any]:
         """Writes the heading. Returns the width, and the formats of text and of numbers."""
         title, sample = table.columns[column], [row[column] for row in table.rows[:_SAMPLE]]
-        numeric = any(isinstance(cell, int | Fraction) for cell in sample)
+        numeric = any(isinstance(cell, int | Fraction | Worded) for cell in sample)
         # The indent keeps text off a number before it, and a heading from under its filter's button.
-        side = {"align": "right", "indent": 2} if numeric else {"align": "left", "indent": min(column, 1)}
+        side = _RIGHT if numeric else {"align": "left", "indent": min(column, 1)}
         self.text(sheet, 0, column, title, self.look(**_HEAD, **side))
         lengths = (
             len(self._spelled(cell if isinstance(cell, str | Bundle) else _near(cell))) for cell in sample
@@ -120,6 +129,11 @@ class Book:
         if isinstance(cell, Bundle):
             return self._market.spell(cell)
         return format_money(cell, grouped=True) if isinstance(cell, int | Fraction) else cell or ""
+
+
+def _cut(name: str, most: int) -> str:
+    """Between words, and before a bracket that would be left open."""
+    return name if len(name) <= most else re.sub(r" \([^)]*$", "", textwrap.wrap(name, most)[0])
 
 
 def _lines(text: str, width: int) -> int:
@@ -147,5 +161,8 @@ def _is_float(amount: int | Fraction) -> bool:
 def _number_look(table: Table, column: int) -> dict[str, str]:
     """The same decimal places down the column, so that its digits line up."""
     cells = [cell for row in table.rows if isinstance(cell := row[column], Fraction)]
-    places = min(column_places(cells) or 4 * any(cell.denominator > 1 for cell in cells), 15)
-    return {"num_format": "#,##0" + ("." + "0" * places if places else "")}
+    return _decimals(column_places(cells) or 4 * any(cell.denominator > 1 for cell in cells))
+
+
+def _decimals(places: int) -> dict[str, str]:
+    return {"num_format": "#,##0" + ("." + "0" * min(places, 15) if places else "")}

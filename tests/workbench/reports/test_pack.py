@@ -1,4 +1,5 @@
 import re
+import zipfile
 from dataclasses import replace
 
 import pytest
@@ -386,3 +387,48 @@ def test_a_section_with_nothing_to_show_is_unticked_until_it_has(window, answers
     choose(window, "File", "Report")
     assert seen == [["The result", "The bids"], ["The result"], ["The result", "The bids"]]
     assert chosen(window.bench.market) == ["summary", "result", "bids", "rounds"]
+
+
+def bills():
+    """Under pay as bid, 1m averages 3.5 and stops out at 4. All of North's 6m is accepted at 5."""
+    bids = {
+        "North": Dots([({"1m": 3}, 40), ({"6m": 5}, 10)]),
+        "South": Dots([({"1m": 4}, 90)]),
+        "Retail": Dots([{"weight": 20, "noncompetitive": "1m"}]),
+    }
+    units = solvers.Notation("%", "£m", "£m a year", 100, 2)
+    market = Market({"1m": 100, "6m": 10}, bids, sale="tender", wins="lowest", units=units)
+    chosen = replace(market.workspace, mechanism="tender", options=(("pricing", "pay-as-bid"),))
+    less = add_scenario(replace(market, workspace=chosen), "Less")
+    return switch_scenario(replace(less, goods={"1m": 60, "6m": 10}), "Base")
+
+
+def test_a_notice_under_pay_as_bid_gives_the_yields_that_its_bidder_gets(report, lines_set, tmp_path):
+    report(bills(), "r.html", "--sections", "result", "--notices", str(tmp_path / "out"))
+    north, south, retail = " ".join(text for text, *_ in lines_set).split("ALLOTMENT NOTICE")[1:]
+    assert "1m 40 3.00 1.2 6m 10 5.00 0.5" in north and "4.00% for 1m and 5.00% for 6m" in north
+    assert "is 4.00% for 1m." in south and "3.50" not in south + north
+    assert "at the average yield accepted: 3.50% for 1m." in retail and "Scenario" not in retail
+
+
+def test_a_notice_of_another_scenario_names_it(report, lines_set, tmp_path):
+    report(
+        switch_scenario(bills(), "Less"), "r.html", "--sections", "result", "--notices", str(tmp_path / "o")
+    )
+    assert " ".join(text for text, *_ in lines_set).count("Scenario: Less") == 3
+
+
+def test_a_study_that_a_saved_view_shows_is_printed_once(report):
+    market = add_view(add_view(bills(), "scenarios", {}, "A smaller offer"), "compare", {}, "")
+    path = report(market, "r.html", "--sections", "scenarios,views")
+    assert headings(path) == ["A smaller offer", "Mechanisms compared"]
+    assert headings(report(market, "r.html", "--sections", "scenarios")) == ["Policies compared"]
+
+
+def test_a_workbook_keeps_each_rows_decimals_and_cuts_names_between_words(report):
+    path = report(bills(), "r.xlsx", "--sections", "scenarios")
+    assert {"Results under Tender", "What each bidder is paid"} <= sheets(path).keys()
+    with zipfile.ZipFile(path) as book:
+        sheet = book.read(f"xl/worksheets/sheet{list(sheets(path)).index('Results under Tender') + 1}.xml")
+    styles = {value: style for style, value in re.findall(r'r="B\d+" s="(\d+)"><v>([^<]+)', sheet.decode())}
+    assert styles["100"] == styles["10"] != styles["4"]
