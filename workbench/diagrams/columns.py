@@ -42,9 +42,10 @@ def paint_columns(
     rows = np.flatnonzero((steps[:, 1] > frame.left) & (steps[:, 0] < frame.right))
     colours, shade = brush.colours, cache(partial(mix, brush.colours.surface))
     picked, coloured = brush.look.bidder if owned else None, owned and len(rows) <= _MOST_COLOURED
-    drawn = rows[np.diff(np.floor(frame.across(steps[rows, 0]) / 2), prepend=-np.inf) > 0]
+    starts, ends = frame.across(steps[rows, 0]), frame.across(steps[rows, 1])
+    drawn = rows[(np.diff(np.floor(starts / 2), prepend=-np.inf) > 0) | (ends - starts >= 2)]
     corners = frame.pixels(steps[drawn][:, [0, 2]])
-    rights = np.append(corners[1:, 0], frame.across(steps[rows[-1:], 1]))
+    rights = np.append(corners[1:, 0], ends[-1:])
     columns = []
     for (left, top), right, row in zip(corners.tolist(), rights.tolist(), drawn.tolist(), strict=True):
         owner, standing = map(int, steps[row, 3:5])

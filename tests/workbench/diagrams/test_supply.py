@@ -98,3 +98,10 @@ def test_a_name_too_long_for_its_column_wraps_and_is_never_cut():
     (figure,) = figures(market, solve(market))
     lines = written(figure)
     assert name in " ".join(lines) and name not in lines
+
+
+def test_a_sliver_does_not_stand_for_the_wide_bid_beside_it():
+    bids = {"Retail": Dots([{"weight": 1, "noncompetitive": "Bill"}]), "Ash": Dots([({"Bill": 4}, 90_000)])}
+    market = Market({"Bill": 100_000}, bids, sale="tender")
+    (figure,) = figures(market, solve(market))
+    assert "Ash" in written(figure) and "Non-competitive" not in written(figure)
