@@ -235,7 +235,7 @@ class Comparison:
             f"{MARK} It can pay to {shade} here, so these figures are no forecast.": not all(
                 entry.truthful for entry in self.entries
             ),
-            "Efficiency is not measured where a bid has no price or a negative one, or a bidder no values.": (
+            "Efficiency is not measured, as some bids are non-competitive, negative or of unknown value.": (
                 market.quasilinear and not all_valued(market)
             ),
             "Without a ceiling, savings are measured from the highest bid.": market.lowest_wins

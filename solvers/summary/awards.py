@@ -172,7 +172,8 @@ def _sums(market: Market, outcome: Outcome, ledger: Ledger | None, *, terse: boo
         yield column("Asked" if lowest else "Value", "What it bid for what it wins", values)
     if is_priced(outcome):
         if shaded or has_payments(market):
-            yield column(titled(market.words.pays), "Its payment", [award.payment for award in awards], 1)
+            title = "Interest" if market.in_yields else titled(market.words.pays)
+            yield column(title, "Its payment", [award.payment for award in awards], 1)
         if outcome.valued and (shaded or not ledger):
             tip = "Its payment less its cost" if lowest else "Value less payment (the bidder's surplus)"
             title, gains = "True gain" if shaded and not terse else "Gain", [one.surplus for one in awards]

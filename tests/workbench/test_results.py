@@ -130,7 +130,7 @@ def test_a_narrow_table_keeps_the_payments_and_sets_their_unit_beneath_the_title
     sheet = narrow(replace(bill(), sale="tender", units=units), 290)
 
     assert rows(sheet)[1] == ["B", "350", "14.0700"]
-    assert titles(sheet) == ["Bidder", "Allotted\n(£m)", "Is paid\n(£m in interest a year)"]
+    assert titles(sheet) == ["Bidder", "Allotted\n(£m)", "Interest\n(£m in interest a year)"]
 
 
 def test_long_winnings_go_beneath_the_name_and_break_between_goods(narrow):
