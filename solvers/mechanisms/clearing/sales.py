@@ -66,9 +66,12 @@ class Sales:
             {self._offered.packages[place]: Fraction(prices[place], self._scale) for place in above_cost}
         )
         profit = sum(prices[place] * copies for place, copies in self._sale.items()) - self._cost
+        sold_before = set(self._sale).union(*self._rivals.values())
+        untried = {copies for copies, package in packages.items() if places[package] not in sold_before}
+        likely = set(range(len(program.objective))) - untried
         sales = (
             {places[package]: int(values[copies]) for copies, package in packages.items() if values[copies]}
-            for values in Solver(program, self._control).some_above(Fraction(profit, self._scale))
+            for values in Solver(program, self._control).some_above(Fraction(profit, self._scale), likely)
         )
         return self.against(sales)
 

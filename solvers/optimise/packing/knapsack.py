@@ -14,6 +14,8 @@ _MOST_ITEMS = 10_000
 _MOST_ROWS = 400
 _MOST_CELLS = 2_000_000
 _LARGEST_ROOM = 2**31
+_LARGEST_ROOM_FOR_FEW, _FEW_UNITS = 2**40, 2**10
+"""Where no item is more than a few units of its variable, so that its use cannot overflow."""
 _LARGEST_WORTH = 2**62
 _MOST_TOGETHER = 4
 _SHORT_STAGE = 6
@@ -65,11 +67,13 @@ class Knapsack:
             (upper or 0) - sum(entry * start[column] for column, entry in terms.items())
             for terms, _, upper in rows
         ]
+        longest = max((abs(move) for _, move in moves), default=0)
+        largest = _LARGEST_ROOM_FOR_FEW if longest <= _FEW_UNITS else _LARGEST_ROOM
         if (
             not 0 < len(moves) <= _MOST_ITEMS
             or max(len(moves), len(ends)) * len(rows) > _MOST_CELLS
-            or not all(0 <= left < _LARGEST_ROOM for left in room)
-            or max(program.largest_entry, *(abs(move) for _, move in moves)) >= _LARGEST_ROOM
+            or not all(0 <= left < largest for left in room)
+            or max(program.largest_entry, longest) >= largest
             or sum(map(abs, worths), abs(worth)) >= _LARGEST_WORTH
         ):
             raise Unsuited

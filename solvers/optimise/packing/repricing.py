@@ -8,7 +8,7 @@ right: `bounds` works out what the prices prove.
 import numpy as np
 from scipy.sparse import csr_array
 
-from solvers.optimise.highs import Floats
+from solvers.optimise.serial import Floats
 from solvers.optimise.whole import Whole
 
 _STEPS = 6

@@ -12,6 +12,7 @@ import solvers
 from solvers.control import Control
 from solvers.mechanisms.run import run
 from solvers.optimise import cpsat, solver
+from solvers.optimise.packing import knapsack
 from solvers.welfare import afresh
 from tests import brute_force
 from tests.strategies import random_market
@@ -47,6 +48,12 @@ def test_a_knapsack_of_thirteen_digits_is_solved():
     assert solvers.solve(solvers.load(HARD / "knapsack.csv"), "pay-as-bid").welfare == 2_508_920_000_412
 
 
+def test_all_or_nothing_bids_for_billions_of_units_are_proved():
+    """The figure is what CP-SAT finds, though it cannot prove it."""
+    outcome = solvers.solve(hard("all-or-nothing"), "pay-as-bid")
+    assert outcome.status != "stopped" and outcome.welfare == Fraction("26277279947.27")
+
+
 def test_the_core_of_billions_of_units_at_trillions_each_is_vcg():
     """Dot bids are substitutes, for which VCG is in the core."""
     core, vcg = (solvers.solve(hard("large-quantities"), name, verify=True) for name in ("core", "vcg"))
@@ -54,6 +61,13 @@ def test_the_core_of_billions_of_units_at_trillions_each_is_vcg():
     assert all(check.passed and not check.by_solver for check in core.checks)
 
 
+@pytest.fixture
+def no_packing(monkeypatch):
+    """As for a market with too many bids for the dynamic programme."""
+    monkeypatch.setattr(knapsack, "_MOST_ITEMS", 0)
+
+
+@pytest.mark.usefixtures("no_packing")
 @pytest.mark.parametrize("mechanism", ["pay-as-bid", "core", "walrasian"])
 def test_a_search_that_may_never_end_stops_with_an_allocation_a_bound_and_the_cause(monkeypatch, mechanism):
     monkeypatch.setattr(solver, "EFFORT", 0.01)
@@ -64,6 +78,7 @@ def test_a_search_that_may_never_end_stops_with_an_allocation_a_bound_and_the_ca
     assert "Set a time limit" in outcome.warnings[-1]
 
 
+@pytest.mark.usefixtures("no_packing")
 def test_under_a_time_limit_it_goes_on_until_it_is_stopped_and_leaves_no_thread(monkeypatch):
     control, threads, maximise = Control(600), threading.active_count(), cpsat.maximise
     timer = threading.Timer(0.2, control.cancel)

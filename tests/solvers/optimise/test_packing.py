@@ -25,7 +25,7 @@ def random_packing(rng):
         worth = signs[-1] * (base * rng.randint(1, 3) + rng.randint(-1, 5))
         program.variable(worth, lower=lower, upper=lower + rng.choice([0, 1, 1, 1, 1, 2, 3]))
     for _ in range(rng.randint(0, 4)):
-        top = rng.choice([1, 3, 3, 5, 300, 10**6])
+        top = rng.choice([1, 3, 3, 5, 300, 10**6, 10**10])
         terms = {at: sign * rng.randint(1, top) for at, sign in enumerate(signs) if rng.random() < 0.7}
         level = sum(entry * rng.randint(program.lower[at], program.upper[at]) for at, entry in terms.items())
         program.row(terms, lower=level if rng.random() < 0.15 else None, upper=level)
