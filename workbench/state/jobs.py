@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cache, partial
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 import shiboken6
@@ -19,7 +20,35 @@ Refused = Callable[[InputError], object]
 _PROGRESS_SECONDS = 0.05
 _BEAT_SECONDS = 0.008
 _MOST_WAIT_SECONDS = 0.4
-_at_work: dict[threading.Thread, Control] = {}
+_Inbox = SimpleQueue[tuple[Callable[[], object], threading.Event]]
+_at_work: dict[threading.Event, Control] = {}
+"""Each job's control, under the event that marks its end."""
+_idle: list[_Inbox] = []
+
+
+def _hand_over(task: Callable[[], object], control: Control) -> None:
+    """To the thread that last fell idle, or to a new one. A new one for each job slowed a drag by a tenth.
+
+    They are daemons, unlike a `ThreadPoolExecutor`'s, so that a solver deaf to Stop cannot hold up the exit.
+    """
+    if _idle:
+        inbox = _idle.pop()
+    else:
+        inbox = SimpleQueue()
+        threading.Thread(target=_serve, args=(inbox,), name="job", daemon=True).start()
+    _at_work[ended := threading.Event()] = control
+    inbox.put((task, ended))
+
+
+def _serve(inbox: _Inbox) -> None:
+    while True:
+        task, ended = inbox.get()
+        try:
+            task()
+        finally:
+            del task, _at_work[ended]
+            ended.set()
+        _idle.append(inbox)
 
 
 class _Courier(QObject):
@@ -36,9 +65,8 @@ class _Courier(QObject):
         self._heart.timeout.connect(self._beat)
 
     def start_beating(self) -> None:
-        if not self._heart.isActive():
-            self.last_beat = time.monotonic()
-            self._heart.start()
+        self.last_beat = time.monotonic()
+        self._heart.start()
 
     def _beat(self) -> None:
         self.last_beat = time.monotonic()
@@ -173,14 +201,10 @@ class JobRunner(QObject):
                 send(self._finish, lambda: None)
             except Exception as error:
                 send(self._finish, partial(_fail, job, error), True)
-            finally:
-                del _at_work[threading.current_thread()]
 
         courier.start_beating()
         job.control = _GivingWay(courier, report)
-        thread = threading.Thread(target=run, name="job", daemon=True)
-        _at_work[thread] = job.control
-        thread.start()
+        _hand_over(run, job.control)
 
     def _deliver(self, job: _Job, call: Callable[..., object], *arguments: object) -> None:
         if not shiboken6.isValid(self):
@@ -207,10 +231,10 @@ def cancel_jobs(owner: QObject) -> None:
 
 
 def wind_down(seconds: float = 10) -> bool:
-    """Cancel every job and wait for its thread. Returns whether all have ended."""
-    deadline, threads = time.monotonic() + seconds, _at_work.copy()
-    for control in threads.values():
+    """Cancel every job and wait for its end. Returns whether all have ended."""
+    deadline, jobs = time.monotonic() + seconds, _at_work.copy()
+    for control in jobs.values():
         control.cancel()
-    for thread in threads:
-        thread.join(max(0, deadline - time.monotonic()))
+    for ended in jobs:
+        ended.wait(max(0, deadline - time.monotonic()))
     return not _at_work

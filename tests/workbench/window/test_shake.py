@@ -3,7 +3,6 @@
 import gc
 import os
 import random
-import threading
 import time
 from dataclasses import replace
 
@@ -354,4 +353,3 @@ def test_the_window_survives_and_undoing_everything_restores_the_market(window, 
         counts.append(there_and_back())
     assert counts[2] <= counts[1]
     assert wind_down(60)
-    wait_until(lambda: not any(thread.name == "job" for thread in threading.enumerate()))
