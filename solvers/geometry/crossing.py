@@ -197,7 +197,9 @@ def _ranked(market: Market, owner: int, prices: Mapping[str, Fraction]) -> Itera
 
 def _room(market: Market, bidder: Bidder, good: str, award: Award | None) -> float:
     """How much of the good its caps allow, beside what it wins of the others."""
-    others = {name: units for name, units in (award.goods if award else {}).items() if name != good}
+    assert isinstance(bidder.valuation, Dots)
+    won = bidder.valuation.competitive(award.goods) if award else Bundle()
+    others = {name: units for name, units in won.items() if name != good}
     caps = [cap for cap in market.caps if cap.covers(bidder.name) and not bidder.seller]
     if bidder.eligibility is not None:
         caps.append(

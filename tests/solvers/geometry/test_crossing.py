@@ -102,3 +102,10 @@ def test_a_ceiling_is_set_and_split():
     capped = ladder.stepped(BILL, 0, stretch, 500, Fraction(5))
     split = ladder.stepped(capped, 0, ladder.supply_of(capped, 0, {})[0], 600, Fraction(4))
     assert split == replace(BILL, goods=[Good("Bill", reserve=[(600, 5), (400, 4)])])
+
+
+def test_a_non_competitive_win_of_another_good_leaves_a_capped_bid_its_room():
+    bids = Dots.of([Dot({"A": Fraction(9)}, 1), Dot({}, 1, noncompetitive="B")])
+    sample = Market({"A": 1, "B": 2}, {"P": bids}, caps=[Cap("Both", {"A": 1, "B": 1}, 1)])
+    blocks = crossings(sample, solve(sample, "tender"), Control())[0].blocks
+    assert (blocks.units.tolist(), blocks.standings.tolist()) == ([1], [BidStanding.WINNING])
