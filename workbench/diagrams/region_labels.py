@@ -57,7 +57,7 @@ def label_regions(brush: Brush, chart: PlaneChart, shapes: Sequence[tuple[Region
         options = [(lines, size, _spots(corners, size)) for lines, size in sizes]
         # A label keeps off the lines if any wording can. Otherwise it hides them.
         for crossed, (lines, size, spots) in itertools.product((False, True), options):
-            spots = spots if crossed else spots[brush.crossings(spots, size) == 0]
+            spots = spots if crossed else spots[brush.crossings(spots, size + QSizeF(0, 4)) == 0]
             if box := brush.claim(brush.clearest(spots, size)):
                 if crossed:
                     brush.plate(box.adjusted(2, 0, -2, 0))
