@@ -34,15 +34,21 @@ from solvers.welfare.allocation import sale_cost
 
 WEIGHTS = Option(
     "weights",
-    "Share the rise",
-    "How winners share a rise above VCG: equally, or in proportion to the reserves of what they win.",
-    choices=(("equal", "Equally"), ("reserve", "By reserve")),
+    Mirrored("Share the rise", "Share the cut"),
+    Mirrored(
+        "How winners share a rise above VCG: equally, or in proportion to the reserves of what they win.",
+        "How winners share a cut below VCG: equally, or in proportion to the ceilings of what they win.",
+    ),
+    choices=(("equal", "Equally"), ("reserve", Mirrored("By reserve", "By ceiling"))),
 )
 RESERVES = Option(
     "reserves",
-    "Reserves count",
-    "As bids, unsold goods count at their reserves. As bounds, they count nothing, and a reserve is only the "
-    "least that a bid or a payment can be.",
+    Mirrored("Reserves count", "Ceilings count"),
+    Mirrored(
+        "As bids, unsold goods count at their reserves. As bounds, they count nothing, and a reserve is only "
+        "the least that a bid or a payment can be.",
+        "Unless a group has a ceiling too, these come to the same. As bounds, ceilings cannot have steps.",
+    ),
     choices=(("bids", "As bids"), ("bounds", "As bounds")),
 )
 IN_CORE = promises.efficient, promises.in_core, promises.least_in_core_nearest_vickrey
@@ -180,6 +186,7 @@ class _Core:
 def _explained(market: Market, outcome: Outcome, proof: CorePoint, asked: Mapping[int, Fraction]) -> Outcome:
     awards, vickrey, terms = outcome.bidders, proof.vickrey, market.terms
     rise, lowest = outcome.revenue - sum(vickrey.values()), terms.lowest
+    beat = "undercut" if lowest else "outbid"
 
     def stated(payers: Iterable[int], amount: Fraction) -> Fraction:
         return terms.amount(Bundle.total(awards[payer].goods for payer in payers), amount)
@@ -207,7 +214,6 @@ def _explained(market: Market, outcome: Outcome, proof: CorePoint, asked: Mappin
         limit, otherwise = (
             ("Paid at most", "were paid any more") if lowest else ("Who must pay", "paid any less")
         )
-        beat = "undercut" if lowest else "outbid"
         note = f"Each group would {beat} the winners that it displaces if those {otherwise} in all."
         named = tuple(
             (listed(group, 12) or f"The {market.words.seller} alone", listed(out, 12), due)
@@ -219,7 +225,7 @@ def _explained(market: Market, outcome: Outcome, proof: CorePoint, asked: Mappin
     return replace(
         outcome,
         verdict=winners_sentence(awards, market.words.bidder)
-        + (raised if rise else " No group can outbid the VCG payments." if rows else ""),
+        + (raised if rise else f" No group can {beat} the VCG payments." if rows else ""),
         tables=tuple(in_money(market, table) for table in tables),
         details={
             "vcg_payments": [stated([index], vickrey.get(index, ZERO)) for index in range(len(awards))],
@@ -239,12 +245,17 @@ MECHANISM = Mechanism(
         "The allocation with the most welfare, at the lowest payments that no group would outbid.",
         "The offers that save most win, at the highest payments that no group of rivals would undercut.",
     ),
-    explanation=(
+    explanation=Mirrored(
         "Under VCG the winners may pay less than a group of other bidders offered. Core payments raise them "
         "just enough that no group could go to the seller with a better deal, and share the rise so as to "
         "stay as near to VCG as possible. The result names the groups that set the payments. Bidding true "
         "values is no longer always best, but no other payments in the core leave less to gain, in total, "
-        "by shading a bid."
+        "by shading a bid.",
+        "Under VCG the winners may be paid more than a group of other {bidder}s asked. Core payments cut "
+        "the payments just enough that no group could go to the {seller} with a better deal, and share the "
+        "cut so as to stay as near to VCG as possible. The result names the groups that set the payments. "
+        "Asking true costs is no longer always best, but no other payments in the core leave less to gain, "
+        "in total, by asking more.",
     ),
     source="The VCG-nearest rule of Day and Cramton 2012, Quadratic Core-Selecting Payment Rules",
     options=(WEIGHTS, RESERVES),

@@ -43,11 +43,15 @@ MECHANISM = Mechanism(
         "The allocation with the most welfare; each winner pays what it bid.",
         "The offers that save most win, and each is paid what it asked.",
     ),
-    explanation=(
+    explanation=Mirrored(
         "The seller accepts the bids that are together worth most after her costs, and each winner pays its "
         "own bid. It is simple and always has an answer. But a bidder who bids its true value gains "
         "nothing, so real bidders bid less, and the revenue shown here is the most that this rule could "
-        "raise."
+        "raise.",
+        "The {seller} accepts the offers that together save most on its ceilings, and each winner is paid "
+        "what it asked. It is simple and always has an answer. But a {bidder} who asks only its true cost "
+        "gains nothing, so real {bidder}s ask more, and the amount shown here is the least that this rule "
+        "could spend.",
     ),
     source="The winner determination problem, as in Fichtl 2023, chapter 2",
     promises=(promises.efficient, promises.pays_bid),

@@ -74,11 +74,15 @@ MECHANISM = Mechanism(
         "The allocation with the most welfare; each winner pays what its winning costs the others.",
         "The offers that save most win, and each is paid what it asked, plus the saving that it brings.",
     ),
-    explanation=(
+    explanation=Mirrored(
         "The goods go where they are worth most. A winner pays the welfare that everyone else would have "
         "had without it, less what they have now. Its own bid does not set its payment, so bidding its true "
         "values is its best strategy. When goods are worth more together, revenue can be very low, and "
-        "losers may have offered more than the winners pay; core payments mend that."
+        "losers may have offered more than the winners pay; core payments mend that.",
+        "The {seller} accepts the offers that together save most on its ceilings. A winner is paid what it "
+        "asked, plus the saving that would be lost without it. Its own offer does not set its payment, so "
+        "asking its true cost is its best strategy. When goods are cheaper to supply together, the winners "
+        "may be paid more than losers asked for the same goods; core payments mend that.",
     ),
     source="Vickrey, Clarke and Groves, as in Lahaie and Lubin 2025",
     promises=(promises.efficient, promises.vickrey, promises.individually_rational),
