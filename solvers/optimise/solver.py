@@ -25,9 +25,11 @@ from solvers.optimise.simplex import Infeasible
 __all__ = ["Infeasible", "Interrupted", "Solution", "Solver"]
 
 _GLANCE = 40
+"""The boxes that show which variables make up a kernel: a small part of the program, tried first."""
 _BOXES_PER_ROW = 5
 _FEW_ROWS = 20
 _SOME = 60
+"""The most solutions that packing lists at once."""
 _KERNEL_WIDTH = 400
 SHORT_SEARCH = 2000
 """Boxes searched before CP-SAT takes over."""

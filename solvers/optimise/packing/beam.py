@@ -34,6 +34,8 @@ _MOST_CELLS = 30_000_000
 
 
 class Packed(NamedTuple):
+    """A solution, as values of the program's variables."""
+
     worth: int
     values: Sequence[int]
 
@@ -69,6 +71,8 @@ class _Merger(NamedTuple):
 
 
 class Beam:
+    """The pass is made when this is built. It seeks the solutions that are worth at least `needed`."""
+
     def __init__(self, root: Bounds, needed: int | float, width: int, control: Control) -> None:
         self._needed, self._control = needed - root.knapsack.worth, control
         self._dropped, self._last_repriced = -math.inf, 0
@@ -82,6 +86,7 @@ class Beam:
         self._signs = np.full(8 // kind.itemsize, np.iinfo(kind).min, kind).view(np.uint64)
         """The sign bits of the rows that share a word."""
         self._lists = self._bounds.opening
+        """One for each state that entered the stage."""
         states = _States(knapsack.room[None], *np.zeros((5, 1), np.int64))
         wanted = knapsack.uses.sum(axis=0)
         for stage in stages:
@@ -128,6 +133,7 @@ class Beam:
         return _States(room, worth, step, place, bound, prices)
 
     def _best(self, states: _States, most: int) -> _States:
+        """Of those that are hopeful, at most so many, taking note of what is dropped."""
         kept = np.flatnonzero(states.bound >= self._needed)
         if len(kept) > most:
             order = np.argpartition(-states.bound, most)

@@ -22,6 +22,7 @@ _CUTS = 24
 _FIT_TESTS = 5
 """The sizes tried in each row. An item that is wrongly thought to fit only weakens a bound."""
 _CELLS_AT_ONCE = 2**19
+_DEAREST = 2.0**80
 
 
 class PriceLists(NamedTuple):
@@ -43,6 +44,12 @@ class Outlook(NamedTuple):
     """That item and all after it. The last column is for the end of the stage."""
     taken: Floats
     """The same, if that item is taken."""
+
+
+def _usable(prices: Floats) -> Floats:
+    """Whatever a floating-point method returned, as prices under which every bound is a number."""
+    usable: Floats = np.nan_to_num(prices).clip(0, _DEAREST)
+    return usable
 
 
 class Bounds:
@@ -75,11 +82,10 @@ class Bounds:
         A cut divides a row by one of its smaller entries and rounds down (mixed-integer rounding). That is
         rising and superadditive, so amounts that fit in some room still do when all are counted so.
         """
-        cut = amounts.T.take(self._cut_rows, axis=0)
-        times = cut // self._divisors
-        cut = times * (self._divisors - self._spare) + np.maximum(
-            cut - times * self._divisors - self._spare, 0
-        )
+        whole = amounts.T.take(self._cut_rows, axis=0)
+        times = whole // self._divisors
+        rest = whole - times * self._divisors
+        cut = times * (self._divisors - self._spare) + np.maximum(rest - self._spare, 0)
         levels: Floats = np.concatenate([amounts.T, cut]).astype(float, order="C")
         return levels
 
@@ -90,11 +96,7 @@ class Bounds:
         model.set_objective(self._worths * scale)
         model.relax()
         duals = model.duals()
-        return (
-            np.zeros((len(uses), 1))
-            if duals is None
-            else np.nan_to_num(duals[:, None], posinf=0).clip(0) / scale
-        )
+        return np.zeros((len(uses), 1)) if duals is None else _usable(duals[:, None] / scale)
 
     @property
     def stakes(self) -> Floats:
@@ -115,6 +117,7 @@ class Bounds:
         return [slice(start, start + size) for start in range(0, count, size)]
 
     def _rounding(self, prices: Floats) -> Floats:
+        """The most that a bound under each list can be off by."""
         size: Floats = np.einsum("i,ij->j", self._sizes, prices) + np.abs(self._worths).sum()
         return size * (sum(self._uses.shape) + 64) * 2.0**-51
 
@@ -142,7 +145,7 @@ class Bounds:
         short = rooms.T.take(self._test_rows, axis=0) < self._test_sizes[:, None]
         fitting = lists.open[items - first] & (self._needs[items] @ short.astype(np.float32) == 0)
         uses, worths, levels = self._uses[items], self._worths[items], self.levels(rooms)
-        prices = better_prices(uses, worths, fitting, levels, lists.prices, needed, rounds).clip(0)
+        prices = _usable(better_prices(uses, worths, fitting, levels, lists.prices, needed, rounds))
         slopes = worths[:, None] - uses @ prices
         bounds = (slopes.clip(0, np.inf) * fitting).sum(axis=0) + (levels * prices).sum(axis=0)
         bounds += self._rounding(prices)

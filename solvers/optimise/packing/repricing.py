@@ -1,7 +1,7 @@
 """Rough prices for many linear programs at once, which differ only in their room and in the items allowed.
 
 This is the primal-dual hybrid gradient method, with a step size for each row and item. In single precision
-and side by side, a program takes about a fiftieth of what the simplex method does. Nothing here needs to be
+and side by side, a program takes a small fraction of what the simplex method does. Nothing here needs to be
 right: `bounds` works out what the prices prove.
 """
 
@@ -64,7 +64,7 @@ def better_prices(
 class _Programs:
     """Items are taken further while they are worth their price, and prices rise while room is short.
 
-    Prices start at zero, and may fall as far as their `floors`.
+    `most` is 1 where an item is allowed. Prices start at zero, and may fall as far as their `floors`.
     """
 
     def __init__(self, uses: csr_array, worths: Floats, most: Floats, room: Floats, floors: Floats) -> None:

@@ -5,11 +5,12 @@ import math
 import operator
 import random
 
+import numpy as np
 import pytest
 
 from solvers.control import Control
 from solvers.optimise import solver
-from solvers.optimise.packing import Packing, beam, knapsack
+from solvers.optimise.packing import Packing, beam, bounds, knapsack
 from solvers.optimise.program import Program
 from solvers.optimise.search import Search
 from solvers.optimise.solver import Solver
@@ -99,6 +100,18 @@ def test_it_agrees_with_the_search_and_leaves_ties_to_it(spread, monkeypatch, al
         assert not Solver(program).some_above(best.objective)
         found = Solver(program).some_above(best.objective - 1)
         assert found and all(program.allows(one) and worth(program, one) == best.objective for one in found)
+
+
+def test_no_prices_however_wild_lose_the_optimum(monkeypatch, always_repricing):
+    rng = np.random.default_rng(0)
+    wild = [-1e9, 0, 0, 1, 3e8, 3e8, 1e300, math.inf, math.nan]
+    monkeypatch.setattr(bounds, "better_prices", lambda *given: rng.choice(wild, given[4].shape))
+    for seed in range(3):
+        search = Search(program := auction(seed, 10**8), Control())
+        assert search.run(solver.SHORT_SEARCH)
+        best = worth(program, search.best)
+        packing = Packing(program, best, Control()).solve(widths=(10**4,))
+        assert packing.bound == worth(program, packing.found[-1]) == best
 
 
 def test_a_program_that_packs_nothing_is_left_alone():
