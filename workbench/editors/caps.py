@@ -12,6 +12,7 @@ from solvers.market import Bidder, Bundle, Cap, Market
 from solvers.market.edits import numbered, unused
 from solvers.market.problem import Path
 from solvers.market.tuples import put
+from solvers.mechanisms.features import FEATURES
 from solvers.mechanisms.wording import listed
 from solvers.money import format_money, parse_money, parse_quantity, show_money
 from solvers.outcome import Cell
@@ -153,6 +154,8 @@ def _meaning(market: Market, cap: Cap) -> str:
         limit += f" of {listed(list(cap.weights), 3)}" + " together" * (len(cap.weights) > 1)
     elif market.goods[1:]:
         limit, hint = f"{limit} in all", f" To cap each {words.good} separately, type '{_EACH}' under On."
+    if FEATURES["noncompetitive"].present(market):
+        limit += ", besides any non-competitive bids"
     who = f"{'no' if cap.bidders is None else 'no ticked'} {words.bidder}"
     return f"{cap.name}: {who} may {'hold' if cap.held else 'win'} more than {limit}.{hint}"
 

@@ -231,3 +231,10 @@ def test_a_cap_on_each_becomes_one_for_each_issue_in_one_step(bench, panel_on):
     assert "more than £500m of 6m." in words(panel)
     bench.document.undo_stack.undo()
     assert bench.market == start
+
+
+def test_a_cap_says_that_non_competitive_bids_are_outside_it(bench, panel_on):
+    retail = {"Retail": Dots([{"weight": 5, "noncompetitive": "Bill"}])}
+    panel = panel_on(sale("tender", {"Bill": 100}, bidders=retail, caps=[Cap("Dealer", {"Bill": 1}, 25)]))
+    go(bench, "caps", 0, "limit")
+    assert "more than £25m, besides any non-competitive bids." in words(panel)
