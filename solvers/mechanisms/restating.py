@@ -47,6 +47,16 @@ def noted(solved: Market, text: str) -> str:
     return " ".join([text, *measures(solved)]) if any(map(str.isdigit, text)) else text
 
 
+def with_units_told(market: Market, mechanism: Mechanism, outcome: Outcome) -> Outcome:
+    """Tables that are not in the user's terms say that their totals differ from those shown beside them."""
+    if mechanism.own_words or market.units.per == 1:
+        return outcome
+    told = f"Amounts of money here are not divided by {show_money(market.units.per)}."
+    return replace(
+        outcome, tables=tuple(replace(one, note=f"{one.note} {told}".strip()) for one in outcome.tables)
+    )
+
+
 def true_value(
     values: Valuation,
     bids: Callable[[], Valuation],

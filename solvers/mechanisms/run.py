@@ -17,7 +17,7 @@ from solvers.market import Market
 from solvers.market.plain import plain
 from solvers.market.validation import given_market, require_valid
 from solvers.mechanisms.registry import find, natural_mechanism, not_applicable
-from solvers.mechanisms.restating import restated
+from solvers.mechanisms.restating import restated, with_units_told
 from solvers.mechanisms.wording import winners_sentence
 from solvers.outcome import Award, Outcome
 from solvers.welfare import afresh
@@ -77,7 +77,7 @@ def run(
         outcome = Outcome(status="stopped", bidders=nobody, verdict=verdict, details={"bound": None})
         found = False
     outcome = replace(
-        outcome,
+        with_units_told(market, mechanism, outcome),
         mechanism=mechanism.name,
         options=chosen | dict(outcome.options),
         verdict=outcome.verdict or winners_sentence(outcome.bidders),

@@ -10,6 +10,7 @@ from solvers.checks.spectrum.smra import smra_replay
 from solvers.control import Control
 from solvers.errors import InputError
 from solvers.market import Bundle, Market
+from solvers.market.notation import heading
 from solvers.market.rules import Move
 from solvers.mechanisms.entry import Mechanism, Options
 from solvers.mechanisms.spectrum.demand import BundleLimit, Units, dot
@@ -180,7 +181,9 @@ class _Ascending(SpectrumAuction[Lots]):
             if (one := standing.get(bidder))
         )
         note = "Lots of one good can sell a step apart. A good's listed price is the higher."
-        table = Table("Winning bids", ("Winner", "Good", "Lots", "Price", "Pays"), rows, note)
+        units = self.market.notation
+        columns = ("Winner", "Good", "Lots", heading("Price", units.price), heading("Pays", units.money))
+        table = Table("Winning bids", columns, rows, note)
         return replace(outcome, tables=(table,) if rows else ())
 
 

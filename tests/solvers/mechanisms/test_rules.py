@@ -412,3 +412,11 @@ def test_a_cap_beyond_a_mechanisms_theory_is_refused_by_name(mechanism, cause):
     with pytest.raises(NotApplicable, match=cause) as refusal:
         solvers.solve(market, mechanism)
     assert solvers.solve(market, refusal.value.use).sold.size == 2
+
+
+@pytest.mark.parametrize("mechanism", ["universal-prices", "bundling"])
+def test_workings_that_are_not_divided_say_so_once(mechanism):
+    bids = {"Ash": Packages({"A + B": 9000}), "Birch": Packages({"A": 4000})}
+    market = Market({"A": 1, "B": 1}, bids, units=solvers.Notation(money="€k", per=1000))
+    tables = solvers.solve(market, mechanism, verify=True).tables
+    assert {table.note.count("not divided by 1,000") for table in tables} == {1}
