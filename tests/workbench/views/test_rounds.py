@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QAbstractButton, QSlider
 from python_calamine import CalamineWorkbook
 
-from solvers import load, solve
+from solvers import Good, Market, Packages, load, solve
 from solvers.market.workspace import Workspace
 from solvers.mechanisms import registry
 from solvers.mechanisms.registry import find
@@ -246,3 +246,10 @@ def test_all_rounds_of_the_envelopes_are_drawn_together_and_a_click_picks_one(wa
     assert view.figure().svg().count(">B<") == 5
     click(view.grid, view.grid.panels[1].center().toPoint())
     assert "Round 2 of 5" in words(view)
+
+
+def test_a_market_that_no_auction_in_rounds_suits_is_told_why(watch, bench):
+    view = watch("three-pairs", "vcg")
+    goods = [Good(name, reserve=9) for name in "AB"]
+    open_solved(bench, Market(goods, {"Metro": Packages({"A + B": 7})}, wins="lowest"))
+    assert "Metro could be left with only part of a package." in words(view)

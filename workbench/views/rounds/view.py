@@ -299,7 +299,10 @@ def _why_no_rounds(bench: Bench) -> Standing:
         again = "Run again", solving.run
         return standing(bench) or Standing("Stopped", "The auction was stopped before its last round.", again)
     if not (suited := [one for one in in_rounds if not one.why_not(market)]):
-        return Standing("No auction in rounds suits this market", _INVITATION)
+        # Most refuse a procurement outright. Those that take one say what is wrong with this one.
+        closest = min(in_rounds, key=lambda one: bool(one.unhonoured(market)))
+        cause = str(closest.why_not(market)).removesuffix(".")
+        return Standing("No auction in rounds suits this market", f"{closest.title} comes closest. {cause}.")
     prices = find(natural_mechanism(market)).prices
     auction = max(suited, key=lambda one: (one.natural(market), one.prices == prices))
     offer = f"Watch: {auction.title}", partial(solving.show, auction.name, {})
