@@ -15,7 +15,7 @@ from solvers.market.validation import require_valid
 from solvers.mechanisms.wording import listed
 from solvers.money import ZERO
 from solvers.outcome import Award, Cell, Check, Outcome, Table
-from solvers.studies.contender import TIME_LIMIT, Contender, Failure
+from solvers.studies.contender import TIME_LIMIT, Contender, Failure, status_of
 from solvers.studies.measures import (
     MEANINGS,
     UNSOLVED,
@@ -85,7 +85,7 @@ class Entry:
     @property
     def state(self) -> str:
         """Why it has no figures, in a word or two; empty if it has."""
-        return "Awaits a bid" if self.outcome and self.outcome.awaits_bid else UNSOLVED.get(self.status, "")
+        return UNSOLVED.get(status_of(self.outcome) if self.outcome else self.status, "")
 
     @property
     def note(self) -> str:

@@ -13,7 +13,7 @@ from solvers.market.scenarios import scenario_market, scenarios_of
 from solvers.mechanisms.registry import natural_mechanism
 from solvers.mechanisms.wording import counted, listed
 from solvers.outcome import Cell, Outcome, Table
-from solvers.studies.contender import TIME_LIMIT, Contender, Failure
+from solvers.studies.contender import TIME_LIMIT, Contender, Failure, status_of
 from solvers.studies.differences import Difference, input_changes
 from solvers.studies.lines import Line, Side, result_lines
 from solvers.studies.measures import (
@@ -143,7 +143,7 @@ class Contrast:
             if isinstance(outcome, Failure):
                 sentences.append(f"Scenario {name} cannot be solved: {outcome.reason.rstrip('.')}.")
             elif outcome.status != "solved":
-                sentences.append(f"{name}: {UNSOLVED[outcome.status].lower()}.")
+                sentences.append(f"{name}: {UNSOLVED[status_of(outcome)].lower()}.")
             elif failed := failed_checks(outcome):
                 sentences.append(f"{name}: {counted(len(failed), 'check')} failed.")
         return " ".join(sentences)

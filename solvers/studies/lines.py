@@ -9,7 +9,7 @@ from solvers.market import Bundle, Market
 from solvers.market.anonymity import by_alias
 from solvers.market.notation import heading
 from solvers.outcome import Cell, Outcome
-from solvers.studies.contender import Failure
+from solvers.studies.contender import Failure, status_of
 from solvers.studies.measures import (
     UNSOLVED,
     divisor,
@@ -93,7 +93,7 @@ def result_lines(sides: Sequence[Side]) -> list[Line]:
     unit, per = price_unit(terms, (bundle for one in solved.values() for bundle, _ in one.prices))
     lines: dict[Line, list[Cell]] = {}
     if len(solved) < len(sides):
-        states = [UNSOLVED.get(side.outcome.status, "solved").lower() for side in sides]
+        states = [UNSOLVED.get(status_of(side.outcome), "solved").lower() for side in sides]
         lines[Line("goods", "status", "Status")] = [*states]
     for at, outcome in solved.items():
         found = (

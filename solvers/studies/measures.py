@@ -45,6 +45,7 @@ UNSOLVED = {
     "invalid": "Invalid market",
     "not-applicable": "Does not apply",
     "stopped": "Out of time",
+    "awaiting": "Awaits a bid",
     "error": "Failed",
     "waiting": "Not finished",
 }
@@ -107,7 +108,9 @@ def sold_packages(outcome: Outcome) -> list[Bundle]:
 
 
 def sold_word(market: Market) -> str:
-    return "allotted" if market.lowest_wins or market.sale in ("tender", "liquidity") else "sold"
+    if market.sale in ("tender", "liquidity") or market.in_yields:
+        return "allotted"
+    return "bought" if market.lowest_wins else "sold"
 
 
 def divisor(market: Market, name: str) -> Fraction:
@@ -166,11 +169,12 @@ def title_of(market: Market, name: str, *, unit: bool = True) -> str:
     if name == "average":
         title, label = takings(market)
         return heading(title.capitalize(), label * unit)
+    taken = sold_word(market) if market.lowest_wins else "sold"
     own = {
         "revenue": words.revenue,
         "profit": f"{words.seller}'s {'saving' if market.lowest_wins else 'profit'}",
         "surplus": f"{words.bidder}s' gain",
-        "sold": f"{'amount' if market.in_yields else 'units'} {'allotted' if market.lowest_wins else 'sold'}",
+        "sold": f"{'amount' if market.in_yields else 'units'} {taken}",
     }
     label = notation.money if name in _TOTALS else notation.quantity if name == "sold" else ""
     return heading(own.get(name, MEANINGS[name][0]).capitalize(), label * unit)

@@ -162,7 +162,7 @@ def sweep_verdict(sweep: Sweep, points: Sequence[Point], contender: int) -> str:
         if own := [gap for gap in gaps if gap.status == status]:
             where = listed([_show_stretch(sweep, points, gap) for gap in own], 3)
             note = points[own[0].first].readings[contender].note.rstrip(".")
-            reason = "" if status in ("no-equilibrium", "stopped") else f" ({note})"
+            reason = "" if status in ("no-equilibrium", "stopped", "awaiting") else f" ({note})"
             sentences.append(f"{title} {where}{reason}.")
     readings = (point.readings[contender] for point in points)
     failed = (one for one in readings if one.status == "solved" or (one.faulty and one.status != "error"))
@@ -184,8 +184,14 @@ def _revenue_sentence(sweep: Sweep, points: Sequence[Point], contender: int) -> 
     if len(set(revenues.values())) < 2:
         return next((f"{title} stays at {total(revenue)}." for revenue in revenues.values()), "")
     if sweep.market.lowest_wins:
-        # The least is spent where nothing is bought, which is no finding.
-        return f"{title} ranges from {total(min(revenues.values()))} to {total(max(revenues.values()))}."
+        # The least is often spent where less is bought, so each end says how much that is.
+        bought = {point.value: point.readings[contender].measures.sold or 0 for point in points}
+        ends = [pick(revenues, key=revenues.__getitem__) for pick in (min, max)]
+        spent = [total(revenues[end]) for end in ends]
+        if len({bought[end] for end in ends}) > 1 and not sweep.market.in_yields:
+            show = sweep.market.notation.show_quantity
+            spent = [f"{one} ({show(bought[end])} bought)" for one, end in zip(spent, ends, strict=True)]
+        return f"{title} ranges from {spent[0]} to {spent[1]}."
     best = max(revenues, key=revenues.__getitem__)
     first = "first " * (sum(revenue == revenues[best] for revenue in revenues.values()) > 1)
     where = f"{first}when {sweep.number.phrase} is {show_value(sweep, best)}"

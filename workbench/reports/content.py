@@ -8,6 +8,7 @@ from itertools import starmap
 from string import ascii_uppercase
 
 from solvers import summary
+from solvers.checks.buying import Mirrored
 from solvers.control import Control
 from solvers.files.table_text import printable
 from solvers.market import Bundle, Market
@@ -151,7 +152,7 @@ class _Writer:
             case "rules":
                 terms = (cut(one, room.results) for one in market_tables.terms(market))
                 return [*_notes(market), *starmap(Fact, market_tables.rules(market)), *terms]
-            case "result":
+            case "result" if not outcome.awaits_bid:
                 allocation = summary.allocation_table(
                     market, outcome, most_goods=room.goods, total=True, by_good=room is WORKBOOK
                 )
@@ -244,13 +245,13 @@ def _notes(market: Market) -> list[str]:
 
 def _method(market: Market, outcome: Outcome) -> Iterator[Part]:
     mechanism, scenario = find(outcome.mechanism), market.workspace.scenario
-    yield mechanism.explanation
-    if market.lowest_wins and not market.in_yields:
+    yield mechanism.worded(market).explanation
+    if market.lowest_wins and not (market.in_yields or isinstance(mechanism.explanation, Mirrored)):
         yield (
             f"That describes a sale to the highest bids. Here the lowest {market.words.price}s win, "
             "so each rule is mirrored: what would raise a payment there lowers it here."
         )
-    yield Fact("Mechanism", mechanism.describe(outcome.options))
+    yield Fact("Mechanism", mechanism.worded(market).describe(outcome.options))
     if mechanism.assumes:
         yield Fact("It assumes", mechanism.assumes)
     yield Fact("Source", mechanism.source)

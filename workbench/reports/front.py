@@ -29,7 +29,7 @@ def front(
     doubts = Front(outcome.verdict, summary.checks_sentence(outcome), _tone(outcome), warnings)
     if not whole:
         return doubts if warnings or doubts.tone != "good" else None
-    totals = [one for one in summary.totals(market, outcome) if not one.minor]
+    totals = [one for one in summary.totals(market, outcome) if not (one.minor or outcome.awaits_bid)]
     return doubts._replace(totals=totals, parts=list(map(in_order, _parts(market, outcome, studies))))
 
 

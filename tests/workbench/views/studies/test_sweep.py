@@ -167,7 +167,7 @@ def test_a_procurement_opens_on_its_ceiling_in_its_own_units(tab):
     sale = Market([Good("Route", reserve=10)], bids, wins="lowest", units=Notation("£", money="£"))
     view = tab("sweep", Contender("vcg").chosen_for(sale))
     assert view.swept.number.phrase == "the ceiling of Route"
-    assert "Amount spent ranges from £0 to £8" in words(view)
+    assert "Amount spent ranges from £0 (0 bought) to £8 (1 bought)." in words(view)
 
 
 def test_amounts_go_by_good_and_prices_are_those_of_what_is_sold_until_others_are_picked(tab):
