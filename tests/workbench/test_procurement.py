@@ -39,6 +39,9 @@ def test_winners_lead_a_long_allocation_and_a_loser_asked_nothing(bench, show):
     ]
     click_cell(table.sheet, 1, 0)
     assert bench.selection.picked.bidder == 8
+    table.sheet.select_rows([2, 8])
+    table.show_outcome(bench.market, bench.outcome)
+    assert list(table.sheet.selected_rows()) == [2, 8]
 
     open_solved(bench, solvers.anonymous(routes()))
     numbers = [int(row[0].split()[-1]) for row in rows(table.sheet)]

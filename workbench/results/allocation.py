@@ -58,7 +58,7 @@ class AllocationSheet(TableSheet):
         )
         self._shown = market, tables
         if not steady:
-            self.model.lead_with(outcome.winners if len(market.bidders) > _FEW_ROWS else ())
+            self.model.leading = set(outcome.winners if len(market.bidders) > _FEW_ROWS else ())
         self._fit(steady=steady, fresh=True)
 
     def resizeEvent(self, event: QResizeEvent) -> None:

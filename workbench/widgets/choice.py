@@ -29,8 +29,8 @@ class Choice(QComboBox):
 
     def paintEvent(self, _: QPaintEvent) -> None:
         """Qt would cut a long title without a sign of it."""
-        option = self.face()
-        with QStylePainter(self) as painter:
+        option, painter = self.face(), QStylePainter(self)
+        with painter:
             painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)
             painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
 

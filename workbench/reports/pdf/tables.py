@@ -67,8 +67,10 @@ class TableSetter:
         for row, tone in zip(table.rows, table.tones, strict=True):
             style = self._head if table.totalled and row is table.rows[-1] else self._body
             cells = fold.wrapped(row, style)
+            # A total is not left alone at the top of a page.
+            kept = leading + 2 * _ABOVE if table.totalled and row is table.rows[-2] else 0
             while count := max(map(len, cells)):
-                fits = int((pages.room - 2 * _ABOVE) // leading)
+                fits = int((pages.room - kept - 2 * _ABOVE) // leading)
                 # Only a very tall row is cut in two.
                 if fits < count and (fits < 3 or count * leading < (BOTTOM - TOP) / 4):
                     self._control.check()

@@ -1,7 +1,7 @@
 """What a sheet shows. A subclass speaks of cells and rows; roles, sorting and problems are handled here."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -68,7 +68,8 @@ class SheetModel(QAbstractTableModel):
         """The number of rows as of the last reload, without the blank one."""
         self.sorted_by: tuple[int, bool] | None = None
         """The column, and whether descending."""
-        self._leading = frozenset[int]()
+        self.leading: Container[int] | None = None
+        """The rows that come first from the next reload, unless the user sorts the sheet."""
         self.titles: dict[int, str] = {}
         """As the grid has fitted them to its columns."""
         self.broken: dict[tuple[int, str], str] = {}
@@ -147,10 +148,6 @@ class SheetModel(QAbstractTableModel):
             self._repaint()
         self.reloading = False
         self.reloaded.emit()
-
-    def lead_with(self, rows: Iterable[int]) -> None:
-        """These come first unless the user sorts the sheet. Follow it with a `reload`."""
-        self._leading, self._order = frozenset(rows), None
 
     def source_row(self, shown: int) -> int:
         return self._order[shown] if self._order and shown < len(self._order) else shown
@@ -313,9 +310,9 @@ class SheetModel(QAbstractTableModel):
             self.sorted_by = None
         elif self.sorted_by:
             self._order = self.ranked(self.sorted_by[0])[:: -1 if self.sorted_by[1] else 1]
-        elif self.size and (self._leading or isinstance(self.cell(0, 0), Alias)):
+        elif self.size and (self.leading is not None or isinstance(self.cell(0, 0), Alias)):
             numbered = by_alias(range(self.size), lambda row: self.cell(row, 0))
-            self._order = sorted(numbered, key=lambda row: row not in self._leading)
+            self._order = sorted(numbered, key=lambda row: row not in (self.leading or ()))
         elif self._order is not None and len(self._order) != self.size:
             self._order = None
 
