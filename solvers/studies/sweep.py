@@ -19,7 +19,7 @@ from solvers.mechanisms.registry import find, natural_mechanism
 from solvers.mechanisms.restating import taken_whole, true_value
 from solvers.money import Quantity
 from solvers.outcome import Outcome, Price
-from solvers.studies.contender import TIME_LIMIT, Contender, Failure
+from solvers.studies.contender import TIME_LIMIT, Contender, Failure, status_of
 from solvers.studies.measures import Measures, failed_checks, measures, sold_packages
 from solvers.studies.numbers import Number, number_at, parse_path, with_number
 from solvers.studies.ranges import sweep_values
@@ -148,7 +148,7 @@ class Sweep:
             return Reading(outcome.status, outcome.reason, faulty=outcome.status == "error")
         failures = [f"Check failed: {check.name}." for check in failed_checks(outcome)]
         if outcome.status != "solved":
-            return Reading(outcome.status, " ".join([outcome.verdict, *failures]), faulty=outcome.faulty)
+            return Reading(status_of(outcome), " ".join([outcome.verdict, *failures]), faulty=outcome.faulty)
         gain = None
         if self.shading:
             index = int(self.number.path[1])

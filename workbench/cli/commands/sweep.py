@@ -89,7 +89,7 @@ def run(arguments: argparse.Namespace) -> int:
         return FAULT
     return (
         STOPPED
-        if len(found) < len(sweep.values) or any(one.status == "stopped" for one in readings)
+        if len(found) < len(sweep.values) or any(one.status in ("stopped", "awaiting") for one in readings)
         else DONE
     )
 

@@ -198,7 +198,7 @@ class SweepChart(Chart):
             units[at] = reading.units or 0
         winners = by_alias(np.flatnonzero(units.any(axis=0)).tolist(), lambda index: bidders[index].name)
         named, colour_of = winners, colours().among(bidders).nth
-        if len(winners) > MOST_LINES:
+        if len(winners) > min(MOST_LINES, len(set(map(colour_of, winners)))):
             # Those whose winnings change matter most. Only one bidder of each colour can be told apart.
             kept: dict[str, int] = {}
             for index in sorted(winners, key=lambda index: -np.ptp(units[:, index])):
