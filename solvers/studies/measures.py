@@ -143,12 +143,12 @@ def show_measure(market: Market, name: str, amount: Fraction) -> str:
 
 
 def price_word(market: Market, results: Iterable[tuple[Measures, Sequence[Price], Bundle | None]]) -> str:
-    """For the prices of these results, each with what it sold. A clock's may not be what anyone pays."""
+    """For the prices of these results, each with what it sold. They may not be what anyone pays."""
     for found, prices, sold in results:
-        if found.rounds and sold and prices and all(bundle.size == 1 for bundle, _ in prices):
-            worth = sum(price * sold[good] for bundle, price in prices for good in bundle)
+        if sold and prices and all(bundle.size == 1 for bundle, _ in prices):
+            worth = sum(price * sold[good] for bundle, price in dict(prices).items() for good in bundle)
             if worth != found.revenue:
-                return f"last-round {market.words.price}"
+                return f"{'last-round' if found.rounds else 'clearing'} {market.words.price}"
     return market.words.price
 
 

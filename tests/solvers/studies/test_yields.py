@@ -125,3 +125,11 @@ def test_a_supply_curve_is_no_offer_to_fall_short_of():
     outcome = solve(market)
     assert outcome.sold.size == 100 and "short" not in outcome.verdict
     assert statistics_table(market, outcome).columns[1] == "Bid (£m)"
+
+
+@pytest.mark.parametrize(
+    ("contender", "title"), [(UNIFORM, "Yield of Bill"), (OWN, "Clearing yield of Bill")]
+)
+def test_a_yield_that_not_all_are_paid_is_called_the_clearing_one(contender, title):
+    sweep = Sweep(BILLS, number_at(BILLS, ("goods", 0, "supply")), (200,), (contender,))
+    assert f"{title} (%)" in sweep_table(sweep, [sweep.point(0, Control())], full=False).columns
