@@ -50,7 +50,8 @@ class Factors:
         self._subtractions: list[tuple[int, int, Exact]] = []
         self._pivots: list[tuple[int, int, Exact, dict[int, Exact]]] = []
         shortest = sorted((len(terms), key) for key, terms in rows.items())
-        while rows:
+        # Outdated entries are popped too: freeing a large heap at once holds Python's lock, and the window.
+        while shortest:
             length, key = heapq.heappop(shortest)
             if key not in rows or len(rows[key]) != length:
                 continue
