@@ -83,13 +83,13 @@ def huddle(market: Market) -> tuple[Fraction, Fraction] | None:
     lists = dot_lists(market).values()
     amounts = [amount for bids in lists for amount in bids.typical_amounts() if amount]
     low, high = min(amounts, default=ZERO), max(amounts, default=ZERO)
-    return (low, high) if 0 < high - low < high * USUAL_SPREAD / 100 else None
+    return (low, high) if 0 < high - low < max(high, -low) * USUAL_SPREAD / 100 else None
 
 
 def usual_shock(market: Market) -> Shock:
     """By bidder. Among bids of 99.01 and 99.05, the usual size would leave nothing of the market."""
-    low, high = huddle(market) or (None, ZERO)
-    return Shock(USUAL_SPREAD if low is None else Fraction(f"{float(50 * (high - low) / high):.1g}"))
+    low, high = sorted(map(abs, huddle(market) or (ZERO, ZERO)))
+    return Shock(Fraction(f"{float(50 * (high - low) / high):.1g}") if high else USUAL_SPREAD)
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ class Nearby:
         """Values stay on a grid, as coarse as will do: a finer one multiplies an auction's rounds."""
         step = common_step(self.market.amounts())
         sizes = [
-            size for bidder in self.market.bidders for size in bidder.valuation.typical_amounts() if size
+            abs(size) for bidder in self.market.bidders for size in bidder.valuation.typical_amounts() if size
         ]
         reach = statistics.median_low(sizes) * percent / 100 if sizes else 0
         while reach and step * steps > reach:

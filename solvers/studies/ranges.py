@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from solvers.errors import InputError
 from solvers.market import Market
+from solvers.market.plain import dot_lists
 from solvers.market.seller import Seller
 from solvers.mechanisms.rounds.pace import tidy_above
 from solvers.money import ZERO, decimal_places, show_money
@@ -112,10 +113,14 @@ def _natural_ends(market: Market, number: Number) -> tuple[Fraction, Fraction]:
         return ZERO, value * Fraction(3, 2) if number.stated else value or Fraction(10)
     per_unit = number.path[0] in ("goods", "groups") or key == "deduction"
     top = max((bidder.valuation.highest_bid(per_unit=per_unit) for bidder in market.bidders), default=ZERO)
-    low = min(2 * value, ZERO)
+    least = min(
+        (amount for bids in dot_lists(market).values() for amount in bids.typical_amounts()), default=ZERO
+    )
+    rate = key == "reserve" or "values" in number.path[2:]
+    low = min(2 * value, least * Fraction(11, 10) * rate, ZERO)
     # Bids in a tender lie close together, and all that can happen does so among them.
     close = huddle(market)
-    gap = top - close[0] if close else top
+    gap = top - min(map(abs, close)) if close else top
     if key == "factor" or number.scales_bids:
         reach = 2 * gap / top if close else Fraction(1)
         ends = (1 - reach / 4, 1 + reach) if market.lowest_wins else (1 - reach, 1 + reach / 4)
@@ -124,7 +129,8 @@ def _natural_ends(market: Market, number: Number) -> tuple[Fraction, Fraction]:
     if close and key == "deduction":
         return ZERO, max(2 * gap, value)
     if close and number.path[0] == "goods" and number.path[2] == "reserve":
-        return top - 2 * gap, top + gap / 2
+        highest = top if close[0] > 0 else close[1]
+        return highest - 2 * gap, highest + gap / 2
     if number.path[0] == "packaging":
         package = market.packaging[int(number.path[1])].bundle
         low = min(value, max(value - Seller(market).stand_alone_cost(package), -top))

@@ -14,6 +14,7 @@ from solvers.control import Control, Limited
 from solvers.errors import NotApplicable
 from solvers.market import Market
 from solvers.market.languages.chance import Dice
+from solvers.market.plain import dot_lists
 from solvers.market.rules import Strategy
 from solvers.outcome import Outcome
 from solvers.studies.contender import Contender, Failure
@@ -124,7 +125,9 @@ class Game:
     @cached_property
     def _losers_stay_out(self) -> bool:
         """Where the best bids win, one that wins nothing would win nothing by shading more."""
-        mechanism = self.contender.mechanism
+        mechanism, lists = self.contender.mechanism, dot_lists(self.source.market).values()
+        if self.by == "factor" and any(bids.has_negative_values for bids in lists):
+            return False  # A factor moves a negative price the other way.
         at_one_price = mechanism.prices == "items" and mechanism.family != "Auctions in rounds"
         return at_one_price or promises.efficient in mechanism.promised(dict(self.contender.options))
 

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from solvers import Cap, Good, InputError, Market, Packages, Strategy, Units
+from solvers import Cap, Dots, Good, InputError, Market, Packages, Strategy, Units
 from solvers.control import Control, Stopped
 from solvers.studies import contender as contender_module
 from solvers.studies.api import equilibrium
@@ -199,3 +199,13 @@ def test_a_tender_in_yields_shows_the_average_yield():
     table = summary_table(found)
     assert table.columns[1] == "Average yield paid (%)"
     assert float(table.rows[0][2]) == pytest.approx(4.05, abs=0.002)
+
+
+def test_a_loser_at_one_factor_may_win_at_the_next_where_yields_are_negative():
+    bids = {"Ash": Dots([({"A": -10}, 1)]), "Birch": Dots([({"A": -8.5}, 1)])}
+    settings = {"shock": "bidder=0", "mechanisms": "tender:pricing=pay-as-bid"}
+    search = plan_search(Market({"A": 1}, bids, wins="lowest"), settings, None)
+    game = search.game(search.contenders[0])
+    moves = [(0, Strategy(0.8)), (0, Strategy(0.9))]
+    draws = Draws.of(game.source, (1, 1), range(1))
+    assert game.gains({0: Strategy(), 1: Strategy()}, moves, draws, 0, Control()) == [0, 1]

@@ -10,8 +10,9 @@ from solvers.market.languages.chance import Dice
 from solvers.market.validation import problems
 from solvers.market.value_models import srvm
 from solvers.studies.generators import Recipe, kinds
-from solvers.studies.noise import Noise, Shock, Shocked
-from solvers.studies.numbers import numbers, owners
+from solvers.studies.noise import Noise, Shock, Shocked, usual_shock
+from solvers.studies.numbers import number_at, numbers, owners
+from solvers.studies.ranges import usual_span
 from solvers.studies.simulation import read_simulation
 from tests.markets import case
 
@@ -142,3 +143,17 @@ def test_shocked_markets_are_valid(kind):
 
 def test_a_value_models_markets_are_its_instances_by_seed():
     assert read_simulation({"random": "srvm", "mechanisms": "vcg"}, None).market(4).same_economics(srvm(5))
+
+
+def test_negative_yields_are_moved_and_swept_among_themselves():
+    def bills(*rates):
+        return Market({"A": 1}, {str(rate): Dots([({"A": rate}, 1)]) for rate in rates}, wins="lowest")
+
+    close = bills(-0.52, -0.51, -0.5)
+    assert usual_shock(close) == Shock(Fraction(2))  # Half of 0.02, in percent of 0.52.
+    for source in (Noise(close), Shocked(close, Shock(Fraction(20)))):
+        drawn = {source.draw(Dice(seed)).bidders[2].valuation.bid(0).values["A"] for seed in range(9)}
+        assert len(drawn) > 2 and all(Fraction("-0.6") <= rate <= Fraction("-0.4") for rate in drawn)
+    for market, bounds in ((close, (-0.6, -0.4)), (bills(-0.52, -0.5, 0.3), (-0.7, 0.7))):
+        span = usual_span(market, number_at(market, ("goods", 0, "reserve")))
+        assert bounds[0] < span.start < -0.52 and -0.5 < span.stop < bounds[1]
