@@ -31,24 +31,25 @@ _COMMON = _WORD.findall(
 """Words that do not tell one firm from another."""
 
 
-def anonymous(market: Market, *, bids: bool = False) -> Market:
+def anonymous(market: Market, *, bids: bool = False, notes: bool = False) -> Market:
     """The project with its bidders numbered, in every scenario and wherever its texts mention them.
 
     Bids lose their references. Unless `bids`, tables and pictures of it leave out the individual bids.
+    Unless `notes`, it has none, nor have its scenarios: free text can give a bid away.
 
     >>> from solvers import Packages
     >>> market = Market({"A": 1}, {"Ashgrove Mutual": Packages({"A": 7})}, notes="Ashgrove bid late.")
-    >>> copy = anonymous(market)
+    >>> copy = anonymous(market, notes=True)
     >>> copy.bidders[0].name, copy.notes
     ('Bidder 1', 'Bidder 1 bid late.')
     """
-    return Veil(market).over(market, bids=bids)
+    return Veil(market).over(market, bids=bids, notes=notes)
 
 
 def as_shown(market: Market) -> Market:
     """The project as its own switches say that others may see it."""
     pack = market.workspace.report
-    return anonymous(market, bids=pack.bids) if pack.anonymous else market
+    return anonymous(market, bids=pack.bids, notes=pack.notes) if pack.anonymous else market
 
 
 class Alias(str):
@@ -149,11 +150,11 @@ class Veil:
             at += 1
         return "".join([*pieces, text[done:]])
 
-    def over(self, project: Market, *, bids: bool) -> Market:
+    def over(self, project: Market, *, bids: bool, notes: bool) -> Market:
         project = in_every_scenario(project, lambda economy: self._economy(economy, discreet=not bids))
         names = [one.name for one in project.workspace.scenarios]
         for one in project.workspace.scenarios:
-            project = annotate_scenario(project, one.name, self.text(one.notes))
+            project = annotate_scenario(project, one.name, self.text(one.notes) if notes else "")
         for old, new in zip(names, self._distinct(names), strict=True):
             project = rename_scenario(project, old, new)
         views = (
@@ -167,8 +168,8 @@ class Veil:
             studies=tuple(replace(one, settings=self._state(one.settings)) for one in workspace.studies),
             report=replace(workspace.report, anonymous=False),
         )
-        title, notes = self.text(project.title), self.text(project.notes)
-        return replace(project, title=title, notes=notes, workspace=workspace, extra=())
+        title, text = self.text(project.title), self.text(project.notes) if notes else ""
+        return replace(project, title=title, notes=text, workspace=workspace, extra=())
 
     def _economy(self, market: Market, *, discreet: bool) -> Market:
         market = rename_bidders(market, [self._bidders[one.name] for one in market.bidders])

@@ -71,6 +71,8 @@ class Pack(Keyed):
     anonymous: bool = field(default=False, metadata=stored(Field.flag))
     bids: bool = field(default=False, metadata=stored(Field.flag))
     """Whether individual bids are shown even if it is anonymous."""
+    notes: bool = field(default=False, metadata=stored(Field.flag))
+    """Whether the notes of the project and its scenarios are, with whatever figures they hold."""
 
 
 @dataclass(frozen=True)

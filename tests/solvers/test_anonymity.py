@@ -46,7 +46,7 @@ def test_the_numbers_do_not_follow_the_order_which_still_breaks_ties():
 
 def test_a_good_keeps_its_name_unless_it_holds_a_bidders():
     market = among("Fen Bank", "Tarn", goods=("Fen meadow", "Tarn plot"), notes="Fen meadow, Tarn plot, Fen")
-    copy = solvers.anonymous(market)
+    copy = solvers.anonymous(market, notes=True)
     assert (copy.names, copy.notes) == (("Fen meadow", "Good 1"), "Fen meadow, Good 1, Bidder 1")
 
 
@@ -60,7 +60,7 @@ def test_no_name_or_reference_is_left_anywhere_in_the_project():
     market = rename_bidders(add_scenario(market, "If Tarnwick buys Quill"), ["Ashgrove Mutual", "Tarnwick"])
     market = add_view(market, "sweep", {"number": "bidders.St. Quill", "bidder": "Tarnwick"}, "See Ashgrove")
 
-    copy = solvers.anonymous(market, bids=True)
+    copy = solvers.anonymous(market, bids=True, notes=True)
 
     text = project_text(copy)
     assert [word for word in ("Ashgrove", "Quill", "Tarnwick", "AM-0041") if word in text] == []

@@ -27,7 +27,7 @@ class NotesPage(Pane):
             entry.setAccessibleName(label.text())
         self.title.textEdited.connect(lambda text: self._write("title", text))
         self.notes.textChanged.connect(lambda: self._write("notes", self.notes.toPlainText()))
-        hint = Label("Reports begin with the title and the notes.", "muted", wrap=True)
+        hint = Label("Reports have the title and, unless anonymous, the notes.", "muted", wrap=True)
         self.setLayout(column(labels[0], self.title, labels[1], (self.notes, 1), hint, margin=8))
 
     def watched(self) -> tuple[object, ...]:

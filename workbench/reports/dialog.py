@@ -58,6 +58,8 @@ class ReportDialog(QDialog):
         self.sections.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.anonymous, self.bids = QCheckBox("&Anonymous"), QCheckBox("Show individual &bids")
         self.anonymous.setToolTip(tip("Numbers stand for names throughout, here and in Present"))
+        self.notes = QCheckBox("Show &notes")
+        self.notes.setToolTip(tip("The project's and the scenarios'. Names are replaced, but figures stay"))
         self._saves = [
             button(f"{title}…", partial(self._close_with, kind), "primary" * (kind == "pdf"))
             for kind, title in KINDS.items()
@@ -68,7 +70,7 @@ class ReportDialog(QDialog):
         self.sections.itemChanged.connect(self._sections_changed)
         self.sections.model().rowsMoved.connect(self._sections_changed)
         self.sections.currentRowChanged.connect(self._show_current)
-        for box in (self.anonymous, self.bids):
+        for box in (self.anonymous, self.bids, self.notes):
             box.clicked.connect(self._switched)
         self.runner.progress.connect(lambda doing, _: self.status.say(f"{doing}…"))
         self.finished.connect(self.runner.cancel)
@@ -83,7 +85,7 @@ class ReportDialog(QDialog):
         for one in (up, down, notices, close, *self._saves[1:]):
             one.setAutoDefault(False)
         advice = Label("To add a picture or a further study, save its view (Ctrl+D).", "muted", wrap=True)
-        choices = (self.sections, 1), row(up, down), advice, self.anonymous, self.bids
+        choices = (self.sections, 1), row(up, down), advice, self.anonymous, self.bids, self.notes
         left = boxed(column(Label("Sections", "heading"), *choices))
         left.setFixedWidth(18 * self.fontMetrics().height())
         body = row(left, (column(self.notice, (self.preview, 1)), 1), spacing=14)
@@ -106,6 +108,7 @@ class ReportDialog(QDialog):
             self.sections.addItem(item)
         self.anonymous.setChecked(market.workspace.report.anonymous)
         self.bids.setChecked(market.workspace.report.bids)
+        self.notes.setChecked(market.workspace.report.notes)
 
     @property
     def _items(self) -> list[QListWidgetItem]:
@@ -128,14 +131,15 @@ class ReportDialog(QDialog):
 
     def _switched(self) -> None:
         switches = {"anonymous": self.anonymous.isChecked(), "bids": self.bids.isChecked()}
-        self._edit(with_switches(self._document.market, **switches))
+        self._edit(with_switches(self._document.market, **switches, notes=self.notes.isChecked()))
 
     def _edit(self, market: Market) -> None:
         self._document.edit("change the report", market, self._gesture)
         self._refresh()
 
     def _refresh(self) -> None:
-        self.bids.setEnabled(self.anonymous.isChecked())
+        for box in (self.bids, self.notes):
+            box.setEnabled(self.anonymous.isChecked())
         for one in self._saves:
             one.setEnabled(bool(chosen(self._document.market)))
         awaited, title = self._gather(self._gesture)

@@ -87,8 +87,8 @@ def with_sections(market: Market, keys: Iterable[str]) -> Market:
     return replace(market, workspace=replace(market.workspace, views=views, report=report))
 
 
-def with_switches(market: Market, *, anonymous: bool, bids: bool) -> Market:
-    report = replace(market.workspace.report, anonymous=anonymous, bids=bids)
+def with_switches(market: Market, *, anonymous: bool, bids: bool, notes: bool = False) -> Market:
+    report = replace(market.workspace.report, anonymous=anonymous, bids=bids, notes=notes)
     return replace(market, workspace=replace(market.workspace, report=report))
 
 

@@ -10,7 +10,7 @@ import solvers
 from solvers import Cap, Dots, Market, Packages
 from solvers.checks import enumeration
 from solvers.control import Control
-from solvers.market.scenarios import add_scenario, add_view, switch_scenario, with_views
+from solvers.market.scenarios import add_scenario, add_view, annotate_scenario, switch_scenario, with_views
 from tests.markets import case
 from tests.solvers.files.samples import unzipped
 from tests.workbench.reports.readers import Page, sheets
@@ -432,3 +432,20 @@ def test_a_workbook_keeps_each_rows_decimals_and_cuts_names_between_words(report
         sheet = book.read(f"xl/worksheets/sheet{list(sheets(path)).index('Results under Tender') + 1}.xml")
     styles = {value: style for style, value in re.findall(r'r="B\d+" s="(\d+)"><v>([^<]+)', sheet.decode())}
     assert styles["100"] == styles["10"] != styles["4"]
+
+
+@pytest.mark.parametrize(
+    ("saved", "flags", "shown"),
+    [
+        (False, "--show-bids", False),
+        (False, "--show-notes", True),
+        (True, "", True),
+        (True, "--anonymous", False),
+    ],
+)
+def test_an_anonymous_report_has_notes_only_by_choice(report, saved, flags, shown):
+    market = annotate_scenario(tender(), "Tarnwick's plan", "Quillon would go to 460")
+    market = with_switches(market, anonymous=True, bids=False, notes=saved)
+    text = visible(report(market, "r.html", "--sections", "rules,scenarios", *flags.split()))
+    assert ("was late" in text, "Bank 4 would go to 460" in text) == (shown, shown)
+    assert not NAMES.search(text)

@@ -43,11 +43,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--anonymous",
         action=argparse.BooleanOptionalAction,
-        help="number the bidders and leave out their bids; by default as the project has it",
+        help="number the bidders and leave out their bids and the notes; by default as the project has it",
     )
     parser.add_argument(
         "--show-bids", action="store_true", help="keep individual bids in an anonymous report"
     )
+    parser.add_argument("--show-notes", action="store_true", help="keep the notes in an anonymous report")
     inputs.add_mechanism_options(parser)
     inputs.add_file_options(parser)
 
@@ -64,9 +65,10 @@ def run(arguments: argparse.Namespace) -> int:
     pack, hide = market.workspace.report, _wording(arguments, market)
     sections = read_sections(arguments.sections, market) if arguments.sections is not None else chosen(market)
     title = arguments.title or market.title or Path(arguments.file).stem.removesuffix(".market")
-    # The flag alone means no bids, whatever the project says.
+    # The flag alone means no bids and no notes, whatever the project says.
     bids = arguments.show_bids or (pack.bids and arguments.anonymous is None)
-    shown = anonymous(market, bids=bids) if _is_anonymous(arguments, market) else market
+    notes = arguments.show_notes or (pack.notes and arguments.anonymous is None)
+    shown = anonymous(market, bids=bids, notes=notes) if _is_anonymous(arguments, market) else market
     # The first release ran the natural mechanism, and so does whatever it could have been asked.
     flags = arguments.sections or arguments.anonymous or arguments.notices
     as_saved = bool(market.sale or pack != Pack() or flags)
