@@ -26,7 +26,7 @@ from solvers.geometry.shapes import (
 )
 from solvers.geometry.space import Basket, Plane, PriceSpace
 from solvers.geometry.supply import best_offer
-from solvers.market.caps import demand_within
+from solvers.market.caps import demand_within, limits_of
 from solvers.money import ZERO, in_proportion
 
 MOST_PRICES = 8
@@ -92,7 +92,8 @@ def clearing_corners(space: PriceSpace, welfare: Fraction, control: Control) -> 
     if len(space.priced) > MOST_PRICES:
         return None
     market = space.market
-    bids = [agent for one in market.bidders for agent in agents(space, one)] if space.by_package else []
+    listed = ((one, limits_of(market, one)) for one in market.bidders if space.by_package)
+    bids = [(agent, limits) for one, limits in listed for agent in agents(space, one)]
 
     def demands(prices: Sequence[Fraction]) -> list[tuple[Basket, Fraction]]:
         if not space.by_package:
@@ -102,9 +103,9 @@ def clearing_corners(space: PriceSpace, welfare: Fraction, control: Control) -> 
                 (tuple((market.order[good], n) for good, n in got.items()), value) for got, value in answers
             ]
         chosen = []
-        for agent in bids:
+        for agent, limits in bids:
             ways = (
-                (*space.cheapest(bid.bundle, prices), bid.value)
+                (*space.cheapest(bid.bundle, prices, limits), bid.value)
                 for bid in agent
                 if bid.bundle <= market.supply
             )

@@ -9,7 +9,7 @@ from solvers.errors import NotApplicable
 from solvers.geometry.shapes import Polygon, Side, Vertex, carve, clip, height, inside, minus, point
 from solvers.geometry.space import Basket, Plane, PriceSpace
 from solvers.market import Bidder, Bundle
-from solvers.market.caps import demand_within, limits_of
+from solvers.market.caps import CapLimit, demand_within, limits_of
 from solvers.market.languages import Valuation
 from solvers.market.languages.base import Agent
 from solvers.money import ZERO, in_proportion
@@ -76,9 +76,10 @@ class Tabulator:
         if not bids.quasilinear:
             yield Menu(owner, self._reported(bids))
         elif self._plane.space.by_package or apart:
+            limits = limits_of(self._market, bidder)
             for agent in agents(self._plane.space, bidder):
                 self._control.check()
-                yield Menu(owner, self._listed(agent))
+                yield Menu(owner, self._listed(agent, limits))
         elif (bids.count or 0) > _MOST_CAPPED and limits_of(self._market, bidder):
             raise NotApplicable(
                 f"{bidder.name} has more than {_MOST_CAPPED} bids under a cap, too many to draw."
@@ -92,20 +93,20 @@ class Tabulator:
         surplus = plane.ticks(value) - sum(self._offsets[index] * count for index, count in goods)
         return MenuItem((-across * plane.scale, -up * plane.scale, surplus), units, goods, goods)
 
-    def _ways(self, bundle: Bundle) -> list[Basket]:
+    def _ways(self, bundle: Bundle, limits: Sequence[CapLimit]) -> list[Basket]:
         """How to buy the bundle. Of the packages that hold it and whose prices move alike, the cheapest."""
         space, slopes = self._plane.space, self._plane.slopes
         if not space.by_package:
             return [self._basket(bundle)]
-        dearest_first = sorted(space.holding(bundle), key=self._offsets.__getitem__)[::-1]
+        dearest_first = sorted(space.holding(bundle, limits), key=self._offsets.__getitem__)[::-1]
         return [((index, 1),) for index in {slopes[index]: index for index in dearest_first}.values()]
 
-    def _listed(self, agent: Agent) -> list[MenuItem]:
+    def _listed(self, agent: Agent, limits: Sequence[CapLimit]) -> list[MenuItem]:
         best = {(0, 0): self._option((), ZERO)}
         for bid in sorted(agent, key=lambda bid: bid.bundle.size):
             if not bid.value or not bid.bundle <= self._market.supply:
                 continue
-            for goods in self._ways(bid.bundle):
+            for goods in self._ways(bid.bundle, limits):
                 new = self._option(goods, bid.value)
                 old = best.setdefault(new.units, new)
                 if new.score >= old.score:

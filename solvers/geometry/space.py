@@ -9,6 +9,7 @@ import numpy as np
 
 from solvers.control import Control
 from solvers.market import Bundle, Market
+from solvers.market.caps import CapLimit
 from solvers.market.languages import Dots, Valuation
 from solvers.market.languages.marks import Axes
 from solvers.market.offer import offered_packages
@@ -80,9 +81,13 @@ class PriceSpace:
     def _index(self) -> PackageIndex:
         return PackageIndex(self.priced, self.market.supply)
 
-    def holding(self, bundle: Bundle) -> list[int]:
-        """The packages that hold the bundle, the smallest first."""
-        return sorted(self._index.holding(bundle), key=self._sizes.__getitem__)
+    def holding(self, bundle: Bundle, limits: Sequence[CapLimit]) -> list[int]:
+        """The packages that hold the bundle and are within a bidder's caps, the smallest first."""
+        return sorted(self._within(bundle, limits), key=self._sizes.__getitem__)
+
+    def _within(self, bundle: Bundle, limits: Sequence[CapLimit]) -> Iterable[int]:
+        found: Iterable[int] = self._index.holding(bundle)
+        return (at for at in found if all(one.allows(self.priced[at]) for one in limits)) if limits else found
 
     @cached_property
     def _sizes(self) -> list[int]:
@@ -96,10 +101,12 @@ class PriceSpace:
             for good, units in self.priced[index].items()
         )
 
-    def cheapest(self, bundle: Bundle, prices: Sequence[Fraction]) -> tuple[Basket, Fraction]:
-        """The cheapest way to get a bundle that is bid on and fits the supply, and what it costs."""
+    def cheapest(
+        self, bundle: Bundle, prices: Sequence[Fraction], limits: Sequence[CapLimit] = ()
+    ) -> tuple[Basket, Fraction]:
+        """The cheapest way to get a bundle that is bid on and fits the supply and limits, and its price."""
         if self.by_package:
-            index = min(self._index.holding(bundle), key=prices.__getitem__)
+            index = min(self._within(bundle, limits), key=prices.__getitem__)
             return ((index, 1),), prices[index]
         goods = self.basket_of(bundle)
         return goods, sum((prices[index] * count for index, count in goods), ZERO)

@@ -3,8 +3,10 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from solvers import Bidder, Good, Market, Notation, Packages, solve
+from solvers import Additive, Bidder, Good, Market, Notation, Packages, solve
+from solvers.control import Control
 from solvers.diagnosis import diagnose
+from solvers.geometry.readout import read
 from solvers.geometry.shapes import point, vertex
 from solvers.market.rules import Cap, Strategy
 from tests.markets import case
@@ -123,3 +125,16 @@ def test_at_package_prices_a_bid_for_more_than_the_supply_does_not_raise_the_cle
     bids = {"North": dots((2, {"A": 19})), "South": dots((1, {"A": 15}))}
     hand.open(Market({"A": 1}, bids), "package-equilibrium")
     assert (hand.chart.price, hand.chart.clearing) == (15, [(15, 19)])
+
+
+def test_a_package_past_a_bidders_cap_does_not_tempt_it(hand):
+    # Nobody may buy A + B, so its price need not keep anyone out.
+    bids = {
+        "North": Additive({"A": 9, "B": 2}),
+        "South": Additive({"A": 8, "B": 2}),
+        "East": Additive({"B": 1}),
+    }
+    market = Market({"A": 1, "B": 1}, bids, caps=[Cap("One each", {"A": 1, "B": 1}, 1)])
+    hand.open(market, "package-equilibrium")
+    assert hand.chart.price == (7, 1)
+    assert read(hand.chart, *hand.chart.price, [], Control()).clears
