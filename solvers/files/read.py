@@ -76,6 +76,8 @@ def read_content(
             "wins", "the best bid could be the highest or the lowest", WINNERS, context.wins
         )
         market = replace(market, wins=wins)
+    elif doubts.answered("wins") not in (None, market.wins):
+        doubts.warn(f"the project says that the {market.wins} bids win, so --assume wins has no effect")
     market = on_terms(inheriting(market, context), given, doubts)
     return MarketReading(with_fine_lot(market) if given and "lot" not in stated.sale else market, kind)
 

@@ -272,6 +272,14 @@ def test_a_file_of_supply_may_say_which_bids_win(opened):
     assert opened(offers, assume={"wins": "lowest"}).market.lowest_wins
 
 
+def test_an_answer_that_a_project_overrules_is_owned_up_to(opened):
+    project = '{"format": "auction-workbench", "version": 1, "goods": [], "bidders": []}'
+    loaded = opened(project, assume={"wins": "lowest"})
+    assert not loaded.market.lowest_wins
+    assert "the highest bids win, so --assume wins has no effect" in loaded.warnings[0]
+    assert not opened(project, assume={"wins": "highest"}).warnings
+
+
 @pytest.mark.parametrize(
     ("rules", "message"),
     [
