@@ -1,13 +1,14 @@
 """The parts of a diagnosis, in the order in which they are worked out."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from importlib import import_module
 
+from solvers.checks.properties import Answer
 from solvers.control import Control, Limited
 from solvers.diagnosis.bidders import bidder_report
-from solvers.diagnosis.findings import Diagnosis, Route, TimeBudget
+from solvers.diagnosis.findings import Diagnosis, PropertyFinding, TimeBudget
 from solvers.diagnosis.routes import best_welfare, headline, planned, tried, tried_with_packaging
 from solvers.diagnosis.seller import dual_table, seller_findings
 from solvers.diagnosis.theorems import Theorems
@@ -36,10 +37,9 @@ def stages(market: Market, control: Control, seconds: float = SECONDS) -> Iterat
     import_module("networkx")  # Slow to load, which would otherwise use up the first question's time.
     solved = plain(market)
     theorems = Theorems(solved, TimeBudget(control, seconds))
-    routes = [_with_measures(route, solved) for route in planned(market, theorems)]
-    yield (
-        found := Diagnosis(market, tuple(routes), together=theorems.together(), bidders_note=_note(solved))
-    )
+    routes = [replace(one, guarantee=_measured(one.guarantee, solved)) for one in planned(market, theorems)]
+    together = _all_measured(theorems.together(), solved)
+    yield (found := Diagnosis(market, tuple(routes), together=together, bidders_note=_note(solved)))
     if market.packaging and market.quasilinear:
         control.report("Looking for item prices")
         routes[0] = tried_with_packaging(market, routes[0], control, seconds)
@@ -50,12 +50,13 @@ def stages(market: Market, control: Control, seconds: float = SECONDS) -> Iterat
             verdict = headline(market, routes) if settled else found.verdict
             yield (found := replace(found, routes=tuple(routes), verdict=verdict))
     control.report("Examining the seller")
+    dual = dual_table(solved, control)
     found = replace(
         found,
         verdict=headline(market, routes),
         best_welfare=best_welfare(market, routes, Limited(control, seconds)),
-        seller=seller_findings(solved, TimeBudget(control, seconds)),
-        dual=dual_table(solved, control),
+        seller=_all_measured(seller_findings(solved, TimeBudget(control, seconds)), solved),
+        dual=dual and replace(dual, note=" ".join([dual.note, *measures(solved)])),
     )
     control.check()
     yield found
@@ -73,11 +74,14 @@ def _measures(solved: Market) -> list[str]:
     return ["Values here are the bids that the strategies make."] * shaded + measures(solved)
 
 
-def _with_measures(route: Route, solved: Market) -> Route:
-    promise = route.guarantee
-    if not (promise.holds is False and any(map(str.isdigit, promise.detail))):
-        return route
-    return replace(route, guarantee=replace(promise, detail=" ".join([promise.detail, *_measures(solved)])))
+def _measured(answer: Answer, solved: Market) -> Answer:
+    if answer.holds is False and any(map(str.isdigit, answer.detail)):
+        return replace(answer, detail=" ".join([answer.detail, *_measures(solved)]))
+    return answer
+
+
+def _all_measured(findings: Iterable[PropertyFinding], solved: Market) -> tuple[PropertyFinding, ...]:
+    return tuple(replace(one, answer=_measured(one.answer, solved)) for one in findings)
 
 
 def _note(solved: Market) -> str:

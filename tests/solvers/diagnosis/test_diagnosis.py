@@ -218,3 +218,11 @@ def test_cancelling_ends_it():
 def test_an_invalid_market_is_refused_with_its_problem():
     with pytest.raises(solvers.InputError, match="a value cannot be negative"):
         diagnose(market("A", packages({"A": -1})))
+
+
+def test_the_sellers_numbers_say_when_they_are_in_lots():
+    kept = Bidder("Seller", Dots.of([Dot({"A": 3}, 10), Dot({"A": 1}, 10)]), seller=True)
+    found = patient(Market({"A": 20}, (kept, Bidder("Ann", Dots.of([Dot({"A": 5}, 10)]))), lot=10))
+    assert found.dual.note.endswith("in lots of 10.")
+    (together,) = (one for one in found.seller if one.term == "superadditive values")
+    assert together.word == "No" and together.answer.detail.endswith("in lots of 10.")
