@@ -25,6 +25,12 @@ _RATIO = re.compile(r"([+-]?\d+)\s*/\s*(\d+)", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
 
 
+class Money(Fraction):
+    """An exact payment or total, which readers see rounded. A price is never one."""
+
+    __slots__ = ()
+
+
 def parse_money(amount: str | int | float | Decimal | Fraction) -> Fraction:
     """The exact amount that is spelled: 2.1, "2.1", "1/3", "1e6" or "1,250.5"."""
     if isinstance(amount, Fraction):
@@ -89,14 +95,38 @@ def show_money(amount: Fraction | int) -> str:
 
     A large sum that is not whole has two decimals, as pounds have pennies.
     """
-    exact, size = decimal_places(amount), -amount if amount < 0 else amount
-    if exact != 0 and size >= LARGE and not 2 <= (exact or 0) <= MOST_PLACES:
-        whole, part = divmod((size * 200 + 1) // 2, 100)
-        return f"{'≈' * (exact != 1)}{'−' * (amount < 0)}{whole:,}.{part:02}"
+    if type(amount) is Money:
+        return show_rounded(amount, money_places([amount]))
+    exact = decimal_places(amount)
+    if exact != 0 and not -LARGE < amount < LARGE and not 2 <= (exact or 0) <= MOST_PLACES:
+        return show_rounded(amount, 2)
     if exact is None and (amount.denominator > 12 or not -100 <= amount <= 100):
         places = 3 + len(str(amount.denominator // abs(amount.numerator)))
         return "≈" + show_money(round(Fraction(amount), places))
     return format_money(amount, grouped=True).replace("-", "−")
+
+
+def show_rounded(amount: Fraction | int, places: int) -> str:
+    """Marked if digits are lost. A half goes away from zero, as it does in a spreadsheet."""
+    top, bottom = abs(amount.numerator) * 10**places, amount.denominator
+    whole, part = divmod((2 * top + bottom) // (2 * bottom), 10**places)
+    marks = "≈" * bool(top % bottom) + "−" * (amount < 0)
+    return f"{marks}{whole:,}" + (f".{part:0{places}}" if places else "")
+
+
+def money_places(amounts: Iterable[Fraction | int]) -> int:
+    """Two decimals at most, unless that leaves the largest under three digits or the least with none."""
+    sizes = [abs(Fraction(amount)) for amount in amounts if amount]
+    if (scale := common_scale(sizes)) == 1 or max(sizes) >= LARGE:
+        return 2 * (scale > 1)
+    most, least = (len(str(1 // size)) * (size < 1) for size in (max(sizes), min(sizes)))
+    return min(max(2 + most, least), decimal_places(Fraction(1, scale)) or MAX_DIGITS)
+
+
+def show_exact(amount: Fraction | int) -> str:
+    """For the tooltip of a rounded figure."""
+    near = "" if decimal_places(amount) is not None else f" ({show_rounded(amount, MOST_PLACES)})"
+    return f"Exactly {format_money(amount, grouped=True).replace('-', '−')}{near}"
 
 
 def common_scale(amounts: Iterable[Fraction | int]) -> int:

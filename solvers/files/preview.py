@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from solvers import outcome
 from solvers.control import Control
@@ -15,6 +15,7 @@ from solvers.files.tables.market import MarketReading
 from solvers.files.tables.table import SourceTable
 from solvers.files.terms import SaleTerms
 from solvers.market import Market
+from solvers.market.languages import Dots
 from solvers.market.rules import Move
 from solvers.mechanisms.wording import counted, listed
 
@@ -94,7 +95,11 @@ def preview(
 def _tables(reading: MarketReading) -> tuple[outcome.Table, ...]:
     market = reading.market
     if not reading.recorded:
-        return (*bid_tables(market, ROWS), *rule_tables(market))
+        bids = bid_tables(market, ROWS)
+        return (
+            *(replace(one, title=market.bids_title(Dots)) if market.in_dots else one for one in bids),
+            *rule_tables(market),
+        )
     rows = [
         (move.round or "S", bidder.name, _asked(move), move.price)
         for bidder in market.bidders
@@ -127,7 +132,8 @@ def _summary(market: Market) -> str:
     """ "9 product-mix bids from 4 bidders, on 5 goods"."""
     counts: Counter[str] = Counter()
     for bidder in market.bidders:
-        counts[bidder.valuation.title.lower().removesuffix("s")] += bidder.valuation.count or 0
+        kind = market.bids_title(type(bidder.valuation))
+        counts[kind.lower().removesuffix("s")] += bidder.valuation.count or 0
     bids = listed([counted(count, kind) for kind, count in counts.items() if count])
     people = counted(len(market.bidders), "bidder")
     rules = [

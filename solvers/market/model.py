@@ -236,7 +236,11 @@ class Market(Economy, Record):
         for kind in dict.fromkeys(type(bidder.valuation) for bidder in self.bidders):
             own = [(one.name, one.valuation) for one in self.bidders if type(one.valuation) is kind]
             tables[kind.title] = kind.listing(own, self.supplies)
+        plans = ((one.name, one.strategy) for one in self.bidders if not one.strategy.sincere)
+        if shading := [(name, one.factor, one.deduction, one.budget, one.least) for name, one in plans]:
+            tables["Strategies"] = ("Bidder", "Factor", "Deduction", "Budget", "Least"), shading
         limit = "" if self.capacity is None else f"<p>Most units sold in all: {show_money(self.capacity)}</p>"
+        limit += f"<p>Lot: {show_money(self.lot)}</p>" * (self.lot != 1)
         listed = (
             f"<p>{escape(title)}</p>{html_table(columns, (map(self._text, row) for row in rows))}"
             for title, (columns, rows) in tables.items()
@@ -348,6 +352,15 @@ class Market(Economy, Record):
     def unnamed(self) -> bool:
         """Whether its one good has only the name that stands in for none."""
         return self.names == (ANY_GOOD,)
+
+    def row_name(self, bundle: Bundle) -> Bundle | str:
+        """In a table of prices, where the stand-in for a name would read as a quantity."""
+        return "All" if self.unnamed and bundle.size == 1 else bundle
+
+    def bids_title(self, language: type[Valuation]) -> str:
+        """Nobody calls a tender's bids product-mix bids."""
+        tender = self.sale == "tender" or self.in_yields or len(self.goods) == 1
+        return "Bids" if tender and self.in_dots and language is Dots else language.title
 
     def seat_options(self, mechanism: str) -> dict[str, str]:
         """The options under which the bids recorded for this mechanism were made."""

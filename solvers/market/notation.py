@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from solvers.market.fields import Field
 from solvers.market.keyed import Keyed, stored
-from solvers.money import MAX_DIGITS, Quantity, decimal_places, show_money
+from solvers.money import LARGE, MAX_DIGITS, Money, Quantity, decimal_places, show_money
 
 _CURRENCIES = ("£", "$", "€", "¥", "₹")
 _FRACTION = re.compile(r"(−?[\d,]+)/([\d,]+)")
@@ -49,8 +49,20 @@ class Notation(Keyed):
         """A result's value, payment or cost as the number that is shown."""
         return total / self.per if self.per > 0 else total
 
-    def show_total(self, total: Fraction, *, unit: bool = True) -> str:
-        return labelled(show_money(self.in_money(Fraction(total))), self.money if unit else "")
+    @property
+    def in_coin(self) -> bool:
+        """Whether totals are in pounds or the like, and not in their thousands or millions."""
+        return self.money.partition(" ")[0] in _CURRENCIES
+
+    def readable(self, total: Fraction) -> Fraction:
+        """`in_money`, to be rounded when it is shown. The small numbers of a market with no units are not."""
+        amount = self.in_money(Fraction(total))
+        return Money(amount) if self.money or self.price or abs(amount) >= LARGE else amount
+
+    def show_total(self, total: Fraction, *, unit: bool = True, exact: bool = False) -> str:
+        """A package's price, or a limit on a bid, is `exact`."""
+        text = show_money(self.in_money(Fraction(total)) if exact else self.readable(total))
+        return labelled(_padded(text, 2) if self.in_coin and "." in text else text, self.money * unit)
 
 
 def heading(title: str, unit: str) -> str:

@@ -46,6 +46,8 @@ class Option:
     """For the other kinds. None means that the mechanism works it out."""
     positive: bool = False
     """Whether a number must be above zero. None may be negative."""
+    leading: bool = False
+    """Whether its choice is part of the mechanism's name, as in "Pay as bid tender"."""
 
     @property
     def usage(self) -> str:
@@ -168,16 +170,23 @@ class Mechanism:
         )
         return replace(self, summary=say(self.summary), explanation=say(self.explanation), options=options)
 
+    def settings(self, options: Options) -> list[tuple[Option, str]]:
+        """The given options, each with its value in words."""
+        spelled = ((option, spell_option(options.get(option.name))) for option in self.options)
+        return [(option, dict(option.choices).get(text, text)) for option, text in spelled if text]
+
     def describe(self, options: Options) -> str:
         """The title with the given options, in words: "Package equilibrium (prices: lowest)"."""
-        settings = []
-        for option in self.options:
-            if text := spell_option(options.get(option.name)):
-                label = dict(option.choices).get(text, "")
+        title, settings = self.title, []
+        usual = {option.name: option.parse(None) for option in self.options if option.leading}
+        for option, label in self.settings({**usual, **options}):
+            if option.leading:
+                title = f"{label} {title.lower()}"
+            else:
                 # "Lowest" loses its capital within the phrase, but "DC algorithm" keeps its own.
-                label = label[:1].lower() + label[1:] if label[1:2].islower() else label
-                settings.append(f"{option.title.lower()}: {label or text}")
-        return f"{self.title} ({', '.join(settings)})" if settings else self.title
+                label = label[:1].lower() + label[1:] if option.choices and label[1:2].islower() else label
+                settings.append(f"{option.title.lower()}: {label}")
+        return f"{title} ({', '.join(settings)})" if settings else title
 
     def read_options(self, given: Mapping[str, object]) -> dict[str, Any]:
         """Every option, typed, with defaults for those not given."""

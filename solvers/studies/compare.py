@@ -23,16 +23,16 @@ from solvers.studies.measures import (
     Measures,
     all_valued,
     best_welfare,
-    divisor,
     failed_checks,
     fairness,
     for_readers,
+    measure_cell,
     measures,
     show_measure,
     takings,
     title_of,
 )
-from solvers.studies.shortlist import shortlist
+from solvers.studies.shortlist import known_titles
 from solvers.studies.turns import Turns
 from solvers.summary.statistics import average_cell, has_payments
 
@@ -148,7 +148,7 @@ class Comparison:
 
     @cached_property
     def _titles(self) -> dict[Contender, str]:
-        return shortlist(self.market)
+        return known_titles(self.market, (entry.contender for entry in self.entries))
 
     def title(self, contender: Contender) -> str:
         """The name by which this kind of sale knows it."""
@@ -199,8 +199,7 @@ class Comparison:
         """Its `cells` in the market's units."""
         _, *figures, envy, core = entry.cells
         shown = {
-            name: cell / divisor(self.market, name) if isinstance(cell, Fraction) else cell
-            for name, cell in zip(_MEASURES, figures, strict=True)
+            name: measure_cell(self.market, name, cell) for name, cell in zip(_MEASURES, figures, strict=True)
         }
         if not has_payments(self.market):
             average = average_cell(self._takings(entry), self.market) if entry.measures.sold else None
@@ -303,8 +302,9 @@ def compare(
     yield book.comparison()
     for _ in turns:
         yield (comparison := book.comparison())
-        if waiting := [entry.contender.title for entry in comparison.entries if entry.waiting]:
-            control.report(f"Running {listed(waiting, 2)}", 1 - len(waiting) / len(comparison.entries))
+        done, count = sum(not entry.waiting for entry in comparison.entries), len(comparison.entries)
+        if done < count:
+            control.report(f"{done} of {count} finished", done / count)
         else:
             control.report("Looking for envy and better offers")
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from solvers.market import Bundle, Market
 from solvers.market.anonymity import by_alias
-from solvers.market.notation import heading
+from solvers.market.notation import Notation, heading
 from solvers.outcome import Cell, Outcome
 from solvers.studies.contender import Failure, status_of
 from solvers.studies.measures import (
+    TOTALS,
     UNSOLVED,
-    divisor,
     for_readers,
     measures,
     price_unit,
@@ -25,7 +25,7 @@ from solvers.summary import MOST_GOODS, published, winnings
 from solvers.summary.cells import Fixed, price_cell, titled
 from solvers.summary.statistics import average_cell, has_payments, statistics_of
 
-_TOTALS = ("sold", "revenue", "welfare", "profit", "surplus", "efficiency", "concentration", "rounds")
+_MEASURES = ("sold", "revenue", "welfare", "profit", "surplus", "efficiency", "concentration", "rounds")
 _PARTS = ("goods", "totals", "statistics", "bidders", "")
 _PLACES = {"efficiency": 2, "concentration": 2}
 _STATISTICS = ("stop_out", "average", "tail", "scaled", "bid", "cover")
@@ -50,9 +50,13 @@ class Line(NamedTuple):
     """None where a scenario has no such thing."""
     per: Fraction = Fraction(1)
     """By which its numbers are divided to be shown."""
+    money: Notation | None = None
+    """For a payment or a total, in place of `per`."""
 
     @property
     def shown(self) -> tuple[Cell, ...]:
+        if units := self.money:
+            return tuple(units.readable(cell) if isinstance(cell, Fraction) else cell for cell in self.cells)
         if self.per == 1:
             return self.cells
         return tuple(cell / self.per if isinstance(cell, int | Fraction) else cell for cell in self.cells)
@@ -124,7 +128,7 @@ def _goods(
     goods = map(Bundle.of, terms.names) if all(bundle.size == 1 for bundle in prices) else ()
     for bundle in dict.fromkeys((*goods, *packages)):
         name = terms.spell(bundle)
-        what = heading(f"{titled(word)} of {name}", unit)
+        what = heading(titled(word) + f" of {name}" * (not terms.unnamed), unit)
         yield Line("goods", f"price[{name}]", what, per=per), price_cell(prices.get(bundle), market)
     for good in terms.names:
         what = heading(f"{good} {sold_word(terms)}", units.quantity)
@@ -132,15 +136,18 @@ def _goods(
 
 
 def _totals(terms: Market, outcome: Outcome, best: Fraction | None) -> _Found:
-    found, shown = measures(outcome, best), for_readers(terms, *_TOTALS)
+    found, shown = measures(outcome, best), for_readers(terms, *_MEASURES)
     titles = {"efficiency": "Efficiency within its limits (%)"}
     if terms.units.quantity:
         titles["sold"] = heading(f"{sold_word(terms).capitalize()} in all", terms.units.quantity)
-    for name in _TOTALS:
+    for name in _MEASURES:
         what = titles.get(name) or title_of(terms, name)
         figure = getattr(found, name)
         cell = Fixed.of(figure, _PLACES[name]) if name in _PLACES else figure
-        yield Line("totals" * (name in shown), name, what, per=divisor(terms, name)), cell
+        yield (
+            Line("totals" * (name in shown), name, what, money=terms.units if name in TOTALS else None),
+            cell,
+        )
         if name == "revenue" and "average" in shown:
             yield Line("totals", "average", title_of(terms, "average")), average_cell(found.average, terms)
     yield Line("totals", "winners", "Winners"), len(outcome.winners)
@@ -160,7 +167,7 @@ def _statistics(terms: Market, outcome: Outcome) -> _Found:
 
 def _awards(terms: Market, outcome: Outcome, won: set[tuple[str, str]]) -> _Found:
     units, by_good = terms.units, len(terms.goods) <= MOST_GOODS
-    per, money = divisor(terms, "revenue"), "bidders" * has_payments(terms)
+    money = "bidders" * has_payments(terms)
     for award in by_alias(outcome.bidders, lambda award: award.name):
         name = award.name
         yield Line("bidders" * (not by_good), f"wins[{name}]", f"{name} wins"), winnings(terms, award)
@@ -172,9 +179,9 @@ def _awards(terms: Market, outcome: Outcome, won: set[tuple[str, str]]) -> _Foun
                 yield Line("bidders" * by_good, f"units[{name}][{good}]", what), award.goods[good]
         if not award.seller:
             what = heading(f"{name} {terms.words.pays}", units.money)
-            yield Line(money, f"payment[{name}]", what, per=per), award.payment
+            yield Line(money, f"payment[{name}]", what, money=units), award.payment
         if outcome.valued and not (award.seller or terms.discreet):
             yield (
-                Line(money, f"gain[{name}]", heading(f"{name} gains", units.money), per=per),
+                Line(money, f"gain[{name}]", heading(f"{name} gains", units.money), money=units),
                 award.surplus,
             )

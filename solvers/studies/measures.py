@@ -19,7 +19,7 @@ from solvers.mechanisms.allotment import Allotment
 from solvers.mechanisms.features import FEATURES
 from solvers.mechanisms.registry import find
 from solvers.money import ZERO, Quantity
-from solvers.outcome import Check, Outcome, Price
+from solvers.outcome import Cell, Check, Outcome, Price
 from solvers.summary.cells import show_alone
 from solvers.summary.statistics import average_cell, has_payments
 from solvers.welfare import efficient
@@ -38,7 +38,7 @@ MEANINGS = {
     "rounds": ("Rounds", "How many rounds the auction took"),
 }
 """The title and the meaning of each field of `Measures`."""
-_TOTALS = ("welfare", "revenue", "profit", "surplus")
+TOTALS = ("welfare", "revenue", "profit", "surplus")
 _UNVALUED = ("income-effects", "noncompetitive", "negative-prices")
 UNSOLVED = {
     "no-equilibrium": "No equilibrium",
@@ -115,7 +115,11 @@ def sold_word(market: Market) -> str:
 
 def divisor(market: Market, name: str) -> Fraction:
     """By which a measure is divided to be shown."""
-    return 1 / market.notation.in_money(Fraction(1)) if name in _TOTALS else Fraction(1)
+    return 1 / market.notation.in_money(Fraction(1)) if name in TOTALS else Fraction(1)
+
+
+def measure_cell(market: Market, name: str, figure: Cell) -> Cell:
+    return market.notation.readable(figure) if name in TOTALS and isinstance(figure, Fraction) else figure
 
 
 def price_unit(market: Market, priced: Iterable[Bundle]) -> tuple[str, Fraction]:
@@ -129,7 +133,7 @@ def for_readers(market: Market, *names: str) -> tuple[str, ...]:
     """Those of these measures that are shown. Where totals are no money, "average" stands for revenue."""
     if not has_payments(market):
         names = tuple("average" if name == "revenue" else name for name in names)
-        names = tuple(name for name in names if name not in _TOTALS)
+        names = tuple(name for name in names if name not in TOTALS)
     return tuple(dict.fromkeys(names))
 
 
@@ -176,7 +180,7 @@ def title_of(market: Market, name: str, *, unit: bool = True) -> str:
         "surplus": f"{words.bidder}s' gain",
         "sold": f"{'amount' if market.in_yields else 'units'} {taken}",
     }
-    label = notation.money if name in _TOTALS else notation.quantity if name == "sold" else ""
+    label = notation.money if name in TOTALS else notation.quantity if name == "sold" else ""
     return heading(own.get(name, MEANINGS[name][0]).capitalize(), label * unit)
 
 

@@ -110,7 +110,7 @@ def sweep_table(
     units = Notation() if full else market.notation
 
     def totals(amounts: Iterable[Fraction | None]) -> list[Cell]:
-        return [amount and units.in_money(amount) for amount in amounts]
+        return [amount and units.readable(amount) for amount in amounts]
 
     columns: list[tuple[str, Sequence[Cell]]] = [(sweep.number.title, [point.value for point, _, _ in rows])]
     if several or full:
@@ -133,7 +133,12 @@ def sweep_table(
     for bundle in (
         prices if full else filter(prices.get, priced or prices_that_matter(readings, _MOST_COLUMNS))
     ):
-        columns.append((heading(f"{word} of {market.spell(bundle)}", unit), prices[bundle]))
+        columns.append(
+            (
+                heading(word + f" of {market.spell(bundle)}" * (full or not market.unnamed), unit),
+                prices[bundle],
+            )
+        )
     for index, bidder in enumerate(market.bidders if full else ()):
         columns.append((f"{bidder.name} wins", [one.units[index] if one.units else None for one in readings]))
         columns.append(

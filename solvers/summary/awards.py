@@ -11,7 +11,7 @@ from solvers.mechanisms.entry import Mechanism
 from solvers.mechanisms.ledger import Ledger, ledger_of
 from solvers.mechanisms.registry import mechanisms
 from solvers.outcome import Award, Cell, Outcome, Table
-from solvers.summary.cells import TOTAL, Fixed, price_cell, titled, total_cell
+from solvers.summary.cells import TOTAL, Fixed, price_cell, titled
 from solvers.summary.statistics import average_cell, has_payments, published, statistics_table
 
 MOST_GOODS = 6
@@ -151,7 +151,7 @@ def _sums(market: Market, outcome: Outcome, ledger: Ledger | None, *, terse: boo
     shaded = outcome.valued and not all(bidder.strategy.sincere for bidder in market.bidders)
 
     def column(title: str, tip: str, amounts: Sequence[Fraction | None], rank: float = 2) -> _Column:
-        cells = [None if amount is None else total_cell(amount, market) for amount in amounts]
+        cells = [None if amount is None else market.notation.readable(amount) for amount in amounts]
         return _Column(heading(title, market.notation.money), tip, cells, rank, private=rank > 1)
 
     # Where the lowest bid wins, a loser's 0 would read as the best offer of all.
@@ -203,7 +203,8 @@ def price_table(market: Market, outcome: Outcome) -> Table:
         copies = -(-sold[bundle] // listings[bundle]) if listings[bundle] > 1 else sold[bundle]
         sold[bundle] -= copies
         listings[bundle] -= 1
-        rows.append((bundle, price_cell(price, market) if by_item else total_cell(price, market), copies))
+        shown = price_cell(price, market) if by_item else units.in_money(price)
+        rows.append((market.row_name(bundle), shown, copies))
     taken = "Allotted" if market.in_yields else "Bought" if market.lowest_wins else "Sold"
     columns = (
         titled(market.words.good) if by_item else "Package",

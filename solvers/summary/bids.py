@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from solvers.errors import NotApplicable
 from solvers.market import Bundle, Market
 from solvers.market.languages.base import PackageBid
-from solvers.market.notation import heading, labelled
+from solvers.market.notation import heading
 from solvers.market.plain import dot_lists
 from solvers.market.shading import bids_of
 from solvers.mechanisms.ledger import Ledger, ledger_of
@@ -17,7 +17,7 @@ from solvers.mechanisms.wording import counted, listed
 from solvers.money import ZERO, decimal_places
 from solvers.outcome import Award, Cell, Outcome, Table
 from solvers.summary.awards import MOST_GOODS, is_priced, winnings
-from solvers.summary.cells import Fixed, price_cell, show_alone, titled, total_cell
+from solvers.summary.cells import Fixed, price_cell, titled
 from solvers.summary.statistics import has_payments, published
 
 _MOST_TOLD = 40
@@ -104,7 +104,7 @@ def bidder_account(market: Market, outcome: Outcome, index: int) -> Account:
     else:
         story = titled(("" if award.seller else "wins ") + winnings(market, award)) + "."
     if award.bundles and not award.seller and is_priced(outcome) and has_payments(market):
-        story += f" It {market.words.pays} {_money(market, award.payment)}"
+        story += f" It {market.words.pays} {market.notation.show_total(award.payment)}"
         told = award.bid is not None or not published(market, outcome)
         story += f"{_gain(market, award)}." if told and not market.bidders[index].only_recorded else "."
     if not ledger:
@@ -117,20 +117,17 @@ def bidder_account(market: Market, outcome: Outcome, index: int) -> Account:
 
 
 def _gain(market: Market, award: Award) -> str:
-    worth = f"{'costs it' if market.lowest_wins else 'is worth'} {_money(market, award.value)}"
+    show = market.notation.show_total
+    worth = f"{'costs it' if market.lowest_wins else 'is worth'} {show(award.value)}"
     if award.bid is None:
         basis = f" for what {worth} by its own bids"
     else:
-        basis = f", having bid {_money(market, award.bid)} for what truly {worth}"
-    return f"{basis}, so it {'loses' if award.surplus < 0 else 'gains'} {_money(market, abs(award.surplus))}"
+        basis = f", having bid {show(award.bid)} for what truly {worth}"
+    return f"{basis}, so it {'loses' if award.surplus < 0 else 'gains'} {show(abs(award.surplus))}"
 
 
 def _more(left: int) -> str:
     return f"And {counted(left, 'more bid')}." if left else ""
-
-
-def _money(market: Market, amount: Fraction) -> str:
-    return labelled(show_alone(total_cell(amount, market), market), market.notation.money)
 
 
 def _losing_bids(market: Market, outcome: Outcome, index: int) -> tuple[list[tuple[str, str]], str]:
@@ -147,7 +144,7 @@ def _losing_bids(market: Market, outcome: Outcome, index: int) -> tuple[list[tup
     told = []
     for bid in bids[:_MOST_TOLD]:
         reasons = _price_against(market, outcome, bid), _rivals(market, outcome, bid.bundle)
-        offer = f"{verb} {_money(market, bid.value)} for {market.spell(bid.bundle)}"
+        offer = f"{verb} {market.notation.show_total(bid.value, exact=True)} for {market.spell(bid.bundle)}"
         told.append((offer, " ".join(filter(None, reasons))))
     return told, _more(len(bids) - len(told))
 
@@ -162,8 +159,8 @@ def _price_against(market: Market, outcome: Outcome, bid: PackageBid) -> str:
         return ""
     if not gap:
         return "That is just its price, so winning would gain nothing."
-    beyond = f"{_money(market, gap)} {'less' if market.lowest_wins else 'more'}"
-    return f"Its price is {_money(market, price)}, which is {beyond}."
+    beyond = f"{market.notation.show_total(gap)} {'less' if market.lowest_wins else 'more'}"
+    return f"Its price is {market.notation.show_total(price, exact=True)}, which is {beyond}."
 
 
 def _rivals(market: Market, outcome: Outcome, package: Bundle) -> str:
@@ -177,7 +174,9 @@ def _rivals(market: Market, outcome: Outcome, package: Bundle) -> str:
     said = f"It needs {listed(short)}, won by {listed([one.name for one in rivals])}"
     if outcome.rounds:
         return f"{said}."
-    total = _money(market, sum((one.value if one.bid is None else one.bid for one in rivals), ZERO))
+    total = market.notation.show_total(
+        sum((one.value if one.bid is None else one.bid for one in rivals), ZERO)
+    )
     return f"{said}, whose winning bids come to {total}."
 
 

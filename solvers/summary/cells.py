@@ -1,12 +1,22 @@
 """Numbers in tables. A column has one notation, so that its digits line up."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Self
 
 from solvers.market import Bundle, Market
-from solvers.money import LARGE, MAX_DIGITS, MOST_PLACES, decimal_places, show_money
+from solvers.money import (
+    LARGE,
+    MAX_DIGITS,
+    MOST_PLACES,
+    Money,
+    decimal_places,
+    money_places,
+    show_exact,
+    show_money,
+    show_rounded,
+)
 from solvers.outcome import Cell, Table
 
 _WORDED_FIGURE = re.compile(r"≈?[−+]?\d[\d,.]*%?( ± [\d,.]+%?)?")
@@ -56,17 +66,14 @@ def price_cell(price: Fraction | None, market: Market) -> Cell:
     return Fixed.of(price, max(own, min(market.notation.decimals or 0, MAX_DIGITS)))
 
 
-def total_cell(total: Fraction, market: Market) -> Fraction:
-    """A value, payment or cost in the market's money."""
-    return market.notation.in_money(Fraction(total))
-
-
-def column_places(cells: Iterable[Cell]) -> int:
+def column_places(cells: Sequence[Cell]) -> int:
     """The decimal places of a column; 0 for whole numbers, or where it reads best as simple fractions.
 
     >>> column_places([Fraction("623.9")]), column_places([Fraction("2787878623.9")])
     (1, 2)
     """
+    if Money in map(type, cells):
+        return money_places(cell for cell in cells if isinstance(cell, int | Fraction))
     places, parts, simple = 0, set[Fraction](), True
     for cell in cells:
         if isinstance(cell, Fixed):
@@ -90,11 +97,7 @@ def show_cell(cell: Cell, market: Market, places: int = 0) -> str:
     if isinstance(cell, int | Fraction):
         if not (places or isinstance(cell, Fixed)):
             return show_money(cell)
-        # A half goes away from zero, as it does in a spreadsheet.
-        top, bottom = abs(cell.numerator) * 10**places, cell.denominator
-        whole, part = divmod((2 * top + bottom) // (2 * bottom), 10**places)
-        marks = "≈" * bool(top % bottom and not isinstance(cell, Fixed)) + "−" * (cell < 0)
-        return f"{marks}{whole:,}" + (f".{part:0{places}}" if places else "")
+        return show_rounded(cell, places).removeprefix("≈" * isinstance(cell, Fixed))
     return market.spell(cell) if isinstance(cell, Bundle) else cell or ""
 
 
@@ -105,6 +108,12 @@ def show_alone(cell: Cell, market: Market) -> str:
 def show_rows(rows: Sequence[Sequence[Cell]], market: Market) -> list[list[str]]:
     places = [column_places(column) for column in zip(*rows, strict=True)]
     return [[show_cell(cell, market, count) for cell, count in zip(row, places, strict=True)] for row in rows]
+
+
+def exact_tip(text: str, cell: Cell) -> str:
+    """The figure behind a text that is marked as rounded; otherwise nothing."""
+    number = cell.number if isinstance(cell, Worded) else cell
+    return show_exact(number) if "≈" in text and isinstance(number, Fraction) else ""
 
 
 def is_figure(cell: Cell, column: int) -> bool:

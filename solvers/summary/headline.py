@@ -11,7 +11,7 @@ from solvers.mechanisms.ledger import Ledger
 from solvers.mechanisms.spectrum.record import epilogue
 from solvers.outcome import Cell, Outcome
 from solvers.summary.awards import is_priced
-from solvers.summary.cells import show_alone, titled, total_cell
+from solvers.summary.cells import exact_tip, show_alone, titled
 from solvers.summary.statistics import has_payments, published, statistics_of
 
 _OF_ONE_GOOD = ("stop_out", "allotted", "cover", "bid", "average", "tail", "scaled")
@@ -32,14 +32,19 @@ class Total(NamedTuple):
     technical: bool = False
     """Whether a reader may need its `meaning`."""
 
+    @property
+    def tip(self) -> str:
+        return f"{self.meaning}. {exact_tip(self.text, self.number)}".removesuffix(". ")
+
 
 def totals(market: Market, outcome: Outcome) -> list[Total]:
     """The three that matter most come first: a tender's statistics, or else welfare, revenue and the sale."""
     words, lowest, priced = market.words, market.lowest_wins, is_priced(outcome)
 
     def money(title: str, amount: Fraction | None, meaning: str, **flags: bool) -> Total:
-        cell = None if amount is None else total_cell(amount, market)
-        return _total(market, titled(title), cell, market.notation.money, meaning, **flags)
+        units = market.notation
+        text, cell = ("–", None) if amount is None else (units.show_total(amount), units.readable(amount))
+        return Total(titled(title), text, meaning, cell, units.money, **flags)
 
     paid = f"What the {words.bidder}s {'are paid' if lowest else 'pay'} in all"
     revenue = money(words.revenue, outcome.revenue if priced else None, paid)
@@ -82,18 +87,13 @@ def totals(market: Market, outcome: Outcome) -> list[Total]:
     ]
 
 
-def _total(market: Market, title: str, cell: Cell, unit: str, meaning: str, **flags: bool) -> Total:
-    return Total(
-        title, "–" if cell is None else labelled(show_alone(cell, market), unit), meaning, cell, unit, **flags
-    )
-
-
 def _statistics(market: Market, outcome: Outcome, ledger: Ledger) -> Iterator[Total]:
     single = len(market.goods) == 1
     found = statistics_of(market, outcome, ledger.statistics[0] if single else ledger.total)
     for key in _OF_ONE_GOOD if single else _OF_SEVERAL:
         title, cell, unit, meaning, _ = found[key]
-        yield _total(market, title, cell, unit, meaning, technical=key not in ("allotted", "bid"))
+        text = "–" if cell is None else labelled(show_alone(cell, market), unit)
+        yield Total(title, text, meaning, cell, unit, technical=key not in ("allotted", "bid"))
 
 
 def price_phrases(market: Market, outcome: Outcome) -> list[str]:
@@ -108,5 +108,8 @@ def price_phrases(market: Market, outcome: Outcome) -> list[str]:
         prices = ((market.spell(bundle), price) for bundle, price in outcome.prices)
         phrases = [f"{name} at {units.show_price(price)}" for name, price in prices if name not in unset]
     else:
-        phrases = [f"{market.spell(bundle)} at {units.show_total(price)}" for bundle, price in outcome.prices]
+        phrases = [
+            f"{market.spell(bundle)} at {units.show_total(price, exact=True)}"
+            for bundle, price in outcome.prices
+        ]
     return list(dict.fromkeys(phrases))

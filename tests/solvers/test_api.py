@@ -164,6 +164,9 @@ def test_a_notebook_shows_a_market_briefly_and_its_names_as_text():
     assert "<i>" not in page and "<u>" not in page and page.count("<tr>") < 40
     assert len(repr(market)) < 80 and len(repr(market.bidders)) < 250
     assert "<td>Share</td><td>A + 0.5 B</td><td>2.625</td>" in solvers.load(EVERY_RULE)._repr_html_()
+    shading = replace(market.bidders[0], strategy=solvers.Strategy(factor=0.8))
+    page = replace(market, bidders=(shading,), lot=5)._repr_html_()
+    assert "Lot: 5" in page and "<td>&lt;b&gt;</td><td>0.8</td>" in page
 
 
 def test_no_part_of_the_project_makes_a_result_stale():

@@ -162,7 +162,35 @@ def test_a_good_with_no_name_is_not_named(mechanism):
     statistics = summary.statistics_table(market, outcome), summary.statistics_by_measure(market, outcome)
 
     assert " at 7. " in outcome.verdict
-    assert "Units" not in str([outcome.verdict, steps, statistics])
+    prices = [summary.price_table(market, outcome), *(one for one in outcome.tables if "ranges" in one.title)]
+    assert "Units" not in str([outcome.verdict, steps, statistics, prices])
+
+
+@pytest.mark.parametrize(
+    ("unit", "amount", "text"),
+    [
+        ("£m", "154.514195", "≈£154.51m"),
+        ("£m", "3213.9", "£3,213.9m"),
+        ("£m", "-0.97785", "≈−£0.978m"),
+        ("£m", "1/300", "≈£0.00333m"),
+        ("£", "1234.565", "≈£1,234.57"),
+        ("£ a year", "12.5", "£12.50 a year"),
+        ("", "2787878.12345", "≈2,787,878.12"),
+        ("", "2.125", "2.125"),
+    ],
+)
+def test_money_reads_as_people_write_it_and_stays_exact(unit, amount, text):
+    units = Notation(money=unit)
+    assert (units.show_total(F(amount)), units.readable(F(amount))) == (text, F(amount))
+
+
+def test_payments_are_rounded_to_pennies_but_prices_are_not():
+    market = each_alone({"Bill": 3}, ({"Bill": "98.76543"}, 3))
+    market = replace(market, units=Notation(money="£"))
+    outcome = solvers.solve(market, "tender")
+    assert "≈296.30" in shown(summary.allocation_table(market, outcome), market)[1]
+    assert shown(summary.price_table(market, outcome), market)[1][1] == "98.76543"
+    assert summary.totals(market, outcome)[-1].tip.endswith("Exactly 296.29629")
 
 
 def test_recorded_bids_with_no_values_leave_welfare_and_gains_unknown():

@@ -129,7 +129,7 @@ def test_a_narrow_table_keeps_the_payments_and_sets_their_unit_beneath_the_title
     units = solvers.Notation("%", "£m", "£m in interest a year", per=100)
     sheet = narrow(replace(bill(), sale="tender", units=units), 290)
 
-    assert rows(sheet)[1] == ["B", "350", "14.0700"]
+    assert rows(sheet)[1] == ["B", "350", "14.07"]
     assert titles(sheet) == ["Bidder", "Allotted\n(£m)", "Interest\n(£m in interest a year)"]
 
 

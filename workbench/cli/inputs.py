@@ -157,6 +157,15 @@ def solve_market(
     return outcome, control
 
 
+def tell_study_of_saved_choice(path: str, market: Market) -> None:
+    """For a study that was given no `-m`, which takes options after a mechanism's name."""
+    running = natural_mechanism(market)
+    options = (f"{key}={value}" for key, value in market.workspace.options)
+    if (saved := ":".join((market.workspace.mechanism or running, *options))) != running:
+        advice = shlex.join(["-m", saved])
+        warn(f"{path}: this runs {running}, but the project is saved with {saved}; for that, add {advice}")
+
+
 def _tell_of_saved_choice(path: str, market: Market, name: str | None, options: Mapping[str, str]) -> None:
     """Say so where the window would run another mechanism or other options, and how to ask for those.
 

@@ -6,6 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor
 
 from solvers.geometry.demand import Floats
 from solvers.geometry.standing import BidStanding
@@ -34,8 +35,8 @@ def stairs(frame: Frame, ends: Floats, prices: Floats, last: float) -> Floats:
 
 def paint_columns(
     brush: Brush, frame: Frame, steps: Floats, floor: float, *, owned: bool = True
-) -> list[tuple[QRectF, int]]:
-    """One for each row of first unit, last unit, price, owner and standing. Returns each with its row.
+) -> list[tuple[QRectF, int, QColor]]:
+    """One for each row of first unit, last unit, price, owner and standing. Returns box, row and shade.
 
     Where steps are narrower than two pixels, some stand for their neighbours. Unless `owned`, all look alike.
     """
@@ -54,17 +55,20 @@ def paint_columns(
         colour = colours.nth(owner) if coloured or owner == picked else colours.accent
         gap = 1.0 if box.width() > 6 else -0.5
         brush.painter.fillRect(box.adjusted(0, 0, -gap, 0), shade(colour, depth))
-        columns.append((box, row))
+        columns.append((box, row, shade(colour, depth)))
     return columns
 
 
-def name_column(brush: Brush, box: QRectF, name: str, owner: int) -> None:
+def name_column(brush: Brush, box: QRectF, shade: QColor, name: str, owner: int) -> None:
     """Across the column, up it if it is narrow, or over it if it is short too. Whole or not at all."""
     if box.width() < brush.line_height or not box.height():
         return
     upright = brush.measure([name]).width() + 6 > box.width()
     for lines, place in _name_places(brush, box, name, upright):
         if brush.claim([place]):
+            # A line that runs across the chart passes behind the name.
+            ground = shade if place.top() > box.top() else QColor(brush.colours.surface)
+            brush.painter.fillRect(place.adjusted(1.5, -1, -1.5, 1), ground)
             brush.painter.save()
             brush.painter.translate(place.center())
             brush.painter.rotate(-90 * upright)

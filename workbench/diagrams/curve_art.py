@@ -42,9 +42,9 @@ class CurveArt:
             capitalised(chart.request.subject.market.words.supply),
             colours.text,
         )
-        for box, row in columns:
+        for box, row, shade in columns:
             owner = int(steps[row, 3])
-            name_column(brush, box, chart.request.subject.market.bidders[owner].name, owner)
+            name_column(brush, box, shade, chart.request.subject.market.bidders[owner].name, owner)
 
     def _level(self, price: float) -> QLineF:
         box, y = self._frame.box, self._frame.at(0, price).y()

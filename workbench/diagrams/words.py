@@ -39,7 +39,7 @@ def quantity(market: Market, lots: int, *, unit: bool = True) -> str:
 
 
 def package_price(market: Market, lots: Bundle, amount: Fraction) -> str:
-    return market.notation.show_total(market.terms.amount(lots, amount))
+    return market.notation.show_total(market.terms.amount(lots, amount), exact=True)
 
 
 def lettered(space: PriceSpace) -> bool:

@@ -197,7 +197,7 @@ class ImportDialog(QDialog):
             self.cells.show_excerpt(shown.excerpts[self._source_choice.currentIndex()])
         if shown.reading:
             market = shown.reading.market
-            people = tuple((bidder.name, bidder.valuation.title) for bidder in market.bidders)
+            people = tuple((one.name, market.bids_title(type(one.valuation))) for one in market.bidders)
             tables = shown.bids or (Table("", ("Bidder", "Bids"), people),)
             table = tables[max(0, self._bids_choice.currentIndex())]
             self.bids.show_table(table, market)

@@ -101,13 +101,16 @@ class ReportActions(QObject):
         if not self._has_result():
             return
         dialog = ReportDialog(self._window, self._bench.document, self._gather)
+        dialog.wanted.connect(lambda kind: self._notices() if kind == NOTICES else self._report(kind))
+        self.runner.busy_changed.connect(dialog.show_writing)
+        self._bench.notified.connect(dialog.saved.say)
+        window, self._window = self._window, dialog  # Questions must come up in front of it.
         dialog.exec()
+        self._window = window
+        self.runner.busy_changed.disconnect(dialog.show_writing)
+        self._bench.notified.disconnect(dialog.saved.say)
         dialog.deleteLater()
-        if dialog.wanted == NOTICES:
-            self._notices()
-        elif dialog.wanted:
-            self._report(dialog.wanted)
-        if not (self.runner.busy and dialog.wanted in KINDS):
+        if not self.runner.busy:
             self._gatherer.cancel()
 
     def _report(self, kind: str) -> None:
@@ -119,7 +122,7 @@ class ReportActions(QObject):
             self.runner.start(
                 lambda control: write_report(awaited(control), title, path, control),
                 partial(self._written, path),
-                partial(tell, self._window, "The report was not saved."),
+                partial(self._failed, "The report was not saved."),
             )
 
     def _notices(self) -> None:
@@ -139,7 +142,7 @@ class ReportActions(QObject):
         self.runner.start(
             lambda control: write_notices(market, outcome or question.solve(control), title, folder, control),
             lambda count: self._bench.notified.emit(f"Saved {counted(count, 'notice')} in {folder.name}"),
-            partial(tell, self._window, "The notices were not saved."),
+            partial(self._failed, "The notices were not saved."),
         )
 
     def _why_no_result(self) -> str:
@@ -157,8 +160,11 @@ class ReportActions(QObject):
             self.runner.start(
                 partial(export, self._bench.market, path, kind),
                 partial(self._written, path),
-                partial(tell, self._window, "The market was not exported."),
+                partial(self._failed, "The market was not exported."),
             )
+
+    def _failed(self, heading: str, error: Exception) -> None:
+        tell(self._window, heading, error)
 
     def _written(self, path: Path, losses: list[str]) -> None:
         self._bench.notified.emit(f"Saved {path.name}")

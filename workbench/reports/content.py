@@ -94,8 +94,9 @@ def _setting(market: Market, *, mechanism: bool = True) -> str:
     names = [f"Scenario: {market.workspace.scenario}"] if market.workspace.scenario else []
     if mechanism:
         chosen = Contender.chosen(market)
-        known = shortlist(market).get(chosen, chosen.title)
-        names.append(known if chosen.mechanism.title in known else f"{chosen.mechanism.title} · {known}")
+        names.append(chosen.title)
+        if (known := shortlist(market).get(chosen, "")) not in chosen.title:
+            names.append(known)
     return " · ".join(names)
 
 
@@ -251,7 +252,9 @@ def _method(market: Market, outcome: Outcome) -> Iterator[Part]:
             f"That describes a sale to the highest bids. Here the lowest {market.words.price}s win, "
             "so each rule is mirrored: what would raise a payment there lowers it here."
         )
-    yield Fact("Mechanism", mechanism.worded(market).describe(outcome.options))
+    yield Fact("Mechanism", mechanism.title)
+    for option, value in mechanism.worded(market).settings(outcome.options):
+        yield Fact(option.title, value)
     if mechanism.assumes:
         yield Fact("It assumes", mechanism.assumes)
     yield Fact("Source", mechanism.source)

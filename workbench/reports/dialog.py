@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import zip_longest
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QListWidget, QListWidgetItem, QWidget
 
 from solvers.control import Control
@@ -41,17 +41,18 @@ def _idle(item: QListWidgetItem) -> bool:
 
 
 class ReportDialog(QDialog):
-    """Its choices are edits of the project, and one undo step. It closes with what the user wants written."""
+    """Its choices are edits of the project, and one undo step. It stays open while files are written."""
+
+    wanted = Signal(str)
+    """One of `KINDS`, or `NOTICES`."""
 
     def __init__(self, parent: QWidget, document: Document, gather: Callable[[object], Material]) -> None:
         """`gather` takes the gesture that any edit of its own should join."""
         super().__init__(parent)
         self.setWindowTitle("Report")
         self._document, self._gather, self._gesture = document, gather, object()
-        self.wanted = ""
-        """One of `KINDS`, or `NOTICES`."""
         self.runner, self.preview, self.notice = JobRunner(self), ReportPreview(), Notice()
-        self.sections, self.status = QListWidget(), OneLine("muted")
+        self.sections, self.status, self.saved = QListWidget(), OneLine("muted"), OneLine("muted")
         self.sections.setAccessibleName("Sections")
         self.sections.setSpacing(2)
         self.sections.setDragDropMode(QListWidget.DragDropMode.InternalMove)
@@ -61,7 +62,7 @@ class ReportDialog(QDialog):
         self.notes = QCheckBox("Show &notes")
         self.notes.setToolTip(tip("The project's and the scenarios'. Names are replaced, but figures stay"))
         self._saves = [
-            button(f"{title}…", partial(self._close_with, kind), "primary" * (kind == "pdf"))
+            button(f"{title}…", partial(self.wanted.emit, kind), "primary" * (kind == "pdf"))
             for kind, title in KINDS.items()
         ]
         self._fill(document.market)
@@ -79,7 +80,7 @@ class ReportDialog(QDialog):
     def _lay_out(self) -> None:
         up = button("Move up", partial(self._move, -1), icon_name="arrow-up")
         down = button("Move down", partial(self._move, 1), icon_name="arrow-down")
-        notices = button("Allotment notices…", partial(self._close_with, NOTICES))
+        notices = button("Allotment notices…", partial(self.wanted.emit, NOTICES))
         notices.setToolTip(tip("A PDF for each bidder, under its name, with its own bids and result alone"))
         close = button("Close", self.reject)
         for one in (up, down, notices, close, *self._saves[1:]):
@@ -89,7 +90,9 @@ class ReportDialog(QDialog):
         left = boxed(column(Label("Sections", "heading"), *choices))
         left.setFixedWidth(18 * self.fontMetrics().height())
         body = row(left, (column(self.notice, (self.preview, 1)), 1), spacing=14)
-        footer = row(notices, (self.status, 1), Label("Save as"), *self._saves, close)
+        saves = boxed(row(Label("Save as"), *self._saves))
+        self._choices = left, notices, saves
+        footer = row(notices, (self.status, 1), (self.saved, 1), saves, close)
         self.setLayout(column((body, 1), footer, margin=14, spacing=10))
 
     def _fill(self, market: Market) -> None:
@@ -184,6 +187,12 @@ class ReportDialog(QDialog):
         self.status.say("")
         self.notice.say(sentence(str(error)), "bad")
 
-    def _close_with(self, wanted: str) -> None:
-        self.wanted = wanted
-        self.accept()
+    def show_writing(self, writing: bool) -> None:
+        """A file takes over the gathering, so an unfinished preview begins again after it."""
+        for part in self._choices:
+            part.setEnabled(not writing)
+        self.saved.say("Saving…" * writing)
+        if writing:
+            self.runner.cancel()
+        elif not self.preview.isEnabled():
+            self._refresh()

@@ -19,7 +19,7 @@ from solvers.mechanisms.registry import find
 from solvers.mechanisms.wording import listed
 from solvers.money import ZERO
 from solvers.outcome import Award, Cell, Outcome, Table
-from solvers.summary.cells import price_cell, show_alone, titled, total_cell
+from solvers.summary.cells import price_cell, show_alone, titled
 from solvers.summary.statistics import average_cell, has_payments
 from workbench.reports import market_tables
 from workbench.reports.parts import PAPER, Front, Note, Part, Report, Section, today
@@ -75,7 +75,7 @@ def _story(market: Market, award: Award) -> str:
     if not has_payments(market):
         shown = labelled(show_alone(_mean_cell(award.payment / goods.size, market), market), units.price)
         return f"You are allotted {won}, at an average {market.words.price} of {shown}."
-    payment = labelled(show_alone(total_cell(award.payment, market), market), units.money)
+    payment = units.show_total(award.payment, exact=not units.in_coin)
     verb = "The interest is" if market.in_yields else "You are paid" if market.lowest_wins else "You pay"
     return f"You are allotted {won}. {verb} {payment}."
 
@@ -114,19 +114,18 @@ def _allotment(market: Market, outcome: Outcome, index: int) -> Table:
         prices = {good: bills[good] / won[good] for good in won}
         title, charged = f"Average {words.price}", sum(bills.values()) == award.payment
     paying = charged and has_payments(market)
+    owed = units.readable if units.in_coin else units.in_money  # A bill in millions needs every digit.
     rows: list[tuple[Cell, ...]] = [
         (
             good,
             amount,
             (_mean_cell if as_bid else price_cell)(prices[good], market) if charged else None,
-            total_cell(prices[good] * amount, market) if paying else None,
+            owed(prices[good] * amount) if paying else None,
         )
         for good, amount in won.items()
     ]
     if rows[1:]:
-        rows.append(
-            (summary.TOTAL, award.goods.size, None, total_cell(award.payment, market) if paying else None)
-        )
+        rows.append((summary.TOTAL, award.goods.size, None, owed(award.payment) if paying else None))
     columns = (
         titled(words.good),
         heading("Allotted", units.quantity),

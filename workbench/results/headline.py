@@ -41,7 +41,7 @@ class Headline(QWidget):
         self._figures.show_totals(totals)
         others = [one for one in totals[len(self.totals) :] if not one.minor]
         self.others.setText("\N{EM SPACE} ".join(_unbroken(f"{one.title} {one.text}") for one in others))
-        self.others.setToolTip(tip("\n".join(f"{one.title}: {one.meaning}" for one in others)))
+        self.others.setToolTip(tip("\n".join(f"{one.title}: {one.tip}" for one in others)))
         self.others.setVisible(bool(others))
         prices = summary.price_phrases(market, outcome) if len(outcome.prices) <= _MOST_PRICES else []
         self.prices.setVisible(not all(_is_said(phrase, outcome.verdict) for phrase in prices))
@@ -94,7 +94,7 @@ class _Figures(QWidget):
         for labels, total in zip(self.totals, totals, strict=False):
             for label, text in zip(labels, (total.title, total.text), strict=True):
                 label.setText(text)
-                label.setToolTip(tip(total.meaning))
+                label.setToolTip(tip(total.tip))
         self._fit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

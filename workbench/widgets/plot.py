@@ -45,8 +45,17 @@ class Plot(pg.PlotWidget):
         self.plotItem.hideButtons()
         self.plotItem.setMouseEnabled(False, False)
         self.plotItem.layout.setContentsMargins(4, 10, 14, 4)
+        self.plotItem.sigXRangeChanged.connect(self._leave_room)
         theme().changed.connect(self.restyle)
         Plot.restyle(self)
+
+    def _leave_room(self, _: object, ends: tuple[float, float]) -> None:
+        """For half of a number at the very end of the axis, which would otherwise be dropped."""
+        room = max(14, self.fontMetrics().horizontalAdvance(f"{ends[1]:,.0f}"[:17]) // 2 + 4)
+        left, top, right, bottom = self.plotItem.layout.getContentsMargins()
+        if room != right:
+            self.plotItem.layout.setContentsMargins(left, top, room, bottom)
+        self.plotItem.getAxis("bottom").style["hideOverlappingLabels"] = room
 
     def set_titles(self, x_title: str, y_title: str) -> None:
         if self._titles != (titles := {"bottom": x_title, "left": y_title}):

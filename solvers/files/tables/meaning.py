@@ -19,7 +19,7 @@ WINNERS = {
 """The answers to the question "wins"."""
 _EACH_OR_ALL = "it could be for one unit or for all"
 _KINDS = {
-    "dots": "product-mix bids, priced by the unit",
+    "dots": "bids priced by the unit",
     "packages": "package bids, each all or nothing",
     "grid": "package bids, each all or nothing",
     "units": "marginal values",
@@ -90,11 +90,11 @@ def choose_language(table: SourceTable, known: Sequence[str], doubts: Doubts) ->
         return _one_good(table, quantity, value, doubts)
     if quantity and value:
         doubt = (
-            f"{table.place()} has both {quantity.label}, as product-mix bids do, "
+            f"{table.place()} has both {quantity.label}, as bids priced by the unit do, "
             f"and {value.label}, as package bids do"
         )
         choices = {
-            "dots": f"product-mix bids, leaving out {value.label}",
+            "dots": f"bids priced by the unit, leaving out {value.label}",
             "packages": f"package bids, leaving out {quantity.label}",
         }
         language = doubts.ask("language", doubt, choices)

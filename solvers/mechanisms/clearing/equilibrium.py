@@ -120,7 +120,7 @@ class Pricing(ABC):
         for (bundle, price), ends in zip(outcome.prices, found, strict=True):
             ranges.append(stated_range(self.market, ends, partial(self.stated, bundle)))
             limits = ("no limit" if end is None else end for end in ranges[-1])
-            rows.append((bundle, self.stated(bundle, price), *limits))
+            rows.append((self.market.row_name(bundle), self.stated(bundle, price), *limits))
         priced = "Good" if all(bundle.size == 1 for bundle, _ in outcome.prices) else "Package"
         note = "Each price can lie anywhere in its range, " + (
             "and all can be at their lowest, or at their highest, at once."

@@ -50,7 +50,7 @@ def explained(clearing: Clearing) -> Outcome:
         "Price ranges",
         ("Good", *(heading(end, market.notation.price) for end in ("Lowest", "Highest"))),
         tuple(
-            (good, *("no limit" if end is None else end for end in ends))
+            (market.row_name(good), *("no limit" if end is None else end for end in ends))
             for good, ends in zip(goods, ranges, strict=True)
         ),
         "Each good's price in the lowest and in the highest prices that clear the market.",

@@ -75,7 +75,8 @@ def price_table(
     )
     counts = f"How many the {voice.bidders_want}", f"How many {voice.seller_offers}"
     tips = "", f"The {price} in this round", *counts, " ".join(moves)
-    return Table("Prices", columns, rows, subjects=tuple(row[0] for row in rows), tips=tips)
+    named = tuple((market.row_name(row[0]), *row[1:]) for row in rows)
+    return Table("Prices", columns, named, subjects=tuple(row[0] for row in rows), tips=tips)
 
 
 def _by_good(units: Bundle) -> Counter[Bundle]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 
 from solvers.control import Control, Limited
 from solvers.market import Bundle, Market
@@ -22,7 +23,7 @@ def appraisal(market: Market, turn: Turn, moves: Sequence[Move]) -> str:
     for _, good, count in sorted(lines, key=lambda one: turn.prices[one[1]] if one[0] is None else one[0]):
         if count or turn.kind != "additions":
             wanted[good] = count
-    bundle, show = Bundle(wanted.items()), market.notation.show_total
+    bundle, show = Bundle(wanted.items()), partial(market.notation.show_total, exact=True)
     points = sum(good.points * bundle[good.name] for good in market.goods)
     said = ["It asks for nothing."]
     if bundle:

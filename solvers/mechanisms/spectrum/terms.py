@@ -141,7 +141,7 @@ class AuctionTerms:
         return self.market.notation.show_price(price)
 
     def total(self, amount: Exact) -> str:
-        return self.market.notation.show_total(Fraction(amount))
+        return self.market.notation.show_total(Fraction(amount), exact=True)
 
     def spell(self, units: Units) -> str:
         return self.market.spell(self.bundle(units))

@@ -66,6 +66,7 @@ MECHANISM = Mechanism(
             "One price for each good, or each bid's own (a discriminatory auction). "
             "Non-competitive bids then pay the average.",
             choices=(("uniform", "Uniform price"), ("pay-as-bid", "Pay as bid")),
+            leading=True,
         ),
         Option(
             "price",

@@ -21,7 +21,7 @@ from solvers.studies.equilibrium.alike import players
 from solvers.studies.equilibrium.game import Answer, Draws, Family, Game, Halt, unshaded
 from solvers.studies.equilibrium.responses import ROUNDS, GainCurve, Move, Profile, Responses
 from solvers.studies.noise import Shock, Shocked, usual_shock
-from solvers.studies.shortlist import shortlist
+from solvers.studies.shortlist import known_titles, shortlist
 from solvers.studies.simulation import MOST_SEED, Figures, read_contenders
 from solvers.studies.workers import Workers, in_order
 
@@ -59,7 +59,7 @@ class EquilibriumSearch:
 
     @cached_property
     def _titles(self) -> dict[Contender, str]:
-        return shortlist(self.market)
+        return known_titles(self.market, self.contenders)
 
     def title(self, contender: Contender) -> str:
         return self._titles.get(contender, contender.title)

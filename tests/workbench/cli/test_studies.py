@@ -233,3 +233,11 @@ def test_a_simulation_takes_noise_or_a_shock_and_resumes_with_it(capsys):
     assert json.loads(capsys.readouterr().out.splitlines()[1])["settings"]["shock"] == "bidder=5,good=10"
     assert main([*words, "--resume", "--noise", "5"]) == 2
     assert "either --noise or a --shock" in capsys.readouterr().err
+
+
+def test_a_sweep_says_how_to_run_what_the_project_is_saved_with(capsys, tmp_path):
+    market, path = case("four-units"), str(tmp_path / "saved.market.json")
+    solvers.save(replace(market, workspace=replace(market.workspace, mechanism="vcg")), path)
+    for words in ([], ["-m", "core"]):
+        main(["sweep", path, f"goods.{market.names[0]}.cost", "--points", "2", *words])
+        assert ("saved with vcg; for that, add -m vcg" in capsys.readouterr().err) == (not words)

@@ -105,7 +105,9 @@ def test_the_choice_is_saved_and_follows_a_view_that_moves(tmp_path):
 def test_a_saved_view_keeps_its_scenario_and_its_axes(report):
     market = add_view(case("packaging-costs"), "prices", {"window": "700 800 760 860"}, "Far out")
     assert {"720", "840"} <= set(Page(report(market, "r.html", "--sections", "view:1")).texts)
-    assert "Scenario: Tarnwick's plan · Tender" in visible(report(tender(), "r.html", "--sections", "view:1"))
+    assert "Scenario: Tarnwick's plan · Uniform price tender" in visible(
+        report(tender(), "r.html", "--sections", "view:1")
+    )
 
 
 def test_a_procurement_is_told_in_the_buyers_words_without_price_space(report):
@@ -271,9 +273,15 @@ def test_the_dialog_edits_the_project_previews_it_and_saves_it(window, answers, 
         dialog.anonymous.click()
         wait_until(lambda: not dialog.runner.busy)
         assert list(dialog.preview.pages.starts) == ["summary", "sweep", "result", "checks"]
-        click(named(dialog, "Web page", QAbstractButton))
+        for kind, name in (("Web page", "r.html"), ("PDF", "r.pdf")):
+            click(named(dialog, kind, QAbstractButton))
+            wait_until(lambda: not window.reporting.runner.busy)
+            assert (
+                dialog.isVisible() and (tmp_path / name).exists() and dialog.saved.text() == f"Saved {name}"
+            )
+        dialog.reject()
 
-    answers += [compose, tmp_path / "r.html"]
+    answers += [compose, tmp_path / "r.html", tmp_path / "r.pdf"]
     choose(window, "File", "Report")
     settle(window.bench, window)
 
@@ -427,9 +435,10 @@ def test_a_study_that_a_saved_view_shows_is_printed_once(report):
 
 def test_a_workbook_keeps_each_rows_decimals_and_cuts_names_between_words(report):
     path = report(bills(), "r.xlsx", "--sections", "scenarios")
-    assert {"Results under Tender", "What each bidder is paid"} <= sheets(path).keys()
+    results = "Results under Pay as bid tender"
+    assert {results, "What each bidder is paid"} <= sheets(path).keys()
     with zipfile.ZipFile(path) as book:
-        sheet = book.read(f"xl/worksheets/sheet{list(sheets(path)).index('Results under Tender') + 1}.xml")
+        sheet = book.read(f"xl/worksheets/sheet{list(sheets(path)).index(results) + 1}.xml")
     styles = {value: style for style, value in re.findall(r'r="B\d+" s="(\d+)"><v>([^<]+)', sheet.decode())}
     assert styles["100"] == styles["10"] != styles["4"]
 

@@ -16,3 +16,10 @@ def test_a_total_is_never_alone_on_its_page(lines_set):
         TableSetter(pages.PdfPages(), Control()).set(spelled(table, Market()), "Sums")
         tops = {text: top for text, *_, top in lines_set}
         assert tops["Total"] > tops[f"Row {count - 1}"], count
+
+
+def test_a_long_name_is_given_once_on_each_page(lines_set):
+    table, paper = Table("", ("Name", "Bid"), (("Long " * 30 + "Bank", 7),) * 60), pages.PdfPages()
+    TableSetter(paper, Control()).set(spelled(table, Market()), "Bids")
+    texts = [text for text, *_ in lines_set]
+    assert texts.count("7") == 60 and sum("Bank" in text for text in texts) == len(paper.marks) == 2

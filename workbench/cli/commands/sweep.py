@@ -61,6 +61,8 @@ def run(arguments: argparse.Namespace) -> int:
             raise InputError(f"name the NUMBER to vary; 'sweep {arguments.file}' alone lists them")
         _list_numbers(market, arguments.json)
         return DONE
+    if not chosen:
+        inputs.tell_study_of_saved_choice(arguments.file, market)
     found: list[Point] = []
     with inputs.in_file(arguments.file):
         span = {name: getattr(arguments, name) for name in ("start", "stop", "step")}

@@ -160,7 +160,7 @@ class PackagesForm(BidderForm[Packages]):
                 for number, agent in enumerate(agents)
                 for position, bid in enumerate(agent)
             ]
-            self._model.places = column_places(bid.value for *_, bid in self._model.rows)
+            self._model.places = column_places([bid.value for *_, bid in self._model.rows])
             self._named = tuple(dict.fromkeys(good for *_, bid in self._model.rows for good in bid.bundle))
         self._grid.setChecked(grid := "grid" in self.bench.parts)
         # A file may bid on a good that the market lacks, and those units must be there to be cleared.

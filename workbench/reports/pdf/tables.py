@@ -64,9 +64,14 @@ class TableSetter:
         pages, leading = self._pages, self._body.leading
         heads = [lines[:6] for lines in fold.wrapped(table.columns, self._head)]
         self._row(heads, fold, self._head, self._head, LIGHT.highlight)
+        # In a long table, a name that takes several lines is given once for a run of rows on a page.
+        names = {row[0] for row in table.rows[SHORT:]}
+        once, above = any(self._body.widths[one[:200]] > fold.widths[0] - 2 * _SIDE for one in names), None
         for row, tone in zip(table.rows, table.tones, strict=True):
             style = self._head if table.totalled and row is table.rows[-1] else self._body
             cells = fold.wrapped(row, style)
+            owed: list[str] = cells[0] if once and row[0] == above and any(cells[1:]) else []
+            cells[0], above = [] if owed else cells[0], row[0]
             # A total is not left alone at the top of a page.
             kept = leading + 2 * _ABOVE if table.totalled and row is table.rows[-2] else 0
             while count := max(map(len, cells)):
@@ -75,6 +80,7 @@ class TableSetter:
                 if fits < count and (fits < 3 or count * leading < (BOTTOM - TOP) / 4):
                     self._control.check()
                     pages.turn()
+                    cells[0], owed = owed or cells[0], []
                     pages.write(f"{title[:200]}, continued", self._continued)
                     pages.skip(3)
                     self._row(heads, fold, self._head, self._head, LIGHT.highlight)

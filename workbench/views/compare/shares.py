@@ -1,6 +1,7 @@
 """Who gets the surplus: one bar for each way in which the mechanisms share it out."""
 
 from fractions import Fraction
+from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QMouseEvent, QPainter, QPaintEvent, QPicture
@@ -210,9 +211,7 @@ class SharesChart(QWidget):
 
     def _in_words(self, split: SurplusSplit) -> str:
         assert self.comparison
-        total, names = (
-            self.comparison.market.notation.show_total,
-            map(self.comparison.title, split.contenders),
-        )
+        total = partial(self.comparison.market.notation.show_total, exact=True)
+        names = map(self.comparison.title, split.contenders)
         shares = (f"{key.title} {total(amount)}" for key, amount in parts(self.comparison, split) if amount)
         return f"{listed(list(names), 20)}: {', '.join(shares) or 'no surplus'}"

@@ -14,6 +14,7 @@ from solvers.summary.cells import Fixed, show_alone, show_cell
 from workbench.widgets.icons import icon
 from workbench.widgets.sheet import Column, Sheet, SheetModel
 from workbench.widgets.sheet.model import Index
+from workbench.widgets.sheet.sizes import DOT, folded_title
 
 _EFFICIENCY, _REVENUE = map(list(COLUMNS).index, ("Efficiency", "Revenue"))
 _LESSER = ("Concentration", "Units sold", "Rounds", "Envy-free", "Bidders' gain", "In the core", "Welfare")
@@ -45,6 +46,10 @@ class ComparisonModel(SheetModel):
     @property
     def groups(self) -> list[tuple[Entry, ...]]:
         return self.comparison.groups
+
+    @property
+    def names(self) -> list[str]:
+        return [str(name) for name, *_ in self._cells]
 
     def show_comparison(self, comparison: Comparison) -> None:
         self.comparison, self._cells = comparison, []
@@ -128,8 +133,10 @@ class ComparisonSheet(Sheet):
 
     def _fits(self, columns: list[list[str]]) -> bool:
         metrics = self.fontMetrics()
-        needed = sum(max(map(metrics.horizontalAdvance, texts)) + 12 for texts in columns)
-        return needed + 10 * metrics.height() <= self.width()
+        names = max(map(metrics.horizontalAdvance, self.rows.names), default=0) + DOT + 12
+        lines = ([*folded_title(title, metrics).split("\n"), *texts] for title, *texts in columns)
+        needed = sum(max(map(metrics.horizontalAdvance, texts)) + 12 for texts in lines)
+        return needed + min(names, 13 * metrics.height()) <= self.width() - 4
 
     def _arrange(self) -> None:
         grid, model = self.grid, self.rows

@@ -71,7 +71,7 @@ class LotsPicture:
         )
 
     def _money(self, amount: Fraction) -> str:
-        return self._market.notation.show_total(amount)
+        return self._market.notation.show_total(amount, exact=True)
 
     def _bid(self, award: Award) -> str:
         return "" if award.bid is None else f", bid {self._money(award.bid)}"

@@ -157,12 +157,12 @@ class Picture:
             )
             brush.ink(colour, 2).drawEllipse(at, 6 * brush.size, 6 * brush.size)
             brush.pill(at, words.price_label(market, crossing.price, stale=stale), colour, 10)
-        for box, row in columns:
+        for box, row, shade in columns:
             owner = 0 if market.discreet else int(blocks.owners[row])
             if np.isinf(blocks.prices[row]):
-                name_column(brush, box, "Non-competitive", owner)
+                name_column(brush, box, shade, "Non-competitive", owner)
             elif not market.discreet:
-                name_column(brush, box, market.bidders[owner].name, owner)
+                name_column(brush, box, shade, market.bidders[owner].name, owner)
 
     def _values(self, brush: Brush, panel: Panel) -> None:
         """Under a strategy, a line at what each bid is truly worth."""

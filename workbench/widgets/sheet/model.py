@@ -17,6 +17,7 @@ from solvers.market.notation import Notation, labelled
 from solvers.market.problem import Path
 from solvers.money import format_money, show_money
 from solvers.outcome import Cell
+from solvers.summary.cells import exact_tip
 from workbench.state.bench import Bench
 from workbench.widgets.icons import icon, swatch
 from workbench.widgets.text import tip
@@ -293,7 +294,9 @@ class SheetModel(QAbstractTableModel):
         if problem := self._problem(index):
             return _marking(problem, role)
         if role == _TOOLTIP:
-            return tip(self.hint(row, column) or self.text(shown, column))
+            text = self.text(shown, column)
+            lines = exact_tip(text, self.value(shown, column)), self.hint(row, column)
+            return tip("\n".join(filter(None, lines)) or text)
         return swatch(colour) if role == _DECORATION and not column and (colour := self.colour(row)) else None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:

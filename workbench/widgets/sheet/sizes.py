@@ -42,7 +42,7 @@ def _need(model: SheetModel, metrics: QFontMetrics, column: int, wrap: bool) -> 
     widths = {text: metrics.horizontalAdvance(text) + extra for text in texts}
     cells = max([*widths.values(), 3 * line if head.editable else 0])
     title = metrics.horizontalAdvance(model.title(column)) + _PADDING
-    whole, halved = max(cells, title), _width(_folded(model.title(column), metrics), metrics) + _PADDING
+    whole, halved = max(cells, title), _width(folded_title(model.title(column), metrics), metrics) + _PADDING
     if whole - max(cells, halved) > line:  # A second line is not worth a few pixels.
         title = halved
     folded = max(cells, title)
@@ -67,11 +67,11 @@ def fitted_title(model: SheetModel, metrics: QFontMetrics, column: int, width: i
     title, room = model.title(column), width - _PADDING
     if metrics.horizontalAdvance(title) <= room:
         return title
-    lines = _folded(title, metrics).split("\n")
+    lines = folded_title(title, metrics).split("\n")
     return "\n".join(metrics.elidedText(line, Qt.TextElideMode.ElideRight, room + 4) for line in lines)
 
 
-def _folded(title: str, metrics: QFontMetrics) -> str:
+def folded_title(title: str, metrics: QFontMetrics) -> str:
     """On two lines, of which a unit has the second."""
     name, bracket, unit = title.rpartition(" (")
     return f"{name}\n({unit}" if bracket else _halved(title, metrics)

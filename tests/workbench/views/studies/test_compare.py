@@ -24,8 +24,8 @@ def fewer_units(bench):
 
 def test_it_opens_on_the_usual_mechanisms_and_a_click_opens_one(tab, bench, answers, tmp_path):
     view = tab("compare", "four-units")
-    assert list(by_name(view)) == ["Uniform price †", "Discriminatory †", VCG]
-    assert by_name(view)[VCG] == ["26", "100%", "13", "13", "No", "Yes"]
+    assert list(by_name(view)) == ["Uniform price †", "Pay as bid †", VCG]
+    assert by_name(view)[VCG] == ["26", "100%", "13", "13", "4", "No", "Yes"]
     assert "from 13 to 26, but the highest figure may not hold" in words(view)
     assert "bids its true values" in words(view) and "† It can pay to shade" in words(view)
     assert "Seller 13, A 8, B 3, C 2" in view.chart.accessibleDescription()
@@ -35,7 +35,7 @@ def test_it_opens_on_the_usual_mechanisms_and_a_click_opens_one(tab, bench, answ
     line = view.fontMetrics().height()
     click(view.chart, QPoint(400, 8 + 2 * line))
     assert bench.outcome.mechanism == "pay-as-bid"
-    assert rows(view.sheet)[view.sheet.selected_rows()[0]][0].startswith("Discriminatory")
+    assert rows(view.sheet)[view.sheet.selected_rows()[0]][0].startswith("Pay as bid")
 
     pick(view, "Which mechanisms", "Every mechanism")
     assert len(rows(finish(view).sheet)) < 8 < len(view.found.entries)
@@ -64,7 +64,7 @@ def test_rows_fill_in_past_a_slow_mechanism_and_stop_keeps_them(tab, bench, monk
     monkeypatch.setattr("workbench.views.compare.view.shortlist", lambda _: field)
     monkeypatch.setattr(turns, "TURN_SECONDS", 0.2)
     view = tab("compare", Contender("vcg").chosen_for(case("four-units")), wait=False)
-    wait_until(lambda: by_name(view).get(VCG, [""])[0] == "26" and "Running Iterative" in words(view))
+    wait_until(lambda: by_name(view).get(VCG, [""])[0] == "26" and "1 of 2 finished" in words(view))
     assert named(view, "Progress").isVisible()
 
     click(named(view, "Stop"))
