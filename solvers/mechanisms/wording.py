@@ -58,9 +58,10 @@ def stands_for(market: Market) -> str:
     return reserves + " Bids count here as values." * any(not one.strategy.sincere for one in stated.bidders)
 
 
-def in_money(market: Market, table: Table) -> Table:
-    """A table whose `Fraction`s are all totals, in the market's unit of money."""
+def in_money(market: Market, table: Table, *, prices: bool = False) -> Table:
+    """A table whose `Fraction`s are all totals, in the market's unit of money. `prices` are not rounded."""
     notation = market.notation
+    shown = notation.in_money if prices else notation.readable
     totals = {at for row in table.rows for at, cell in enumerate(row) if isinstance(cell, Fraction)}
     return replace(
         table,
@@ -68,8 +69,7 @@ def in_money(market: Market, table: Table) -> Table:
             heading(title, notation.money * (at in totals)) for at, title in enumerate(table.columns)
         ),
         rows=tuple(
-            tuple(notation.in_money(cell) if isinstance(cell, Fraction) else cell for cell in row)
-            for row in table.rows
+            tuple(shown(cell) if isinstance(cell, Fraction) else cell for cell in row) for row in table.rows
         ),
         note=(table.note + stands_for(market)).strip(),
     )

@@ -91,7 +91,7 @@ class PackagePricing(Pricing):
         rows = (
             tuple(stated(cell) if isinstance(cell, Bundle) else cell for cell in row) for row in table.rows
         )
-        return in_money(self.market, replace(table, rows=tuple(rows)))
+        return in_money(self.market, replace(table, rows=tuple(rows)), prices=True)
 
     def ranges_are_quick(self, price_set: PriceSet) -> bool:
         return price_set.dimension <= MOST_RANGES_UNASKED
