@@ -35,7 +35,8 @@ class Colours:
     series: tuple[str, ...]
     """Okabe and Ito's colour-blind-safe hues, adjusted for contrast, then two of Paul Tol's.
 
-    The eight that follow lie between those, so that a dozen bidders have a colour each.
+    The eight that follow differ from those and from each other in lightness too, so that they stay apart
+    under each kind of colour blindness. Each has a contrast of 3:1 with the backgrounds.
     """
     inks: tuple[str, ...]
 
@@ -73,7 +74,7 @@ LIGHT = Colours(
     bad="#b3261e",
     series=(
         *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#d99400", "#3fa2dc", "#5a48a8", "#8a8a2b"),
-        *("#d6336c", "#14a3a8", "#a35ad6", "#5ba829", "#a9744f", "#6b83e8", "#e8766a", "#4f7f72"),
+        *("#c02078", "#284850", "#602070", "#404828", "#880000", "#9068f8", "#985028", "#006850"),
     ),
     inks=("#1c3158", "#9c2a52", "#6f7b8a", "#7d5a22", "#0b5f63", "#7a2f8c", "#465c14", "#96351a"),
 )
@@ -93,7 +94,7 @@ DARK = Colours(
     bad="#ff8d85",
     series=(
         *("#4ba3e3", "#f58238", "#2fc79c", "#e39ac3", "#f0c23c", "#9ad6fa", "#a596f0", "#bcbc5a"),
-        *("#f5527a", "#35d8de", "#d66cf5", "#7ed957", "#c08a5e", "#7388ff", "#ffaa9e", "#86ad9e"),
+        *("#b07880", "#78a0a0", "#b038e8", "#188850", "#b06800", "#787098", "#e84058", "#c8f0d8"),
     ),
     inks=("#dfe8f7", "#f2708f", "#8d99a9", "#c9a877", "#7fc9c9", "#c987dd", "#a3bd86", "#e0a08a"),
 )
