@@ -73,6 +73,10 @@ class Contender:
     def title(self) -> str:
         return self.mechanism.describe(dict(self.options))
 
+    def title_in(self, market: Market) -> str:
+        """Where the lowest bid wins, an option's choice may be the opposite of what `title` says."""
+        return self.mechanism.worded(market).describe(dict(self.options))
+
     def refusal(self, market: Market) -> NotApplicable | None:
         """Why it does not apply, if it does not."""
         return not_applicable(self.mechanism, market)

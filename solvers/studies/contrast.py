@@ -8,7 +8,8 @@ from functools import cached_property, partial
 
 from solvers.control import Control
 from solvers.errors import InputError
-from solvers.market import Market
+from solvers.market import Bidder, Market
+from solvers.market.anonymity import by_alias
 from solvers.market.scenarios import scenario_market, scenarios_of
 from solvers.mechanisms.registry import natural_mechanism
 from solvers.mechanisms.wording import counted, listed
@@ -96,7 +97,7 @@ class Contrast:
     @property
     def results(self) -> Table:
         table = self.table("Result", self.part(*RESULTS))
-        return replace(table, title=f"Results under {self.contender.title}")
+        return replace(table, title=f"Results under {self.contender.title_in(self.markets[0])}")
 
     @property
     def awards(self) -> Table:
@@ -133,8 +134,23 @@ class Contrast:
         market = self.markets[0]
         told = for_readers(market, *(("sold", "revenue") if market.in_yields else ("revenue", "welfare")))
         moves = [move for measure in told if (move := self._move(measure, solved))]
-        opening = f"Under {self.contender.title}, {' and '.join(moves)}." * bool(moves)
-        return f"{opening} {self.troubles}".strip()
+        opening = f"Under {self.contender.title_in(self.markets[0])}, {' and '.join(moves)}." * bool(moves)
+        return " ".join(filter(None, (opening, self.troubles, self.replays)))
+
+    @property
+    def seated(self) -> dict[str, list[Bidder]]:
+        """The bidders whose bids are recorded, not simulated, in each scenario that has any."""
+        found = ([one for one in market.bidders if one.seat(self.contender.name)] for market in self.markets)
+        return {name: bidders for name, bidders in zip(self.names, found, strict=True) if bidders}
+
+    @property
+    def replays(self) -> str:
+        """Recorded bids do not answer a policy, so a difference may be theirs."""
+        if not (self.outcomes and (seated := self.seated)):
+            return ""
+        who = listed(by_alias({one.name: None for bidders in seated.values() for one in bidders}), 3)
+        where = "every scenario" if len(seated) == len(self.names) else listed(list(seated), 3)
+        return f"In {where} the bids recorded for {who} are replayed, whatever the prices."
 
     @property
     def troubles(self) -> str:

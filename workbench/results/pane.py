@@ -102,9 +102,11 @@ class ResultsPane(Pane):
             return
         if result.outcome.awaits_bid and (not obstacle or self.bench.solving.busy):
             offer = "Go to the auction", partial(self.bench.view_requested.emit, "rounds")
-            self.content.show_empty(
-                "Waiting for a bid", result.outcome.verdict, None if self._brief else offer
-            )
+            base, verdict = self.bench.market.workspace.base, result.outcome.verdict
+            shared = {seat for one in base.bidders for seat in one.seats if seat.moves} if base else set()
+            if any(one.seat(result.outcome.mechanism) in shared for one in result.market.bidders):
+                verdict += " Its bids so far were made in the base. Bid on, or leave the seat here alone."
+            self.content.show_empty("Waiting for a bid", verdict, None if self._brief else offer)
             return
         if result.outcome is not self._outcome:
             self._outcome = result.outcome

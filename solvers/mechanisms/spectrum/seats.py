@@ -8,6 +8,7 @@ from typing import Any, Literal
 from solvers.errors import InputError
 from solvers.market import Bundle, Market
 from solvers.market.rules import Move, Seat
+from solvers.market.scenarios import open_scenario, switch_scenario
 from solvers.market.tuples import put
 from solvers.optimise.program import Exact
 from solvers.outcome import Outcome
@@ -96,6 +97,17 @@ def leave_seat(market: Market, mechanism: str, bidder: int) -> Market:
     one = market.bidders[bidder]
     seats = tuple(seat for seat in one.seats if seat.mechanism != mechanism)
     return replace(market, bidders=put(market.bidders, bidder, replace(one, seats=seats)))
+
+
+def leave_seats(project: Market, mechanism: str, scenarios: Iterable[str]) -> Market:
+    """With the seated bidders simulated again in these scenarios, if they have values to bid by."""
+    opened = open_scenario(project)
+    for name in scenarios:
+        project = switch_scenario(project, name)
+        for index, bidder in enumerate(project.bidders):
+            if bidder.seat(mechanism) and not bidder.only_recorded:
+                project = leave_seat(project, mechanism, index)
+    return switch_scenario(project, opened)
 
 
 def seated(market: Market, mechanism: str, bidder: int, moves: Iterable[Move]) -> Market:

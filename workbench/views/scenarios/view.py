@@ -17,7 +17,9 @@ from solvers.market.scenarios import (
     scenarios_of,
     switch_scenario,
 )
-from solvers.studies.contender import Contender
+from solvers.mechanisms.spectrum.seats import leave_seats
+from solvers.mechanisms.wording import listed
+from solvers.studies.contender import Contender, status_of
 from solvers.studies.contrast import RESULTS, Contrast, common_contender, contrast
 from solvers.studies.contrast_print import brief_table, printed_tables
 from solvers.studies.lines import Line
@@ -32,6 +34,7 @@ from workbench.widgets.choice import Choice
 from workbench.widgets.empty import OrEmpty
 from workbench.widgets.figure import Figure, export_actions
 from workbench.widgets.layouts import boxed, column, row
+from workbench.widgets.notice import Notice, Offer
 from workbench.widgets.sheet import Sheet
 from workbench.widgets.stale import StaleNotice
 from workbench.widgets.text import Label, capitalised
@@ -81,7 +84,8 @@ class ScenariosView(StudyView):
                 self.run_button,
             )
         )
-        content = boxed(column(self.verdict, self.pages, (self._stack, 1), spacing=2))
+        self.seats = Notice(narrow=True)
+        content = boxed(column(self.verdict, self.seats, self.pages, (self._stack, 1), spacing=2))
         self.notice = StaleNotice(content)
         self._body = OrEmpty(
             boxed(column(self._choosing, self.notice, (content, 1), self.activity, spacing=4))
@@ -160,6 +164,7 @@ class ScenariosView(StudyView):
             (found.verdict if found else "", self.refusal, "Stopped before the results." * stopped)
         )
         self.verdict.setText(" ".join(verdict.split()))
+        self._offer_ways_on(None if self.presenting else found)
         if not found:
             return
         if page == "chart":
@@ -173,6 +178,32 @@ class ScenariosView(StudyView):
         else:
             title = "Result" if page == "results" else capitalised(self.bench.market.words.bidder)
             self._lines[page].show_table(partial(found.table, title, self._listed(page)))
+
+    def _offer_ways_on(self, found: Contrast | None) -> None:
+        """A rehearsal reaches every scenario, and under other rules its bids may run out or be refused."""
+        results = zip(found.names, found.outcomes, strict=False) if found else ()
+        waiting = [name for name, result in results if status_of(result) == "awaiting"]
+        if not (found and waiting):
+            self.seats.hide()
+            return
+        offers: list[Offer] = [("Go to the auction", partial(self._go_to_auction, waiting[0]))]
+        if not all(one.only_recorded for one in found.seated[waiting[0]]):
+            every = [one.name for one in scenarios_of(self.bench.market)]
+            simulate = partial(self._simulate, found.contender.name)
+            if every[0] not in waiting:
+                offers.append(("Simulate there", partial(simulate, waiting)))
+            offers.append(("Simulate in all", partial(simulate, every)))
+        text = f"Scenarios share a seat's bids. In {listed(waiting, 3)} they run out or are refused."
+        self.seats.say(text, "warning", offers)
+
+    def _go_to_auction(self, name: str) -> None:
+        self.bench.document.edit(f"open scenario {name}", switch_scenario(self.bench.market, name))
+        self.bench.view_requested.emit("rounds")
+
+    def _simulate(self, mechanism: str, names: list[str]) -> None:
+        self.bench.document.edit("leave the seats", leave_seats(self.bench.market, mechanism, names))
+        self.bench.notified.emit("The seats are simulated again. Undo brings back their bids.")
+        self.run()
 
     def _listed(self, page: str) -> list[Line]:
         return self.contrast.part(*RESULTS if page == "results" else [page]) if self.contrast else []
