@@ -104,6 +104,7 @@ class Words(NamedTuple):
     quantity: str = "quantity"
     pays: str = "pays"
     revenue: str = "revenue"
+    value: str = "value"
 
 
 SALES: Mapping[str, Mapping[str, str]] = {
@@ -136,5 +137,6 @@ def words_of(sale: str, *, lowest: bool) -> Words:
     words = words._replace(reserve="ceiling", pays="is paid", revenue="amount spent")
     if sale == "tender":
         return words._replace(price="yield", revenue="interest cost")
+    words = words._replace(value="cost")
     buying = words._replace(bidder="supplier", seller="buyer", supply="quantity wanted")
     return words if SALES.get(sale) else buying

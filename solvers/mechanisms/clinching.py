@@ -5,12 +5,13 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from solvers.checks.buying import Mirrored
 from solvers.control import Control
 from solvers.market import Market
 from solvers.mechanisms.entry import Mechanism, Options
 from solvers.mechanisms.rounds.pace import INCREMENT, MAX_ROUNDS, Pace
 from solvers.mechanisms.rounds.pool import why_no_pool
-from solvers.mechanisms.rounds.pool_clock import VICKREY_PROMISES, Clocks, PoolAuction
+from solvers.mechanisms.rounds.pool_clock import DIMINISHING, VICKREY_PROMISES, Clocks, PoolAuction
 from solvers.mechanisms.rounds.pool_record import ClockRounds, one_path
 from solvers.mechanisms.rounds.scope import HONOURED
 from solvers.mechanisms.wording import listed
@@ -95,16 +96,21 @@ MECHANISM = Mechanism(
     title="Clinching auction",
     family="Auctions in rounds",
     rank=70,
-    summary=(
-        "A rising clock in which each unit is paid for at the price at which its winner became sure of it."
+    summary=Mirrored(
+        "A rising clock in which each unit is paid for at the price at which its winner became sure of it.",
+        "A falling clock in which each unit gets the {price} at which its winner became sure of it.",
     ),
-    explanation=(
+    explanation=Mirrored(
         "The price rises and bidders reduce their demand. As soon as the others together want fewer units "
         "than are on offer, a bidder has clinched the rest, at the price of that moment. Holding back "
         "demand cannot lower the price of units already clinched, so sincere bidding pays, and the "
-        "payments are Vickrey's."
+        "payments are Vickrey's.",
+        "The {price} falls and {bidder}s withdraw units. As soon as the others together bid for less than "
+        "the {supply}, a {bidder} has clinched the rest, at the {price} of that moment. Holding back cannot "
+        "raise the {price} of units already clinched, so sincere bidding pays, and the payments are "
+        "Vickrey's.",
     ),
-    assumes="Each further unit is worth no more to a bidder than the one before.",
+    assumes=DIMINISHING,
     source="Ausubel 2004, as cited by Lahaie and Lubin 2025",
     options=(INCREMENT, MAX_ROUNDS),
     prices="items",

@@ -168,7 +168,8 @@ class Mechanism:
             )
             for option in self.options
         )
-        return replace(self, summary=say(self.summary), explanation=say(self.explanation), options=options)
+        summary, explanation, assumes = map(say, (self.summary, self.explanation, self.assumes))
+        return replace(self, summary=summary, explanation=explanation, assumes=assumes, options=options)
 
     def settings(self, options: Options) -> list[tuple[Option, str]]:
         """The given options, each with its value in words."""

@@ -4,6 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
+from solvers.checks.buying import Mirrored
 from solvers.checks.universal import PoolWelfare
 from solvers.control import Control
 from solvers.market import Market
@@ -11,7 +12,7 @@ from solvers.mechanisms.entry import Mechanism, Option, Options
 from solvers.mechanisms.rounds import subgradient
 from solvers.mechanisms.rounds.pace import INCREMENT, MAX_ROUNDS, START, Pace, price_ceiling, tidy_above
 from solvers.mechanisms.rounds.pool import why_no_pool
-from solvers.mechanisms.rounds.pool_clock import VICKREY_PROMISES, PoolAuction
+from solvers.mechanisms.rounds.pool_clock import DIMINISHING, VICKREY_PROMISES, PoolAuction
 from solvers.mechanisms.rounds.pool_record import (
     EnvelopeRounds,
     economy_details,
@@ -87,14 +88,19 @@ MECHANISM = Mechanism(
     family="Auctions in rounds",
     rank=50,
     summary="A clock auction that asks each bidder one question a round and ends in Vickrey payments.",
-    explanation=(
+    explanation=Mirrored(
         "Vickrey payments depend on what would have happened without each bidder, so the auctioneer keeps "
         "a price for the whole market and one for the market without each bidder. Each bidder is quoted "
         "only the cheapest of these for each quantity, and says how many units it wants. That one answer "
         "moves all the prices. Use it to sell identical units, or weak and strong goods under one "
-        "capacity, when bidders should have no reason to hold back their demand."
+        "capacity, when bidders should have no reason to hold back their demand.",
+        "Vickrey payments depend on what would have happened without each {bidder}, so the auctioneer keeps "
+        "a {price} for the whole market and one for the market without each {bidder}. Each is quoted only "
+        "the highest of these for each quantity, and says how many units it bids for. That one answer moves "
+        "all the {price}s. Use it for identical units, when {bidder}s should have no reason to hold any "
+        "back.",
     ),
-    assumes="Each further unit is worth no more to a bidder than the one before.",
+    assumes=DIMINISHING,
     source="Lahaie and Lubin 2025, Algorithm 1 and section 5",
     options=(
         START,

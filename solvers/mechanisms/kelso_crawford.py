@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.checks import promises
+from solvers.checks.buying import Mirrored
 from solvers.checks.properties.table import tabulate
 from solvers.control import Control
 from solvers.market import Bidder, Bundle, Market
@@ -402,12 +403,18 @@ MECHANISM = Mechanism(
     title="Kelso–Crawford auction",
     family="Auctions in rounds",
     rank=40,
-    summary="Bidders take turns to outbid one another on single goods, until nobody wants to bid again.",
-    explanation=(
+    summary=Mirrored(
+        "Bidders take turns to outbid one another on single goods, until nobody wants to bid again.",
+        "Each {bidder} in turn undercuts the others on single {good}s, until nobody wants to bid again.",
+    ),
+    explanation=Mirrored(
         "All goods are on sale at once. In its turn a bidder keeps what it holds, and may take more from "
         "the others by bidding a small step above the standing price. It is the model of the simultaneous "
         "ascending auctions used for spectrum. A bid cannot be withdrawn, so a bidder who needs two goods "
-        "together may be left paying for one of them."
+        "together may be left paying for one of them.",
+        "All {good}s are open at once. In its turn a {bidder} keeps what it holds, and may take more from "
+        "the others by bidding a small step below the standing {price}. A bid cannot be withdrawn, so a "
+        "{bidder} who needs two {good}s together may be left with one of them.",
     ),
     assumes="Bidders see all units as substitutes.",
     source="Kelso and Crawford 1982, as in Fichtl 2023, section 2.5",

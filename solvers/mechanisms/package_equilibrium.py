@@ -6,6 +6,7 @@ seller choose fractional sales that are no mixture of real ones, so prices can e
 """
 
 from solvers.checks import promises
+from solvers.checks.buying import Mirrored
 from solvers.checks.properties.caps import shared_by_agents
 from solvers.market import Market
 from solvers.market.offer import too_many_bundles
@@ -28,12 +29,17 @@ MECHANISM = Mechanism(
     family="Clearing prices",
     rank=1,
     summary="One price for each package on offer that clears the market, or proof that there is none.",
-    explanation=(
+    explanation=Mirrored(
         "Each good and each package has its own price, the same for everyone. The prices clear the market "
         "when every bidder wins what it would choose at them, and the seller sells what earns her most "
         "after her costs, packaging included. A package may cost more or less than its parts, so this can "
         "work where goods are worth more together and one price per good fails. If no prices work, it names "
-        "the conditions that conflict."
+        "the conditions that conflict.",
+        "Each {good} and each package has its own {price}, the same for everyone. The {price}s clear the "
+        "market when every {bidder} wins what it would choose at them, and the {seller} accepts what saves "
+        "most on its ceilings. A package may cost more or less than its parts, so this can work where "
+        "{good}s are cheaper to supply together and one {price} for each fails. If no {price}s work, it "
+        "names the conditions that conflict.",
     ),
     source="Finster 2025, Selling Multiple Complements with Packaging Costs, sections 2 and 3",
     options=(PRICES, RANGES),

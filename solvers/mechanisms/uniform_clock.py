@@ -8,7 +8,7 @@ from solvers.mechanisms.entry import Mechanism, Option, Options
 from solvers.mechanisms.rounds.ending import ended
 from solvers.mechanisms.rounds.pace import INCREMENT, MAX_ROUNDS, START, Pace
 from solvers.mechanisms.rounds.pool import why_no_pool
-from solvers.mechanisms.rounds.pool_clock import VICKREY_PROMISES, PoolAuction
+from solvers.mechanisms.rounds.pool_clock import DIMINISHING, VICKREY_PROMISES, PoolAuction
 from solvers.mechanisms.rounds.pool_record import (
     ClockRounds,
     ParallelRounds,
@@ -54,15 +54,23 @@ MECHANISM = Mechanism(
     title="Uniform-price clock",
     family="Auctions in rounds",
     rank=60,
-    summary="One price moves until bidders want just the units on offer, and every unit sells at that price.",
-    explanation=(
+    summary=Mirrored(
+        "One price moves until bidders want just the units on offer, and every unit sells at that price.",
+        "One {price} moves until the bids just meet the {supply}, and every unit gets that {price}.",
+    ),
+    explanation=Mirrored(
         "The auctioneer names a price and bidders say how many units they want. The price rises while they "
         "want too many, and falls while they want too few. It is the simplest auction of many units, but a "
         "large bidder can gain by asking for less than it wants. With a path for every economy, the "
         "auction is also run without each bidder in turn, which gives Vickrey payments at the cost of many "
-        "more questions."
+        "more questions.",
+        "The auctioneer names a {price} and {bidder}s say how many units they bid for. It falls while they "
+        "bid for too many, and rises while they bid for too few. It is the simplest auction of many units, "
+        "but a large {bidder} can gain by holding some back. With a path for every economy, the auction is "
+        "also run without each {bidder} in turn, which gives Vickrey payments at the cost of many more "
+        "questions.",
     ),
-    assumes="Each further unit is worth no more to a bidder than the one before.",
+    assumes=DIMINISHING,
     source="Lahaie and Lubin 2025, section 6.2",
     options=(
         START,

@@ -9,6 +9,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
 
+from solvers.checks.buying import Mirrored
 from solvers.checks.optimum import Optimum
 from solvers.checks.universal import EconomyLine, Gains, Pooled, universal_prices
 from solvers.control import Control
@@ -281,11 +282,15 @@ MECHANISM = Mechanism(
     summary=(
         "Personal prices that clear the market with and without each bidder, and the VCG payments they imply."
     ),
-    explanation=(
+    explanation=Mirrored(
         "Ordinary clearing prices show who should win, but not what each winner costs the others. Prices "
         "that would also clear the market without any one bidder do show it: a winner pays the revenue "
         "that the seller could make without it, less what she makes from the others now. Such prices "
-        "always exist if each bidder may have its own. They are where the iterative Vickrey auction ends."
+        "always exist if each bidder may have its own. They are where the iterative Vickrey auction ends.",
+        "Ordinary clearing {price}s show who should win, but not what each winner saves the {seller}. Those "
+        "that would also clear the market without any one {bidder} do show it: a winner is paid what it "
+        "asked, plus the saving that would be lost without it. They always exist if each {bidder} may have "
+        "its own, and are where the iterative Vickrey auction ends.",
     ),
     source="Lahaie and Lubin 2025, section 3 and Appendix B",
     options=(

@@ -5,6 +5,7 @@ profitable sale. It exists exactly when sharing bundles in fractions gives no mo
 """
 
 from solvers.checks import promises
+from solvers.checks.buying import Mirrored
 from solvers.control import Control
 from solvers.market import Market
 from solvers.mechanisms import product_mix
@@ -27,12 +28,17 @@ MECHANISM = Mechanism(
     family="Clearing prices",
     rank=2,
     summary="One price for each good that clears the market, or proof that there is none.",
-    explanation=(
+    explanation=Mirrored(
         "Each good has one price, and a bundle costs the sum of its goods. The prices clear the market when "
         "every bidder wins what it would choose at them and the seller sells what earns her most. Such "
         "prices always exist when bidders see the goods as substitutes. When goods are worth more together "
         "there may be none; it then shows a way of dividing the goods that beats every real allocation, "
-        "which is the proof."
+        "which is the proof.",
+        "Each {good} has one {price}, and a bundle's is the sum of its {good}s'. The {price}s clear the "
+        "market when every {bidder} wins what it would choose at them and the {seller} accepts what saves "
+        "most on its ceilings. They always exist when {bidder}s see the {good}s as substitutes. When "
+        "{good}s are cheaper together there may be none; it then shows a way of dividing them that beats "
+        "every real allocation, which is the proof.",
     ),
     source="Fichtl 2023, Algorithms for Computing Equilibria in Auctions, chapter 2",
     options=(PRICES, RANGES),

@@ -226,7 +226,7 @@ def sweep(
         records.append(record | {"note": reading.note})
     several = len(planned.contenders) > 1
     verdicts = (
-        f"{one.title}. " * several + sweep_verdict(planned, found, at)
+        f"{one.title_in(planned.market)}. " * several + sweep_verdict(planned, found, at)
         for at, one in enumerate(planned.contenders)
     )
     return Study(" ".join(verdicts), _flat(records))

@@ -152,7 +152,7 @@ class Comparison:
 
     def title(self, contender: Contender) -> str:
         """The name by which this kind of sale knows it."""
-        return self._titles.get(contender, contender.title)
+        return self._titles.get(contender) or contender.title_in(self.market)
 
     def marked_title(self, contender: Contender) -> str:
         truthful = any(entry.truthful for entry in self.entries if entry.contender == contender)
@@ -216,7 +216,7 @@ class Comparison:
         """What bidding the figures rest on."""
         bidder = self.market.words.bidder
         sincere = all(one.strategy.sincere for one in self.market.bidders)
-        truth = "costs" if self.market.lowest_wins and not self.market.in_yields else "values"
+        truth = f"{self.market.words.value}s"
         conduct = f"bids its true {truth}" if sincere else "keeps the strategy that it has"
         sentences = [f"This assumes that every {bidder} {conduct}, whatever the mechanism."]
         for entry in self.entries:

@@ -29,7 +29,7 @@ KINDS = {
     "less-welfare": _Kind("{} gives less welfare than {}", "welfare"),
     "inefficient": _Kind("{} misses the best welfare", "efficiency", 100),
     "outside-core": _Kind("{} ends outside the core", "in_core", 1),
-    "envy": _Kind("{} leaves a bidder envious", "envy_free", 1),
+    "envy": _Kind("{} leaves a {bidder} envious", "envy_free", 1),
     "failed-check": _Kind("{} fails a check that it does not promise here", "checks_passed", 1),
     "fault": _Kind("{} fails, which is a fault of the program"),
 }
@@ -47,8 +47,10 @@ class Finding:
 
     def title(self, market: Market) -> str:
         """In this market's words."""
-        titles = (contender.title for contender in self.contenders)
-        return KINDS[self.kind].wording.format(*titles, earns=takings_verb(market))
+        titles = (contender.title_in(market) for contender in self.contenders)
+        return KINDS[self.kind].wording.format(
+            *titles, earns=takings_verb(market), bidder=market.words.bidder
+        )
 
     def marks(self, results: Results) -> tuple[Marks, Marks]:
         """The markets that show it, and those in which the question was settled either way."""

@@ -15,6 +15,7 @@ from solvers.files.project.market import VERSION
 from solvers.market import Bundle, Market
 from solvers.market.languages.base import Valuation
 from solvers.market.languages.chance import Dice, Shake
+from solvers.market.notation import Words
 from solvers.market.plain import dot_lists
 from solvers.mechanisms.wording import listed
 from solvers.money import ZERO, common_step, format_money, parse_money
@@ -23,10 +24,10 @@ USUAL_SPREAD = Fraction(20)
 _NOISE_STEPS, _SHOCK_STEPS = 5, 100
 """A typical value can move at least this many steps each way."""
 SHOCKS = {
-    "bidder": "each bidder's values move together",
-    "good": "each good's value moves for all bidders alike",
+    "bidder": "each {bidder}'s {value}s move together",
+    "good": "each {good}'s {value} moves for all {bidder}s alike",
     "common": "the whole market moves",
-    "bid": "each single value moves on its own",
+    "bid": "each single {value} moves on its own",
 }
 
 
@@ -65,17 +66,17 @@ class Shock:
     def __str__(self) -> str:
         return ",".join(f"{kind}={format_money(size)}" for kind, size in self.percents.items()) or "bidder=0"
 
-    @property
-    def words(self) -> str:
-        """What is being drawn, as a clause."""
+    def clause(self, words: Words) -> str:
+        """What is being drawn."""
         parts = [f"{SHOCKS[kind]} by up to {format_money(size)}%" for kind, size in self.percents.items()]
-        return ("; ".join(parts) if parts[2:] else listed(parts)) or "no value moves"
+        text = ("; ".join(parts) if parts[2:] else listed(parts)) or "no {value} moves"
+        return text.format_map(words._asdict())
 
-    @property
-    def sentence(self) -> str:
+    def sentence(self, words: Words) -> str:
         if not self.percents:
-            return "No value moves, so every draw is this market."
-        return f"In each draw {self.words}, evenly up or down{'; these multiply' * (len(self.percents) > 1)}."
+            return f"No {words.value} moves, so every draw is this market."
+        several = "; these multiply" * (len(self.percents) > 1)
+        return f"In each draw {self.clause(words)}, evenly up or down{several}."
 
 
 def huddle(market: Market) -> tuple[Fraction, Fraction] | None:
@@ -131,7 +132,7 @@ class Noise(Nearby):
 
     @property
     def title(self) -> str:
-        return f"values moved by up to {format_money(self.spread)}%"
+        return f"{self.market.words.value}s moved by up to {format_money(self.spread)}%"
 
     def settings(self) -> dict[str, str]:
         return {"noise": format_money(self.spread), "market": self._fingerprint}
@@ -157,7 +158,11 @@ class Shocked(Nearby):
 
     @property
     def title(self) -> str:
-        return self.shock.words
+        return self.shock.clause(self.market.words)
+
+    @property
+    def sentence(self) -> str:
+        return self.shock.sentence(self.market.words)
 
     def settings(self) -> dict[str, str]:
         return {"shock": str(self.shock), "market": self._fingerprint}

@@ -46,7 +46,9 @@ def means_table(results: Results, names: tuple[str, ...] = SHOWN) -> Table:
     for index, contender in enumerate(results.contenders):
         solved = existence(results, contender)
         figures = (show_mean(column[index]) for column in means.values())
-        rows.append((contender.title, show_percent(solved.value) if solved else "", *figures))
+        rows.append(
+            (contender.title_in(results.market), show_percent(solved.value) if solved else "", *figures)
+        )
     titles = (title_of(results.market, name) + " %" * (name == "efficiency") for name in means)
     note = "Means over the markets that each solved, with 95% confidence intervals."
     return Table("", ("Mechanism", "Solved", *titles), tuple(rows), note)
@@ -56,7 +58,13 @@ def differences_table(results: Results, name: str) -> Table:
     rows = []
     for one, other in itertools.combinations(results.contenders, 2):
         if gap := mean(results.shown(one, name) - results.shown(other, name)):
-            rows.append((f"{one.title} − {other.title}", show_mean(gap), gap.sample))
+            rows.append(
+                (
+                    " − ".join(side.title_in(results.market) for side in (one, other)),
+                    show_mean(gap),
+                    gap.sample,
+                )
+            )
     return Table("", ("Difference", title_of(results.market, name), "Markets"), tuple(rows))
 
 
@@ -74,10 +82,8 @@ def simulation_verdict(results: Results) -> str:
     for contender, estimate in sorted(shares.items(), key=lambda pair: pair[1].value)[:1]:
         markets, interval = counted(estimate.sample, "market"), f"95% interval: {show_interval(estimate)}"
         if estimate.value < 1:
-            how_often = show_percent(estimate.value)
-            sentences.append(
-                f"{contender.title}: an equilibrium exists in {how_often} of {markets} ({interval})."
-            )
+            title, how_often = contender.title_in(results.market), show_percent(estimate.value)
+            sentences.append(f"{title}: an equilibrium exists in {how_often} of {markets} ({interval}).")
         elif not troubles(results):
             sentences.append(f"Every mechanism has a result in every one of {markets}.")
     market, (name,) = results.market, for_readers(results.market, "revenue")
@@ -96,7 +102,8 @@ def simulation_verdict(results: Results) -> str:
             else market.notation.money
         )
         amount, verb = f"{show_mean(gap)} {unit}".strip(), takings_verb(market)
-        sentences.append(f"{one.title} {verb} {amount} more than {other.title} on average, on the same bids.")
+        more, less = one.title_in(market), other.title_in(market)
+        sentences.append(f"{more} {verb} {amount} more than {less} on average, on the same bids.")
     if sentences and not all(bidder.strategy.sincere for bidder in results.market.bidders):
         sentences.append(f"Each {results.market.words.bidder} keeps its strategy under every mechanism.")
     return " ".join(sentences)
@@ -108,7 +115,8 @@ def troubles(results: Results) -> list[str]:
     for contender, (status, verb) in itertools.product(results.contenders, _TROUBLES.items()):
         if count := int(results.where(contender, status).sum()):
             note = results.notes.get((contender, status), "")
-            found.append(f"{contender.title} {verb} {counted(count, 'market')}. {note}".strip())
+            title = contender.title_in(results.market)
+            found.append(f"{title} {verb} {counted(count, 'market')}. {note}".strip())
     return found
 
 

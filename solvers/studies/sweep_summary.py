@@ -23,6 +23,7 @@ from solvers.studies.measures import (
     title_of,
 )
 from solvers.studies.sweep import Point, Reading, Sweep
+from solvers.summary.cells import titled
 from solvers.summary.statistics import average_cell
 
 _MOST_COLUMNS = 6
@@ -112,7 +113,8 @@ def sweep_table(
     def totals(amounts: Iterable[Fraction | None]) -> list[Cell]:
         return [amount and units.readable(amount) for amount in amounts]
 
-    columns: list[tuple[str, Sequence[Cell]]] = [(sweep.number.title, [point.value for point, _, _ in rows])]
+    varied = sweep.number.title if full else titled(sweep.number.phrase)
+    columns: list[tuple[str, Sequence[Cell]]] = [(varied, [point.value for point, _, _ in rows])]
     if several or full:
         columns.append(("Mechanism", [str(contender) for _, contender, _ in rows]))
     columns.append(("Status", [reading.status for reading in readings]))

@@ -7,7 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QListWidgetItem, QTextBrowser, QWidget
 
-from workbench.help.topics import topics
+from solvers.market import Market
+from workbench.help.topics import Topic, topics
 from workbench.widgets.dialogs import tell
 from workbench.widgets.layouts import column, row
 from workbench.widgets.text import scaled
@@ -19,7 +20,7 @@ class HelpWindow(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Help")
-        self._topics = {topic.name: topic for topic in topics()}
+        self._topics: dict[str, Topic] = {}
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.list, self.page = QListWidget(), QTextBrowser()
         for widget, name in ((self.search, "Search Help"), (self.list, "Topics"), (self.page, "Help text")):
@@ -31,10 +32,11 @@ class HelpWindow(QDialog):
         self.list.currentItemChanged.connect(self._show_page)
         self.setLayout(row((column(self.search, self.list), 2), (self.page, 5), margin=12, spacing=10))
         self.resize(920, 620)
-        self._list_topics()
 
-    def turn_to(self, name: str) -> None:
+    def turn_to(self, name: str, market: Market) -> None:
+        self._topics = {topic.name: topic for topic in topics(market)}
         self.search.clear()
+        self._list_topics()
         names = [self.list.item(index).data(_NAME) for index in range(self.list.count())]
         self.list.setCurrentRow(names.index(name if name in names else "start"))
 
@@ -70,10 +72,10 @@ class HelpWindow(QDialog):
             block = block.next()
 
 
-def open_help(window: QWidget, topic: str) -> None:
+def open_help(window: QWidget, topic: str, market: Market) -> None:
     """`topic` is a guide's name or a mechanism's."""
     browser = window.findChild(HelpWindow) or HelpWindow(window)
-    browser.turn_to(topic)
+    browser.turn_to(topic, market)
     browser.show()
     browser.activateWindow()
 

@@ -1,7 +1,8 @@
-"""The pages of Help, as Markdown. Those on mechanisms are made from the registry."""
+"""The pages of Help, as Markdown. Those on mechanisms are made from the registry, in the market's words."""
 
 from typing import NamedTuple
 
+from solvers.market import Market
 from solvers.mechanisms.entry import Mechanism
 from solvers.mechanisms.registry import mechanisms
 from workbench.resources import resource
@@ -16,12 +17,13 @@ class Topic(NamedTuple):
     text: str
 
 
-def topics() -> list[Topic]:
+def topics(market: Market) -> list[Topic]:
     guides = (
         Topic(name, "Guides", title, resource("help", f"{name}.md").read_text(encoding="utf-8"))
         for name, title in _GUIDES.items()
     )
-    return [*guides, *(Topic(one.name, one.family, one.title, _page(one)) for one in mechanisms())]
+    pages = (Topic(one.name, one.family, one.title, _page(one.worded(market))) for one in mechanisms())
+    return [*guides, *pages]
 
 
 def _page(mechanism: Mechanism) -> str:

@@ -8,7 +8,6 @@ from itertools import starmap
 from string import ascii_uppercase
 
 from solvers import summary
-from solvers.checks.buying import Mirrored
 from solvers.control import Control
 from solvers.files.table_text import printable
 from solvers.market import Bundle, Market
@@ -94,8 +93,8 @@ def _setting(market: Market, *, mechanism: bool = True) -> str:
     names = [f"Scenario: {market.workspace.scenario}"] if market.workspace.scenario else []
     if mechanism:
         chosen = Contender.chosen(market)
-        names.append(chosen.title)
-        if (known := shortlist(market).get(chosen, "")) not in chosen.title:
+        names.append(title := chosen.title_in(market))
+        if (known := shortlist(market).get(chosen, "")) not in title:
             names.append(known)
     return " · ".join(names)
 
@@ -245,15 +244,10 @@ def _notes(market: Market) -> list[str]:
 
 
 def _method(market: Market, outcome: Outcome) -> Iterator[Part]:
-    mechanism, scenario = find(outcome.mechanism), market.workspace.scenario
-    yield mechanism.worded(market).explanation
-    if market.lowest_wins and not (market.in_yields or isinstance(mechanism.explanation, Mirrored)):
-        yield (
-            f"That describes a sale to the highest bids. Here the lowest {market.words.price}s win, "
-            "so each rule is mirrored: what would raise a payment there lowers it here."
-        )
+    mechanism, scenario = find(outcome.mechanism).worded(market), market.workspace.scenario
+    yield mechanism.explanation
     yield Fact("Mechanism", mechanism.title)
-    for option, value in mechanism.worded(market).settings(outcome.options):
+    for option, value in mechanism.settings(outcome.options):
         yield Fact(option.title, value)
     if mechanism.assumes:
         yield Fact("It assumes", mechanism.assumes)

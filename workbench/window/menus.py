@@ -187,13 +187,15 @@ class Menus(QObject):
 
     def _help(self) -> Callable[[], Groups]:
         window = self._window
+
+        def read(topic: str = "") -> None:
+            open_help(window, topic or window.bench.solving.question.mechanism, window.bench.market)
+
         topics = [
-            self._command("&Getting started", partial(open_help, window, "start"), "F1"),
-            self._on_market(
-                "This &mechanism", lambda: open_help(window, window.bench.solving.question.mechanism)
-            ),
-            self._command("&Terms", partial(open_help, window, "terms")),
-            self._command("&Keyboard", partial(open_help, window, "keyboard")),
+            self._command("&Getting started", partial(read, "start"), "F1"),
+            self._on_market("This &mechanism", read),
+            self._command("&Terms", partial(read, "terms")),
+            self._command("&Keyboard", partial(read, "keyboard")),
         ]
         return lambda: (topics, [self._about])
 

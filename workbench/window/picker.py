@@ -53,7 +53,8 @@ class MechanismPicker(QComboBox):
                 mechanism.why_not(self._bench.market),
             )
             item.setForeground(wash(colours().muted, 0.75) if reason else wash(colours().text, 1))
-            item.setToolTip(tip(f"Does not apply. {sentence(reason)}" if reason else mechanism.summary))
+            summary = mechanism.worded(self._bench.market).summary
+            item.setToolTip(tip(f"Does not apply. {sentence(reason)}" if reason else summary))
         view, usual = self.view(), self._usual()
         assert isinstance(view, QListView)
         for at in range(self.count()):
@@ -83,7 +84,7 @@ class MechanismPicker(QComboBox):
     def _follow(self) -> None:
         question = self._bench.solving.question
         self.setCurrentIndex(self.findData(question.mechanism))
-        self.setToolTip(tip(question.entry.summary if question.entry else ""))
+        self.setToolTip(tip(question.entry.worded(self._bench.market).summary if question.entry else ""))
 
 
 def fill_mechanism_menu(menu: QMenu, bench: Bench) -> None:

@@ -5,6 +5,7 @@ submodular flow (Baldwin, Bichler, Fichtl and Klemperer 2022, in Fichtl 2023, pu
 """
 
 from solvers.checks import promises
+from solvers.checks.buying import Mirrored
 from solvers.control import Control
 from solvers.market import Market
 from solvers.mechanisms.entry import PRICES, Mechanism, Option, Options
@@ -44,14 +45,22 @@ MECHANISM = Mechanism(
     title="Product-mix auction",
     family="Clearing prices",
     rank=3,
-    summary="One price per good at which product-mix bids buy what the seller wants to sell.",
-    explanation=(
+    summary=Mirrored(
+        "One price per good at which product-mix bids buy what the seller wants to sell.",
+        "One {price} per {good} at which product-mix bids meet the {supply}.",
+    ),
+    explanation=Mirrored(
         "Each bid names a quantity and a price for each good, and wins whichever good leaves it the most "
         "over the auction's price, or nothing if all are too dear. A negative bid cancels part of the "
         "positive ones. The auction finds prices at which the bids take just what the seller wants to sell, "
         "and everyone pays those prices. Bidders who are tied between the same goods share them in "
         "proportion to their quantities. Use it to sell many units of goods that can stand in for each "
-        "other, such as loans against different collateral."
+        "other, such as loans against different collateral.",
+        "Each bid names a quantity and the least {price} that it would take for each {good}. It wins the "
+        "one whose {price} is furthest above that, or nothing if all are too low. A negative bid cancels "
+        "part of the positive ones. The auction finds {price}s at which the bids come to just what the "
+        "{seller} accepts, and every winner gets those {price}s. Those who are tied between the same "
+        "{good}s share them in proportion to their quantities.",
     ),
     assumes="Every bidder's list is valid: no negative bid cancels more than is there.",
     source="Baldwin, Bichler, Fichtl and Klemperer 2022, in Fichtl 2023, publication 3",

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Protocol, Self, TypeVar
 
+from solvers.checks.buying import Mirrored
 from solvers.control import Control
 from solvers.errors import NotApplicable
 from solvers.market import Market
@@ -39,7 +40,10 @@ MAX_ROUNDS = Option(
 START = Option(
     "start",
     "Starting price",
-    "The cheapest good's price in the first round, if above its cost. From a high start, prices fall.",
+    Mirrored(
+        "The cheapest good's price in the first round, if above its cost. From a high start, prices fall.",
+        "The clock's {price} in the first round, if below the ceiling. From a low start, they rise.",
+    ),
     kind="money",
     default=ZERO,
 )

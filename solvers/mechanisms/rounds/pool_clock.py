@@ -162,6 +162,10 @@ def play(
 
 
 VICKREY_PROMISES = (promises.efficient, promises.vickrey, supporting_prices, promises.individually_rational)
+DIMINISHING = Mirrored(
+    "Each further unit is worth no more to a bidder than the one before.",
+    "No {bidder} would take a lower {price} for a further unit than for the one before.",
+)
 _VICKREY = Mirrored(f"{promises.VICKREY_CLAIM}.", f"{promises.VICKREY_CLAIM.buying}.")
 
 

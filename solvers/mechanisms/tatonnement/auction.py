@@ -280,12 +280,19 @@ MECHANISM = Mechanism(
     title="Tâtonnement",
     family="Auctions in rounds",
     rank=30,
-    summary="One price per good; the prices of the most over-demanded goods move until the market clears.",
-    explanation=(
+    summary=Mirrored(
+        "One price per good; the prices of the most over-demanded goods move until the market clears.",
+        "One {price} per {good}; those with the most excess bids move until the market clears.",
+    ),
+    explanation=Mirrored(
         "In each round bidders name all the bundles that they like best, and the auctioneer raises the "
         "prices of the set of goods that is most over-demanded. Rising, it ends at the lowest prices that "
         "clear the market; falling, at the highest. The double track is for two families of goods that are "
-        "wanted together, such as tables and chairs: one family's prices rise while the other's fall."
+        "wanted together, such as tables and chairs: one family's prices rise while the other's fall.",
+        "In each round {bidder}s name all the bundles that they like best, and the auctioneer lowers the "
+        "{price}s of the set of {good}s with the most excess bids. Falling, it ends at the highest {price}s "
+        "that clear the market; rising, at the lowest. The double track is for two families of {good}s that "
+        "go together: one family's {price}s fall while the other's rise.",
     ),
     assumes="Bidders see all units as substitutes; on the double track, only those within each family.",
     source="Ausubel 2006 and Sun and Yang 2006, as in Fichtl 2023, publication 1, section 5",
@@ -293,9 +300,16 @@ MECHANISM = Mechanism(
         Option(
             "direction",
             "Direction",
-            "Prices rise from the seller's costs, fall from above every bid, or do one in each of two "
-            "families.",
-            choices=(("up", "Up"), ("down", "Down"), ("double-track", "Double track")),
+            Mirrored(
+                "Prices rise from the seller's costs, fall from above every bid, or do one in each of "
+                "two families.",
+                "They fall from the ceilings, rise from below every bid, or do one in each of two families.",
+            ),
+            choices=(
+                ("up", Mirrored("Up", "Down")),
+                ("down", Mirrored("Down", "Up")),
+                ("double-track", "Double track"),
+            ),
         ),
         Option(
             "rule",
@@ -306,9 +320,13 @@ MECHANISM = Mechanism(
         INCREMENT,
         Option(
             "rising",
-            "Rising family",
-            "For the double track: the goods whose prices rise, such as A, B. By default it is found from "
-            "the bids.",
+            Mirrored("Rising family", "Falling family"),
+            Mirrored(
+                "For the double track: the goods whose prices rise, such as A, B. By default it is "
+                "found from the bids.",
+                "For the double track: the {good}s whose {price}s fall, such as A, B. By default it "
+                "is found from the bids.",
+            ),
             kind="text",
         ),
         MAX_ROUNDS,

@@ -1,5 +1,6 @@
 """The multi-unit auction of a debt office or a central bank, on one good or several."""
 
+from solvers.checks.buying import Mirrored
 from solvers.checks.tender import tender_rules
 from solvers.control import Control
 from solvers.errors import NotApplicable
@@ -51,12 +52,17 @@ MECHANISM = Mechanism(
     family="Sealed bids",
     rank=9,
     summary="The best bids are accepted, and those at the last price share what is left.",
-    explanation=(
+    explanation=Mirrored(
         "This is how debt offices sell bills and central banks lend. Non-competitive bids are filled first. "
         "The others are accepted from the best down, within each bidder's cap, until the supply runs out or "
         "the reserve is passed. Those at the last accepted price, the stop-out, share what is left in "
         "proportion, in whole lots. Winners then pay one price for each good, or each its own bid. With "
-        "several goods, a bid that names more than one gets the good on which it gains most."
+        "several goods, a bid that names more than one gets the good on which it gains most.",
+        "Non-competitive bids are filled first. The others are accepted from the lowest {price} up, within "
+        "each {bidder}'s cap, until the {supply} is reached or the ceiling is passed. Those at the last "
+        "accepted {price}, the stop-out, share what is left in proportion, in whole lots. Winners then get "
+        "one {price} for each {good}, or each its own bid. With several {good}s, a bid that names more than "
+        "one gets that on which it gains most.",
     ),
     source="31 CFR 356.20 to 356.22; for several goods, Fichtl 2023, publication 3",
     options=(
@@ -72,12 +78,12 @@ MECHANISM = Mechanism(
             "price",
             "Price rule",
             "The worst accepted bid, or the clearing prices that are worst or best for the auctioneer. "
-            "Automatic is the stop-out for one good, and the lowest clearing prices for several.",
+            "Automatic is the stop-out for one good, and the auctioneer's worst for several.",
             choices=(
                 ("auto", "Automatic"),
                 ("stop-out", "Stop-out"),
-                ("lowest", "Lowest clearing"),
-                ("highest", "Highest clearing"),
+                ("lowest", Mirrored("Lowest clearing", "Highest clearing")),
+                ("highest", Mirrored("Highest clearing", "Lowest clearing")),
             ),
         ),
         Option(

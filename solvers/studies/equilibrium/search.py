@@ -62,7 +62,7 @@ class EquilibriumSearch:
         return known_titles(self.market, self.contenders)
 
     def title(self, contender: Contender) -> str:
-        return self._titles.get(contender, contender.title)
+        return self._titles.get(contender) or contender.title_in(self.market)
 
     @property
     def size(self) -> int:

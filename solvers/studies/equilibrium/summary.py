@@ -229,7 +229,7 @@ def applied(project: Market, found: Equilibria, entry: Equilibrium) -> Market:
         if entry.converged
         else "Not an equilibrium: the last strategies of a search"
     )
-    notes = f"{how} of {title}, by {search.by}. {search.source.shock.sentence}"
+    notes = f"{how} of {title}, by {search.by}. {search.source.sentence}"
     name = f"{title}, {'in equilibrium' if entry.converged else 'not settled'}"
     market = with_strategies(project.economy, entry.strategies)
     return entry.contender.chosen_for(add_market(project, market, name, notes))

@@ -121,7 +121,7 @@ def test_shocks_multiply_and_a_bundle_averages_its_goods_by_units():
     whole, dots, seller = source.at([1, 0, 1, 0, 0.75], Dice(0)).bidders
     assert [bid.value for bid in whole.valuation.agents[0]] == [165, 570]
     assert (dots.valuation.bid(0).values, seller) == ({"A": 110, "B": 180}, bidders[2])
-    assert "each good's value moves for all bidders alike by up to 10%" in source.shock.sentence
+    assert "each good's value moves for all bidders alike by up to 10%" in source.sentence
 
 
 def test_only_a_shock_by_bid_parts_a_bidders_values():

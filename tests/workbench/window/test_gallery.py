@@ -103,7 +103,7 @@ def test_help_explains_the_chosen_mechanism_and_finds_terms(opened):
     browser = opened.findChild(HelpWindow)
     assert "Finster" in browser.page.toPlainText()
     for mechanism in mechanisms():
-        browser.turn_to(mechanism.name)
+        browser.turn_to(mechanism.name, opened.bench.market)
         assert mechanism.explanation[:40] in browser.page.toPlainText()
 
     browser.search.setFocus()

@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _print(title: str, found: Equilibria) -> None:
     say(title, style="bold")
-    say(found.search.source.shock.sentence, style="dim")
+    say(found.search.source.sentence, style="dim")
     say(equilibria_verdict(found))
     print_table(summary_table(found))
     for entry in found.entries:

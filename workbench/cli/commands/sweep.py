@@ -125,5 +125,5 @@ def _data(sweep: Sweep, point: Point) -> list[dict[str, Any]]:
 def _print_sweep(sweep: Sweep, found: list[Point]) -> None:
     say(sweep.number.title + ", with its true values kept" * sweep.shading, style="bold")
     for index, contender in enumerate(sweep.contenders):
-        say(f"{contender.title}. {sweep_verdict(sweep, found, index)}")
+        say(f"{contender.title_in(sweep.market)}. {sweep_verdict(sweep, found, index)}")
     print_table(sweep_table(sweep, found, full=False))

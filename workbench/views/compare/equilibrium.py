@@ -69,7 +69,7 @@ class EquilibriumView(MarketStudyView[Equilibria]):
             self.subject,
             lambda: usual_contenders(self.subject()),
             self.draw,
-            lambda contender: shortlist(self.subject()).get(contender, contender.title),
+            lambda contender: shortlist(self.subject()).get(contender) or contender.title_in(self.subject()),
         )
         self.summary, self.strategies = TableSheet("Equilibria", most_rows=5), TableSheet("Strategies")
         self.chart, self._whose, self._caveat = (
@@ -159,7 +159,7 @@ class EquilibriumView(MarketStudyView[Equilibria]):
         stopped = not self.working and any(one.status == "waiting" for one in found.entries)
         verdict = equilibria_verdict(found) + " Stopped early: what did not finish has no claim." * stopped
         self.verdict.setText(verdict.strip() or "The results fill in as they arrive.")
-        self._caveat.setText(f"{found.search.source.shock.sentence} " * self.presenting + caveat(found))
+        self._caveat.setText(f"{found.search.source.sentence} " * self.presenting + caveat(found))
         summary = summary_table(found, brief=True)
         self.summary.show_table(summary, found.market, tips=summary.tips)
         self.summary.select_rows([at for at, one in enumerate(found.entries) if one is entry])
@@ -181,7 +181,7 @@ class EquilibriumView(MarketStudyView[Equilibria]):
             return Exhibit()
         table = summary_table(found)
         meanings = "Regret is the most that a bidder would gain by changing its own strategy alone."
-        table = replace(table, note=f"{found.search.source.shock.sentence} {table.note} {meanings}")
+        table = replace(table, note=f"{found.search.source.sentence} {table.note} {meanings}")
         strategies = strategies_table(found, self.entry, brief=found.market.discreet) if self.entry else None
         gains = None if found.market.discreet else self.figure()
         return Exhibit([table, strategies, gains], equilibria_verdict(found))

@@ -65,7 +65,7 @@ class Distributions(Chart):
                 pg.ScatterPlotItem(figures[markets], heights, size=5, pen=None, brush=wash(colour, 0.6))
             )
             dots.append(np.column_stack([figures[markets], heights, markets, np.full(len(markets), index)]))
-            self._draw_mean(contender.title, figures, floor, edges[0])
+            self._draw_mean(contender.title_in(results.market), figures, floor, edges[0])
         self.dots = np.concatenate(dots)
         line, band = self.pen(colours().text, 1.5), self._interval_pen()
         self.set_heading(title_of(results.market, measure), [Key("Mean", line), Key("95% interval", band)])

@@ -28,7 +28,10 @@ class MarketsModel(SheetModel):
         self.reload()
 
     def columns(self) -> list[Column]:
-        return [Column("Market", True), *(Column(one.title, True) for one in self._results.contenders)]
+        return [
+            Column("Market", True),
+            *(Column(one.title_in(self._results.market), True) for one in self._results.contenders),
+        ]
 
     def count(self) -> int:
         return len(self.indices)

@@ -36,7 +36,7 @@ class SimulationSettings(QWidget):
         self._defaults |= {name: getattr(Recipe, name) for name in PARAMETERS}
         self._entries = {
             "noise": NumberField(
-                "Noise in percent", self._edited, "How far each value may move, up or down", 4
+                "Noise in percent", self._edited, "How far each bid may move, up or down", 4
             ),
             "runs": NumberField("Number of markets", self._edited, digits=7),
             "seed": NumberField("Seed", self._edited, "The same seed gives the same markets", 5),
@@ -60,6 +60,7 @@ class SimulationSettings(QWidget):
             lambda: self._read_source().specimen(),
             lambda: usual_contenders(self._read_source()),
             self._edited,
+            lambda contender: contender.title_in(Market() if "random" in self._typed() else self._market),
         )
         counts = labelled("Markets", self._entries["runs"]), labelled("Seed", self._entries["seed"])
         first = row((self._source, 1), self._noise, *counts, spacing=10)

@@ -14,12 +14,12 @@ from solvers.mechanisms.wording import counted, listed
 from solvers.studies.contender import Contender, contenders
 from solvers.studies.noise import SHOCKS, Shock, usual_shock
 from solvers.studies.simulation import read_contenders
-from workbench.views.studies.controls import NumberField, labelled
+from workbench.views.studies.controls import NumberField
 from workbench.widgets.actions import refill
 from workbench.widgets.layouts import column, row
 from workbench.widgets.text import Label, caption, sentence, set_role, tip
 
-_TITLES = {"bidder": "By bidder", "good": "By good", "common": "All together", "bid": "By bid"}
+_TITLES = {"bidder": "By {bidder}", "good": "By {good}", "common": "All together", "bid": "By bid"}
 
 
 class ShockFields(QWidget):
@@ -29,11 +29,11 @@ class ShockFields(QWidget):
         super().__init__()
         self._edited, self._words = edited, Label(wrap=True)
         self._usual, self._chosen = str(usual_shock(Market())), False
-        self._fields = {
-            kind: NumberField(f"Shock {title.lower()}", self._enter, sentence(SHOCKS[kind]), 4)
-            for kind, title in _TITLES.items()
-        }
-        fields = (labelled(f"{_TITLES[kind]} %", field) for kind, field in self._fields.items())
+        self._fields = {kind: NumberField("", self._enter, digits=4) for kind in _TITLES}
+        self._labels, self._terms = {kind: Label() for kind in _TITLES}, Market().words
+        for kind, label in self._labels.items():
+            label.setBuddy(self._fields[kind])
+        fields = (row(self._labels[kind], field, spacing=5) for kind, field in self._fields.items())
         self.setLayout(column(row(*fields, None, spacing=10), self._words, spacing=4))
 
     @property
@@ -50,7 +50,8 @@ class ShockFields(QWidget):
         usual = str(usual_shock(market))
         if usual != self._usual and not self._chosen:
             self._show(usual)
-        self._usual = usual
+        self._usual, self._terms = usual, market.words
+        self._explain()
 
     def _show(self, shock: str) -> None:
         given = dict(part.partition("=")[::2] for part in shock.split(","))
@@ -64,8 +65,13 @@ class ShockFields(QWidget):
         self._edited()
 
     def _explain(self) -> None:
+        for kind, field in self._fields.items():
+            title, meaning = (one[kind].format_map(self._terms._asdict()) for one in (_TITLES, SHOCKS))
+            self._labels[kind].setText(f"{title} %")
+            field.setAccessibleName(f"Shock {title.lower()}")
+            field.setToolTip(tip(sentence(meaning)))
         try:
-            text, role = Shock.parse(self.text).sentence, "muted"
+            text, role = Shock.parse(self.text).sentence(self._terms), "muted"
         except InputError as error:
             text, role = sentence(str(error)), "bad"
         self._words.setText(text)
@@ -81,7 +87,7 @@ class MechanismsButton(QPushButton):
         sample: Callable[[], Market],
         usual: Callable[[], tuple[Contender, ...]],
         edited: Callable[[], object],
-        title: Callable[[Contender], str] = lambda contender: contender.title,
+        title: Callable[[Contender], str],
     ) -> None:
         super().__init__()
         self._sample, self._usual, self._edited, self._title = sample, usual, edited, title
@@ -126,9 +132,8 @@ class MechanismsButton(QPushButton):
                     caption(self._title(contender)), menu, checkable=True, checked=contender in picked
                 )
                 entry.setEnabled(contender in picked or not refusal)
-                entry.setToolTip(
-                    tip(in_titles(refusal, contender.name) if refusal else contender.mechanism.summary)
-                )
+                summary = contender.mechanism.worded(sample).summary
+                entry.setToolTip(tip(in_titles(refusal, contender.name) if refusal else summary))
                 entry.triggered.connect(partial(self._toggle, picked, contender))
                 menu.addAction(entry)
         self.choices.addMenu(self._variants)

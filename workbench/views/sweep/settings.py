@@ -138,7 +138,9 @@ class SweepSettings(QWidget):
         field = (
             one for one in contenders(variants=True) if one == rival or not one.mechanism.why_not(market)
         )
-        self._rival.offer([(None, "no other mechanism"), *((one, one.title) for one in field)], rival)
+        self._rival.offer(
+            [(None, "no other mechanism"), *((one, one.title_in(market)) for one in field)], rival
+        )
 
     def _clear_range(self) -> None:
         for entry in self._ends.values():

@@ -120,7 +120,7 @@ class SweepView(StudyView):
         varied = f"{capitalised(sweep.number.phrase)} goes from {first} to {last}."
         finding = " ".join([varied, *self.verdict.text().split("\n")])
         if self.pages.page == "table":
-            return Exhibit([replace(self._table(sweep), title=sweep.number.title)], finding)
+            return Exhibit([replace(self._table(sweep), title=capitalised(sweep.number.phrase))], finding)
         return Exhibit([self.charts.figure("")], finding)
 
     def refresh(self) -> None:
@@ -163,7 +163,8 @@ class SweepView(StudyView):
         self._body.show_content()
         self.mark_stale(stale)
         verdicts = [
-            f"{contender.title}. " * (len(sweep.contenders) > 1) + sweep_verdict(sweep, found, index)
+            f"{contender.title_in(sweep.market)}. " * (len(sweep.contenders) > 1)
+            + sweep_verdict(sweep, found, index)
             for index, contender in enumerate(sweep.contenders)
         ]
         if len(found) < len(sweep.values) and not self.working:
