@@ -2,16 +2,23 @@
 
 from dataclasses import replace
 
+import pytest
+from PySide6.QtWidgets import QAbstractButton
+
 import solvers
 from solvers.control import Control
 from solvers.market import Good, Market
 from solvers.market.rules import Seat
+from solvers.market.scenarios import switch_scenario
 from solvers.market.workspace import Workspace
+from solvers.mechanisms.spectrum.drafts import played_on
 from tests.workbench.reports.readers import Page
 from tests.workbench.reports.test_reports import gathered
-from tests.workbench.user import open_solved
+from tests.workbench.user import click, named, open_solved, words
+from tests.workbench.views.studies.hand import finish
 from workbench.cli.main import main
 from workbench.reports.write import write_report
+from workbench.views.catalogue import make_view
 from workbench.window.status import StatusBar
 
 
@@ -43,3 +50,21 @@ def test_the_report_and_the_status_bar_show_no_result(bench, show, tmp_path):
         write_report(gathered(seated(), outcome), "Seated", path := tmp_path / f"report.{kind}", Control())
     text = " ".join(Page(path).texts)
     assert "waiting for Ash" in text and "Welfare" not in text and "Allocation" not in text
+
+
+@pytest.mark.parametrize(("way", "kept"), [("Simulate there", ["Base"]), ("Simulate in all", [])])
+def test_a_scenario_that_outlasts_a_rehearsal_offers_a_way_on(bench, show, way, kept):
+    base = played_on(switch_scenario(seated(), "Base"), "clock", {}, Control())
+    market = solvers.with_scenario(base, "Cheaper", replace(base, goods=(Good("A", reserve=1),)))
+    open_solved(bench, market := switch_scenario(market, "Base"))
+    view = finish(show(make_view("scenarios", bench)))
+    view.restore({"second": "Cheaper"})
+    assert "In Cheaper they run out" in words(finish(view))
+    assert "In every scenario the bids recorded for Ash are replayed" in view.exhibit().finding
+
+    click(named(view, way, QAbstractButton))
+    found = finish(view).contrast
+    assert [one.status for one in found.outcomes] == ["solved"] * 2 and list(found.seated) == kept
+    assert view.seats.isHidden() and bench.market.workspace.scenario == "Base"
+    bench.document.undo_stack.undo()
+    assert bench.market == market

@@ -1,20 +1,25 @@
 """A procurement among many suppliers, as the window and the report show it."""
 
+import re
 from dataclasses import replace
 
 import pytest
 
 import solvers
+from solvers.checks.buying import Mirrored
 from solvers.control import Control
 from solvers.market import Good, Market
 from solvers.market.workspace import Workspace
+from solvers.mechanisms.registry import mechanisms
 from solvers.studies.compare import compare
 from solvers.studies.contender import Contender
 from tests.workbench.reports.readers import Page
 from tests.workbench.reports.test_reports import gathered
 from tests.workbench.user import click_cell, open_solved, rows, words
+from workbench.help.topics import topics
 from workbench.reports.write import write_report
 from workbench.results.tables import AllocationTable
+from workbench.views.catalogue import make_view
 from workbench.window.options import OptionsBar
 
 
@@ -74,3 +79,28 @@ def test_a_comparison_speaks_of_costs():
     assert "as suppliers could gain" in found.verdict and "its true costs" in found.verdict
     assert "ask for more" in found.footnote
     assert found.meanings[-1] == "Whether no group of suppliers can offer the buyer a better deal"
+
+
+def test_help_on_whatever_can_buy_has_no_word_of_a_sale():
+    able = {one.name for one in mechanisms() if "lowest-wins" in one.honours}
+    sale = re.compile(r"\b(?:sell\w*|sale|revenue|outbid|worth|demanded)\b|[{}]")
+    found = {one.name: sale.findall(one.text) for one in topics(routes()) if one.name in able}
+    assert all(isinstance(one.explanation, Mirrored) for one in mechanisms() if one.name in able)
+    assert len(found) > 10 and {name: words for name, words in found.items() if words} == {}
+
+
+def test_simulate_speaks_of_suppliers_and_costs(bench, show):
+    open_solved(bench, routes())
+    text = words(show(make_view("simulate", bench)))
+    assert "By supplier %" in text and "each supplier's costs move together" in text and "bidder" not in text
+
+
+@pytest.mark.parametrize(
+    ("text", "title"),
+    [("tender:price=highest", "lowest clearing"), ("tatonnement:direction=down", "direction: up")],
+)
+def test_a_study_names_an_option_by_what_it_does_here(text, title):
+    """Any price from Ash's 3 to Birch's 5 clears the market."""
+    offers = {name: solvers.Dots([({"Coal": cost}, 1)]) for name, cost in (("Ash", 3), ("Birch", 5))}
+    market, contender = Market([Good("Coal", reserve=9)], offers, wins="lowest"), Contender.parse(text)
+    assert contender.attempt(market, None, Control()).revenue == 3 and title in contender.title_in(market)

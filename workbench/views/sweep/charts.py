@@ -159,7 +159,7 @@ class SweepChart(Chart):
     def _gain(self, sweep: Sweep, readings: list[list[Reading]]) -> str:
         for index, (contender, own) in enumerate(zip(sweep.contenders, readings, strict=True)):
             self._line(
-                contender.title,
+                contender.title_in(sweep.market),
                 _totals(sweep, (one.gain for one in own)),
                 self._pen(colours().ink(index), index, 2.5),
             )
@@ -239,7 +239,7 @@ class SweepChart(Chart):
                     self._line(title, series, self._pen(colours().ink(2 * welfare), 2 * welfare))
                 elif not welfare or series != self.lines["Welfare"]:
                     pen = self._pen(colours().ink(3 if welfare else 1), 1)
-                    self._line(f"{title}, {contender.title}", series, pen)
+                    self._line(f"{title}, {contender.title_in(sweep.market)}", series, pen)
         return "Totals" if has_payments(sweep.market) else "All winners"
 
     def _shade_gaps(self, points: Sequence[Point]) -> None:
@@ -281,7 +281,7 @@ class SweepCharts(QFrame):
         width = max(self.charts[kind].axis_width() for kind in kinds)
         for kind in kinds:
             self.charts[kind].getAxis("left").setWidth(width)
-        self._title = sweep.number.title
+        self._title = capitalised(sweep.number.phrase)
         self._builders = [
             partial(_built, kind, sweep, points, priced, kind == kinds[-1], width) for kind in kinds
         ]

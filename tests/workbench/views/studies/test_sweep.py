@@ -179,7 +179,7 @@ def test_amounts_go_by_good_and_prices_are_those_of_what_is_sold_until_others_ar
     view.prices.aboutToShow.emit()
     next(one for one in view.prices.actions() if one.text() == "A").trigger()
     assert (list(lines(view, "prices")), view.state()["prices"]) == (["B"], "B")
-    assert view.exhibit().parts[0].title == "Good B: cost"
+    assert view.exhibit().parts[0].title == "The cost of B"
 
     view.restore({"number": "bidders.Gone"})
     assert "cannot be varied here" in words(finish(view)) and not view.exhibit().parts
