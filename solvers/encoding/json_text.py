@@ -1,5 +1,6 @@
 """JSON with exact numbers, laid out for people to read and compare."""
 
+import itertools
 import json
 from collections import Counter
 from collections.abc import Mapping
@@ -15,6 +16,7 @@ from solvers.errors import InputError
 from solvers.money import MAX_DIGITS, format_money
 
 _WIDTH = 110
+_LONG_TEXT = 2**18
 _PIECE = 1 << 20
 _SHAPE = bytes.maketrans(b"123456789.+-E", b"000000000000e")
 TOO_DEEP = f"lists and objects are nested more than {MAX_NESTING} deep"
@@ -120,18 +122,26 @@ def one_line(data: Any) -> str:
     return money_text(data) if isinstance(data, Fraction) else json.dumps(data)
 
 
-def laid_out(data: Any, indent: str = "") -> str:
-    """Like `one_line`, but broken into indented lines wherever it is too wide."""
+def laid_out(data: Any, indent: str = "") -> list[str]:
+    """Like `one_line`, but broken into indented lines wherever it is too wide.
+
+    A long text stays in pieces: copying megabytes at each level would hold Python's lock, and the window.
+    """
     inner, ends = indent + "  ", "[]"
     if isinstance(data, dict):
-        items = [f"{encode_basestring(key)}: {laid_out(value, inner)}" for key, value in data.items()]
+        items = [[f"{encode_basestring(key)}: ", *laid_out(value, inner)] for key, value in data.items()]
         ends = "{}"
     elif isinstance(data, list | tuple):
         items = [laid_out(item, inner) for item in data]
     elif isinstance(data, RawList):
-        items = data.items
+        items = [[item] for item in data.items]
     else:
-        return one_line(data)
-    if not items or sum(map(len, items)) + 2 * len(items) + len(indent) <= _WIDTH:
-        return ends[0] + ", ".join(items) + ends[1]
-    return f"{ends[0]}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{ends[1]}"
+        return [one_line(data)]
+    length = sum(map(len, itertools.chain.from_iterable(items)))
+    if not items or length + 2 * len(items) + len(indent) <= _WIDTH:
+        return [ends[0] + ", ".join(map("".join, items)) + ends[1]]
+    pieces, comma = [f"{ends[0]}\n{inner}"], f",\n{inner}"
+    for item in items:
+        pieces += *item, comma
+    pieces[-1] = f"\n{indent}{ends[1]}"
+    return pieces if length > _LONG_TEXT else ["".join(pieces)]

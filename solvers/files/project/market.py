@@ -32,11 +32,15 @@ def save(market: Market, path: str | os.PathLike[str]) -> None:
 
 
 def project_bytes(market: Market) -> bytes:
-    return project_text(market).encode(errors="backslashreplace")
+    return b"".join([piece.encode(errors="backslashreplace") for piece in _pieces(market)])
+
+
+def project_text(market: Market) -> str:
+    return "".join(_pieces(market))
 
 
 @no_collection()
-def project_text(market: Market) -> str:
+def _pieces(market: Market) -> list[str]:
     data = written(
         market.extra,
         format=FORMAT,
@@ -47,7 +51,7 @@ def project_text(market: Market) -> str:
         scenarios=scenarios.scenarios_data(market) or None,
         **workspace.workspace_keys(market.workspace),
     )
-    return laid_out(data) + "\n"
+    return [*laid_out(data), "\n"]
 
 
 def read_project(data: Any) -> tuple[Market, list[str]]:
