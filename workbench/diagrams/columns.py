@@ -24,12 +24,13 @@ DEPTHS = {
 
 
 def stairs(frame: Frame, ends: Floats, prices: Floats, last: float) -> Floats:
-    """At most two corners for each column of pixels."""
+    """The corners of the first step, and of each that reaches across the edge of a pixel."""
     box = frame.box.adjusted(-9, -9, 9, 9)
-    units, levels = np.repeat(ends, 2)[1:], np.append(np.repeat(prices, 2), last)
-    moves = np.diff(np.floor(np.clip(frame.across(units), box.left(), box.right()))) != 0
-    kept = np.append(True, moves) | np.append(moves, True)
-    pixels = frame.pixels(np.column_stack([units[kept], levels[kept]]))
+    edges = frame.left + frame.per_pixel[0] * np.arange(-9, frame.box.width() + 10)
+    steps = np.union1d(0, np.searchsorted(ends[1:], edges))
+    steps = steps[steps < len(prices)]
+    units = np.append(np.column_stack([ends[steps], ends[steps + 1]]), ends[-1])
+    pixels = frame.pixels(np.column_stack([units, np.append(np.repeat(prices[steps], 2), last)]))
     return np.clip(pixels, (box.left(), box.top()), (box.right(), box.bottom()))
 
 
