@@ -24,7 +24,7 @@ from solvers.optimise.simplex import Infeasible
 
 __all__ = ["Infeasible", "Interrupted", "Solution", "Solver"]
 
-_GLANCE = 40
+_GLANCE = 10
 """The boxes that show which variables make up a kernel: a small part of the program, tried first."""
 _BOXES_PER_ROW = 5
 _FEW_ROWS = 20
