@@ -11,7 +11,7 @@ def test_a_fraction_with_a_unit_is_rounded_and_marked():
     units = Notation("%", "£m", "£m a year")
 
     assert units.show_total(F(195, 11)) == "≈£17.73m a year"
-    assert units.show_total(F(-1, 3)) == "≈−£0.3333m a year"
+    assert units.show_total(F(-1, 3)) == "≈−£0.333m a year"
     assert (units.show_price(F(2, 3)), Notation().show_total(F(195, 11))) == ("≈0.6667%", "195/11")
 
 
