@@ -30,6 +30,7 @@ _EACH = "each"
 
 class _Caps(NamedRows[Cap]):
     kind, noun, new_row = "caps", "cap", "New…"
+    typed_first = "limit"
 
     def offered(self) -> Mapping[str, Column]:
         market = self.bench.market

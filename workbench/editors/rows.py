@@ -152,6 +152,8 @@ class NamedRows(KeyedModel, RowsModel[Rule]):
 
     kind: str
     """The market's field that holds them."""
+    typed_first = "name"
+    """The column in which the cursor waits when one has been added."""
 
     def named(self, name: str) -> Rule:
         """A new one."""
@@ -163,7 +165,7 @@ class NamedRows(KeyedModel, RowsModel[Rule]):
 
     def add(self) -> None:
         self.show_rows(getattr(self.bench.market, self.kind))  # A hidden table may be behind the market.
-        place = self.kind, len(self.rows), "name"
+        place = self.kind, len(self.rows), self.typed_first
         self.store(f"add {self.noun}", [*self.rows, self.blank(self.rows)])
         self.bench.place_requested.emit(place)
 

@@ -27,7 +27,7 @@ def test_a_tender_is_typed_in_its_own_words_and_allotted_under_a_cap(window, ans
     type_text("Bill\t1000\n")
     bench.place_requested.emit(("caps",))
     click(named(panel, "Add cap"))
-    type_text("Share\t35%\n")
+    type_text("35%\n")
     for name, bids in (("A", "400\t4.00\n100\tNC\n"), ("B", "300\t4.01\n"), ("C", "500\t4.025\n")):
         choose(window, "Market", "Add bidder")
         type_text(f"{name}\n")
