@@ -118,6 +118,9 @@ class Crossing:
             low, high = min(shown), max(shown)
             reach = high - low or abs(high)
             steps = [price for price in steps if (whole and price) or low - reach <= price <= high + reach]
+            # The best bids are left out only if they too would flatten the rest.
+            best = prices[ends <= 0.1 * meeting]
+            shown.extend(best[(low - reach / 2 <= best) & (best <= high + reach / 2)])
         shown = [*shown, *steps] or [0.0]
         low, high = min(shown), max(shown)
         margin = 0.16 * (high - low) or 0.05 * abs(high) or 1

@@ -54,6 +54,17 @@ def test_a_bill_tender_is_ranked_within_its_caps():
     assert 3.99 < window.bottom < 4 and 4.03 < window.top < 4.04
 
 
+@pytest.mark.parametrize(
+    ("wins", "best", "seen"),
+    [("lowest", 96, True), ("lowest", 1, False), ("highest", 114, True), ("highest", 900, False)],
+)
+def test_a_small_best_bid_is_in_view_unless_it_would_flatten_the_rest(wins, best, seen):
+    bids = dots((5, {"Bill": best}), (80, {"Bill": 100}), (80, {"Bill": 110}))
+    (chart,) = charted(Market({"Bill": 100}, {"A": bids}, wins=wins))
+    window = chart.window()
+    assert (window.bottom < best < window.top) == seen
+
+
 def test_a_paired_bid_and_a_group_are_seen_from_each_good():
     strong, weak = charted(VERTICAL)
     # At 6 and 17 the paired bid gains 2 from S and 3 from W. So 4 of S and 7 of W are sold.
