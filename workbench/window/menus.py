@@ -37,6 +37,10 @@ class Menus(QObject):
         super().__init__(window)
         self._window = window
         self._need_market: list[QAction] = [window.present, window.controls.run, window.controls.live]
+        self._saving = [
+            self._command("&Save", window.files.saving.save, _Key.Save),
+            self._command("Save &as…", window.files.saving.save_as, "Ctrl+Shift+S"),
+        ]
         self._quit = self._command("&Quit", QApplication.closeAllWindows, "Ctrl+Q")
         self._about = self._command("&About Auction Workbench", partial(tell_about, window))
         self._quit.setMenuRole(_Role.QuitRole)
@@ -62,6 +66,8 @@ class Menus(QObject):
         window = self._window
         for command in self._need_market:
             command.setEnabled(window.at_desk)
+        for command in self._saving:  # The market behind the gallery may have unsaved work.
+            command.setEnabled(window.begun)
         if window.at_desk:
             window.addActions([*window.importing.menu_actions(), *window.reporting.menu_actions()])
 
@@ -85,10 +91,6 @@ class Menus(QObject):
             self._submenu("Open &recent", self._fill_recent),
             window.show_gallery,
         ]
-        saving = [
-            self._on_market("&Save", files.saving.save, _Key.Save),
-            self._on_market("Save &as…", files.saving.save_as, "Ctrl+Shift+S"),
-        ]
         closing = [
             self._command("New &window", window.opened, "Ctrl+Shift+N"),
             self._command("&Close window", window.close, "Ctrl+W"),
@@ -97,7 +99,7 @@ class Menus(QObject):
 
         def groups() -> Groups:
             reports = window.reporting.menu_actions() if window.at_desk else []
-            return opening, saving, window.importing.menu_actions(), reports, closing
+            return opening, self._saving, window.importing.menu_actions(), reports, closing
 
         return groups
 

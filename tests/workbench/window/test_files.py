@@ -44,6 +44,14 @@ def test_an_edit_marks_the_window_until_it_is_saved_or_undone(opened, project):
     assert solvers.load(project) == opened.bench.market != case("packaging-costs")
 
 
+def test_work_can_be_saved_while_the_gallery_hides_it(opened, project):
+    set_cost(opened.bench, 3)
+    press("Ctrl+E", "Ctrl+S")
+
+    assert not (opened.at_desk or opened.isWindowModified())
+    assert solvers.load(project) == opened.bench.market != case("packaging-costs")
+
+
 def test_saving_takes_in_the_cell_that_is_still_being_typed(opened, project):
     opened.bench.place_requested.emit(("goods", 0, "name"))
     type_text("Field")
